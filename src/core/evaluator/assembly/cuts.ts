@@ -1,0 +1,116 @@
+// The amount held by the top k rows, without a sort: a coarse histogram finds the bucket of the k-th row,
+// only that bucket's keys are looked at closely, and a masked pass adds up the amounts.
+import { CUT_BUCKETS } from "../protocol";
+import { bucketShift, Lane, PAYING, powerOfTwoAtLeast, sumOfLanes, Table } from "./layout";
+import { keyRange } from "./sort";
+
+function coarseShift(table: Table, lane: Lane): i32 {
+  return bucketShift(lane.high - lane.low, min(powerOfTwoAtLeast(table.paddedRows >> 4), <u32>CUT_BUCKETS));
+}
+
+/** One histogram serves all three cuts: each bucket has a count for each pair of PAYING and VALUED bits. */
+export function countPopulations(table: Table, lane: Lane): void {
+  const shift = coarseShift(table, lane);
+  const histogram = lane.histogram;
+  const low = i32x4.splat(lane.low);
+  const base = i32x4.splat(<i32>histogram);
+  let populations = table.populations;
+  memory.fill(histogram, 0, (((lane.high - lane.low) >> shift) + 1) << 4);
+  for (let at = lane.keys, end = at + (table.paddedRows << 2); at < end; at += 16, populations += 4) {
+    const bits = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(populations)));
+    const buckets = i32x4.shr_u(i32x4.sub(v128.load(at), low), shift);
+    const slots = i32x4.add(base, i32x4.shl(i32x4.add(i32x4.shl(buckets, 2), bits), 2));
+    increment(<usize>i32x4.extract_lane(slots, 0));
+    increment(<usize>i32x4.extract_lane(slots, 1));
+    increment(<usize>i32x4.extract_lane(slots, 2));
+    increment(<usize>i32x4.extract_lane(slots, 3));
+  }
+}
+
+function increment(slot: usize): void {
+  store<u32>(slot, load<u32>(slot) + 1);
+}
+
+/** Copies the population's keys in [from, from + width] to the spare buffer. */
+function gather(table: Table, lane: Lane, population: i32, from: i32, width: i32): void {
+  const froms = i32x4.splat(from);
+  const widths = i32x4.splat(width);
+  const wanted = i8x16.splat(<i8>population);
+  let out = lane.spare;
+  let populations = table.populations;
+  for (let at = lane.keys, end = at + (table.paddedRows << 2); at < end; at += 64, populations += 16) {
+    const a = i32x4.sub(v128.load(at), froms);
+    const b = i32x4.sub(v128.load(at, 16), froms);
+    const c = i32x4.sub(v128.load(at, 32), froms);
+    const d = i32x4.sub(v128.load(at, 48), froms);
+    // Unsigned, a key below the range is huge: one test rules out sixteen rows.
+    if (!v128.any_true(i32x4.le_u(i32x4.min_u(i32x4.min_u(a, b), i32x4.min_u(c, d)), widths))) continue;
+    const inRange = i8x16.narrow_i16x8_s(
+      i16x8.narrow_i32x4_s(i32x4.le_u(a, widths), i32x4.le_u(b, widths)),
+      i16x8.narrow_i32x4_s(i32x4.le_u(c, widths), i32x4.le_u(d, widths)),
+    );
+    let hits = i8x16.bitmask(v128.and(inRange, i8x16.eq(v128.and(v128.load(populations), wanted), wanted)));
+    for (; hits; hits &= hits - 1, out += 4) store<i32>(out, load<i32>(at + (ctz(hits) << 2)));
+  }
+}
+
+/** The amounts of the rows above `cut`, plus `places` equal shares of the amounts of the `tied` rows at it. */
+function sumFrom(table: Table, lane: Lane, amounts: usize, cut: i32, places: u32, tied: u32): i64 {
+  // Where every tied row has a place, as without ties, one mask is enough.
+  const above = sumAbove(table, lane, amounts, cut - 1);
+  if (places === tied) return above;
+  const clear = sumAbove(table, lane, amounts, cut);
+  const shared = above - clear;
+  return clear + (shared / <i64>tied) * <i64>places + ((shared % <i64>tied) * <i64>places) / <i64>tied;
+}
+
+/** Rows outside the population have an amount of 0, so they need no mask of their own. */
+function sumAbove(table: Table, lane: Lane, amounts: usize, cut: i32): i64 {
+  const cuts = i32x4.splat(cut);
+  let first = i64x2.splat(0);
+  let second = first;
+  for (let at = lane.keys, end = at + (table.paddedRows << 2); at < end; at += 32, amounts += 64) {
+    const a = i32x4.gt_s(v128.load(at), cuts);
+    const b = i32x4.gt_s(v128.load(at, 16), cuts);
+    first = i64x2.add(first, i64x2.add(v128.and(v128.shuffle<u32>(a, a, 0, 0, 1, 1), v128.load(amounts)), v128.and(v128.shuffle<u32>(a, a, 2, 2, 3, 3), v128.load(amounts, 16))));
+    second = i64x2.add(second, i64x2.add(v128.and(v128.shuffle<u32>(b, b, 0, 0, 1, 1), v128.load(amounts, 32)), v128.and(v128.shuffle<u32>(b, b, 2, 2, 3, 3), v128.load(amounts, 48))));
+  }
+  return sumOfLanes(i64x2.add(first, second));
+}
+
+/** The amount held by the `places` highest rows of the population; rows tied at the cut share what is left. */
+export function topSum(table: Table, lane: Lane, population: i32, places: u32): i64 {
+  if (places === 0) return 0;
+  const shift = coarseShift(table, lane);
+  let bucket = (lane.high - lane.low) >> shift;
+  let count: u32 = 0;
+  for (; ; bucket--) {
+    const counts = lane.histogram + (bucket << 4);
+    count = load<u32>(counts + (population << 2)) + load<u32>(counts, 12);
+    if (count >= places) break;
+    places -= count;
+  }
+  gather(table, lane, population, lane.low + (bucket << shift), (1 << shift) - 1);
+
+  // Radix select: narrow the gathered keys, 32 buckets at a time, until those left are all equal.
+  const keys = lane.spare;
+  const digits = lane.digits;
+  for (let range = keyRange(keys, count); <i32>range !== <i32>(range >> 32); range = keyRange(keys, count)) {
+    const low = <i32>range;
+    const fine = bucketShift(<i32>(range >> 32) - low, 32);
+    const end = keys + (count << 2);
+    memory.fill(digits, 0, 128);
+    for (let at = keys; at < end; at += 4) increment(digits + (((load<i32>(at) - low) >> fine) << 2));
+    for (bucket = 31; ; bucket--) {
+      count = load<u32>(digits + (bucket << 2));
+      if (count >= places) break;
+      places -= count;
+    }
+    for (let at = keys, out = keys; at < end; at += 4) {
+      const key = load<i32>(at);
+      store<i32>(out, key);
+      out += <usize>((key - low) >> fine === bucket) << 2;
+    }
+  }
+  return sumFrom(table, lane, population === PAYING ? table.start : table.ltv, load<i32>(keys), places, count);
+}

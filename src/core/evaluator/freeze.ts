@@ -1,0 +1,134 @@
+// Copies the features and the outcomes into the kernel's memory, once. Nothing writes to them afterwards.
+import { featureValues, toFixedPoint } from "../model/features.js";
+import type { Outcomes } from "../model/outcomes.js";
+import { largestSum } from "../model/score.js";
+import type { Spec } from "../model/spec.js";
+import type { Table } from "../model/table.js";
+import { allRows } from "../numbers.js";
+import { createMemory, type KernelMemory } from "./memory.js";
+import { CELL_BYTES, CLASS_COUNT, classOfRow, totalTerms } from "./totals.js";
+
+/** The accounts to evaluate on. `outcomes` covers the whole table; `rows` picks from both. */
+export interface Sample {
+  table: Table;
+  outcomes: Outcomes;
+  rows: Uint32Array;
+}
+
+export interface Frozen extends KernelMemory {
+  /** Kernel units in one unit of revenue. */
+  moneyScale: number;
+}
+
+/** Positions in `rows`: those labelled `good` first, then the other label, then the blanks. */
+function orderByLabel(rows: Uint32Array, labels: Float64Array | undefined, good: number): { order: Uint32Array; sizes: [number, number] } {
+  if (!labels) return { order: allRows(rows.length), sizes: [0, 0] };
+  const sizes: [number, number] = [0, 0];
+  for (let i = 0; i < rows.length; i++) {
+    if (!Number.isNaN(labels[rows[i]])) sizes[labels[rows[i]] === good ? 0 : 1]++;
+  }
+  const next = [0, sizes[0], sizes[0] + sizes[1]];
+  const order = new Uint32Array(rows.length);
+  for (let i = 0; i < rows.length; i++) {
+    const label = labels[rows[i]];
+    order[next[label === good ? 0 : Number.isNaN(label) ? 2 : 1]++] = i;
+  }
+  return { order, sizes };
+}
+
+function countPositive(rows: Uint32Array, amounts: Float64Array | undefined): number {
+  let count = 0;
+  for (let i = 0; amounts && i < rows.length; i++) if (amounts[rows[i]] > 0) count++;
+  return count;
+}
+
+/** The largest power of two by which the amounts can be scaled and still add up within an i64. */
+function scaleFor(rows: Uint32Array, ...columns: (Float64Array | undefined)[]): number {
+  let total = 0;
+  for (const amounts of columns) {
+    for (let i = 0; amounts && i < rows.length; i++) if (amounts[rows[i]] > 0) total += amounts[rows[i]];
+  }
+  return total > 0 ? 2 ** Math.min(1000, 61 - Math.ceil(Math.log2(total))) : 1;
+}
+
+function writeFeatures({ memory, kernel, table }: KernelMemory, source: Table, spec: Spec, rows: Uint32Array, order: Uint32Array): void {
+  const { columns, sums, paddedRows, wide } = table.fields;
+  const Values = wide ? Float64Array : Int32Array;
+  const values = new Float64Array(rows.length);
+  Object.entries(spec.features).forEach(([name, feature], index) => {
+    // Computed in the file's order, so that an error names the first bad line.
+    featureValues(source, name, feature, rows, values);
+    const column = new Values(memory.buffer, columns + index * paddedRows * Values.BYTES_PER_ELEMENT, paddedRows);
+    for (let i = 0; i < order.length; i++) column[i] = values[order[i]];
+    column.fill(column[0], order.length);
+    if (wide) kernel.toIntegers(column.byteOffset, paddedRows);
+  });
+  new Values(memory.buffer, sums, paddedRows).fill(toFixedPoint(spec.intercept));
+  if (wide) kernel.toIntegers(sums, paddedRows);
+}
+
+function writeAmounts({ memory, kernel, table }: KernelMemory, { start, end, ltv }: Outcomes, rows: Uint32Array): number {
+  const { fields } = table;
+  const moneyScale = scaleFor(rows, start, end);
+  const ltvScale = scaleFor(rows, ltv);
+  const [starts, changes, ltvs] = [fields.start, fields.change, fields.ltv].map((address) => new Float64Array(memory.buffer, address, rows.length));
+  const populations = new Uint8Array(memory.buffer, fields.populations, rows.length);
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    if (start) starts[i] = start[row] * moneyScale || 0;
+    if (start && end) changes[i] = Math.abs(end[row] - start[row]) * moneyScale || 0;
+    if (ltv && ltv[row] > 0) ltvs[i] = ltv[row] * ltvScale;
+    populations[i] = (starts[i] > 0 ? 1 : 0) | (ltvs[i] > 0 ? 2 : 0);
+  }
+  for (const { byteOffset } of [starts, changes, ltvs]) {
+    kernel.toIntegers(byteOffset, rows.length);
+    kernel.appendTotal(byteOffset, fields.paddedRows);
+  }
+  return moneyScale;
+}
+
+function writeClasses({ memory, table }: KernelMemory, codes: Uint8Array, classes: number[], terms: number[][]): void {
+  const { fields } = table;
+  const offsetOf = new Uint16Array(CLASS_COUNT);
+  for (const [cell, code] of classes.entries()) offsetOf[code] = cell * CELL_BYTES;
+  const offsets = new Uint16Array(memory.buffer, fields.classes, fields.paddedRows).fill(classes.length * CELL_BYTES);
+  for (let i = 0; i < codes.length; i++) offsets[i] = offsetOf[codes[i]];
+  const flat = terms.flat();
+  new Uint32Array(memory.buffer, fields.terms, flat.length).set(flat);
+  new Uint32Array(memory.buffer, fields.termEnds, terms.length).set(terms.map((_, i) => terms.slice(0, i + 1).flat().length));
+}
+
+export function freeze(sample: Sample, spec: Spec, lanes: number): Frozen {
+  const { outcomes } = sample;
+  const retain = orderByLabel(sample.rows, outcomes.retained, 1);
+  const rows = retain.order.map((position) => sample.rows[position]);
+  const churn = outcomes.churned && orderByLabel(rows, outcomes.churned, 0);
+
+  const codes = new Uint8Array(rows.length);
+  const occurs = new Uint8Array(CLASS_COUNT);
+  for (let i = 0; i < rows.length; i++) {
+    codes[i] = classOfRow(outcomes, rows[i]);
+    occurs[codes[i]] = 1;
+  }
+  const classes = [...occurs.keys()].filter((code) => occurs[code]);
+  const terms = totalTerms(classes);
+
+  const frozen = createMemory({
+    rows: rows.length,
+    features: Object.keys(spec.features).length,
+    wide: largestSum(sample.table, spec) >= 2 ** 31,
+    maxKey: toFixedPoint(spec.max_score),
+    tiers: Object.keys(spec.tiers).length,
+    classes: classes.length,
+    terms: terms.flat().length,
+    lanes,
+    payingRows: countPositive(rows, outcomes.start),
+    valuedRows: countPositive(rows, outcomes.ltv),
+    retain: retain.sizes,
+    churn: churn?.sizes,
+  });
+  writeFeatures(frozen, sample.table, spec, sample.rows, retain.order);
+  writeClasses(frozen, codes, classes, terms);
+  if (churn) new Uint32Array(frozen.memory.buffer, frozen.table.fields.churnOrder, rows.length).set(churn.order);
+  return { ...frozen, moneyScale: writeAmounts(frozen, outcomes, rows) };
+}

@@ -1,0 +1,53 @@
+import { InputError } from "../errors.js";
+import { allRows, clamp, extent } from "../numbers.js";
+import { quote } from "../words.js";
+import { featureValues, numericInput, statedRange, toFixedPoint, UNIT } from "./features.js";
+import type { Spec } from "./spec.js";
+import type { Table } from "./table.js";
+
+/** Each feature's least and greatest value on this table. */
+export function featureRanges(table: Table, spec: Spec): [number, number][] {
+  return Object.entries(spec.features).map(([name, feature]) => {
+    const stated = statedRange(feature);
+    if (stated) return stated;
+    const [low, high] = extent(numericInput(table.require(feature.column ?? name, `the feature ${quote(name)}`), feature));
+    return low > high ? [feature.missing ?? 0, feature.missing ?? 0] : [Math.min(low, feature.missing ?? low), Math.max(high, feature.missing ?? high)];
+  });
+}
+
+/** The largest size, in millionths, that a sum can reach within the weights' bounds. Refuses one past 2^53. */
+export function largestSum(table: Table, spec: Spec): number {
+  const features = Object.entries(spec.features);
+  const reach = featureRanges(table, spec).map(([low, high], i) => {
+    const { min, max } = features[i][1];
+    return Math.max(Math.abs(min), Math.abs(max)) * (Math.max(-low, high) * UNIT + 1);
+  });
+  const total = reach.reduce((sum, value) => sum + value, Math.abs(toFixedPoint(spec.intercept)));
+  if (total < 2 ** 53) return total;
+  const [name] = features[reach.indexOf(Math.max(...reach))];
+  throw new InputError(
+    `${table.source}: the values of ${quote(name)} are too large to add up exactly (the sums could pass 2^53).`,
+    "Give that feature a curve that maps it to 0..1, such as `curve: [[0, 0], [1000000, 1]]`.",
+  );
+}
+
+/** intercept + Σ weight × value, clipped to 0..max_score, in millionths. `onFeature` sees a buffer that is reused. */
+export function scoreRows(
+  table: Table,
+  spec: Spec,
+  rows: Uint32Array = allRows(table.rows),
+  onFeature?: (values: Float64Array, index: number) => void,
+): Float64Array {
+  largestSum(table, spec);
+  const sums = new Float64Array(rows.length).fill(toFixedPoint(spec.intercept));
+  const values = new Float64Array(rows.length);
+  Object.entries(spec.features).forEach(([name, feature], index) => {
+    featureValues(table, name, feature, rows, values);
+    const { weight } = feature;
+    for (let i = 0; i < sums.length; i++) sums[i] += weight * values[i];
+    onFeature?.(values, index);
+  });
+  const top = toFixedPoint(spec.max_score);
+  for (let i = 0; i < sums.length; i++) sums[i] = clamp(sums[i], 0, top);
+  return sums;
+}

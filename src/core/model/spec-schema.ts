@@ -1,0 +1,57 @@
+import * as z from "zod/mini";
+import { DEFAULT_BOUNDS } from "./spec.js";
+
+const whole = z.int().check(z.gte(-1_000_000), z.lte(1_000_000));
+const name = z.string().check(z.minLength(1));
+const label = z.union([z.string(), z.number(), z.boolean()]);
+
+export const conditionSchema = z.strictObject({
+  column: name,
+  op: z.enum([">=", ">", "<=", "<", "==", "=", "!="]),
+  value: label,
+});
+
+export const featureSchema = z.strictObject({
+  column: z.optional(name),
+  weight: whole,
+  min: z._default(whole, DEFAULT_BOUNDS.min),
+  max: z._default(whole, DEFAULT_BOUNDS.max),
+  days_before: z.optional(z.iso.date()),
+  date_order: z.optional(z.enum(["dmy", "mdy"])),
+  curve: z.optional(z.array(z.tuple([z.number(), z.number()])).check(z.minLength(2))),
+  levels: z.optional(z.record(z.string(), z.number())),
+  other: z.optional(z.number()),
+  missing: z.optional(z.number()),
+  when: z.optional(z.array(conditionSchema).check(z.minLength(1))),
+});
+
+export const tierSchema = z.strictObject({
+  min: z.number(),
+  max: z.number(),
+  share: z.optional(z.number().check(z.gt(0))),
+});
+
+export const boundsSchema = z.strictObject({ min: z.optional(z.number()), max: z.optional(z.number()) });
+
+export const specSchema = z.strictObject({
+  $schema: z.optional(z.string()),
+  model: z._default(z.string(), "score"),
+  version: z.optional(z.union([z.string(), z.number()])),
+  outcome: z.optional(z.enum(["retention", "conversion"])),
+  id_column: z.optional(name),
+  mrr_column: z.optional(name),
+  mrr_end_column: z.optional(name),
+  retain_column: z.optional(name),
+  retain_value: z.optional(label),
+  churn_column: z.optional(name),
+  churn_value: z.optional(label),
+  ltv_column: z.optional(name),
+  winback_column: z.optional(name),
+  activation_column: z.optional(name),
+  required_columns: z.optional(z.array(name)),
+  max_score: z._default(z.number().check(z.gt(0), z.lte(1000)), 100),
+  intercept: z._default(z.number(), 0),
+  features: z.record(name, featureSchema),
+  tiers: z.optional(z.record(name, tierSchema)),
+  guardrails: z.optional(z.record(name, boundsSchema)),
+});

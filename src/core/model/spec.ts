@@ -1,0 +1,113 @@
+export type Operator = ">=" | ">" | "<=" | "<" | "==" | "!=";
+export type DateOrder = "dmy" | "mdy";
+
+export interface Condition {
+  column: string;
+  op: Operator;
+  value: number | string;
+}
+
+export interface Feature {
+  weight: number;
+  min: number;
+  max: number;
+  /** The column to read; the feature's own name by default. */
+  column?: string;
+  /** Reads the column as dates, and counts the whole days from each to this date (YYYY-MM-DD). */
+  days_before?: string;
+  /** How to read a date such as 03/04/2025. */
+  date_order?: DateOrder;
+  /** [input, value] knots: straight between them, flat beyond the ends. */
+  curve?: [number, number][];
+  levels?: Record<string, number>;
+  /** The value of a level that is not listed. */
+  other?: number;
+  /** The value of a blank cell. */
+  missing?: number;
+  /** 1 when every condition holds, else 0. */
+  when?: Condition[];
+}
+
+export interface Tier {
+  min: number;
+  max: number;
+  share?: number;
+}
+
+export interface Bounds {
+  min?: number;
+  max?: number;
+}
+
+/** Which columns hold the id and the outcomes. */
+export interface ColumnRoles {
+  id_column?: string;
+  mrr_column?: string;
+  mrr_end_column?: string;
+  retain_column?: string;
+  retain_value?: string;
+  churn_column?: string;
+  churn_value?: string;
+  ltv_column?: string;
+  winback_column?: string;
+  activation_column?: string;
+  /** With "conversion", text for people speaks of converting, not of being retained. */
+  outcome?: "retention" | "conversion";
+}
+
+/** A scoring spec, with its defaults filled in. */
+export interface Spec extends ColumnRoles {
+  model: string;
+  version?: string | number;
+  max_score: number;
+  intercept: number;
+  required_columns?: string[];
+  features: Record<string, Feature>;
+  tiers: Record<string, Tier>;
+  guardrails?: Record<string, Bounds>;
+}
+
+export type Weights = Record<string, number>;
+
+export const DEFAULT_BOUNDS = { min: -5, max: 25 } as const;
+
+export const DEFAULT_COLUMNS = {
+  id_column: "account_id",
+  mrr_column: "mrr",
+  mrr_end_column: "mrr_end",
+  retain_column: "retained_6mo",
+  churn_column: "churned",
+  ltv_column: "actual_ltv",
+  winback_column: "won_back",
+  activation_column: "activated",
+} as const;
+
+export type Role = keyof typeof DEFAULT_COLUMNS;
+export const ROLES = Object.keys(DEFAULT_COLUMNS) as Role[];
+
+export function weightsOf(spec: Spec): Weights {
+  return Object.fromEntries(Object.entries(spec.features).map(([name, feature]) => [name, feature.weight]));
+}
+
+/** The weights in the order of the spec's features, as the evaluator and the search take them. */
+export function weightVector(spec: Spec, weights: Weights = weightsOf(spec)): number[] {
+  return Object.keys(spec.features).map((name) => weights[name]);
+}
+
+export function withWeights(spec: Spec, vector: readonly number[]): Spec {
+  const features = Object.entries(spec.features).map(([name, feature], i) => [name, { ...feature, weight: vector[i] }]);
+  return { ...spec, features: Object.fromEntries(features) };
+}
+
+export function columnsOfFeature(name: string, feature: Feature): string[] {
+  return feature.when ? feature.when.map((condition) => condition.column) : [feature.column ?? name];
+}
+
+export function featureColumns(spec: Spec): string[] {
+  return [...new Set(Object.entries(spec.features).flatMap(([name, feature]) => columnsOfFeature(name, feature)))];
+}
+
+/** The changed weights, each as "name: old -> new". */
+export function describeChanges(names: readonly string[], from: readonly number[], to: readonly number[]): string[] {
+  return names.flatMap((name, i) => (from[i] === to[i] ? [] : [`${name}: ${from[i]} -> ${to[i]}`]));
+}

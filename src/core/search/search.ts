@@ -1,0 +1,99 @@
+import type { Judge } from "../evaluator/evaluator.js";
+import type { Objective } from "../evaluator/metrics.js";
+import type { Spec } from "../model/spec.js";
+import { GuardrailCheck } from "./guardrails.js";
+import { type Proposal, type ProposalKind, Proposer, type Space } from "./proposals.js";
+import { fingerprint, type Tried } from "./tried.js";
+
+export interface SearchTrial {
+  kind: ProposalKind;
+  /** The best weights before this trial, and the trial's own. */
+  from: readonly number[];
+  weights: readonly number[];
+  baselineValue: number;
+  variantValue: number;
+  won: boolean;
+  /** The guardrails that the trial breaks, if any. */
+  broken: readonly string[] | undefined;
+  /** Every slot's value, or undefined for a loser that was not fully measured. Reused by the next trial. */
+  values: Float64Array | undefined;
+}
+
+export interface SearchSetup {
+  judge: Judge;
+  spec: Spec;
+  objective: Objective;
+  seed: number;
+  /** Where to go on from: the best weights, how many trials came before, and what they tried. */
+  best: readonly number[];
+  index: number;
+  tried: Tried;
+  /** Proposals to make first. */
+  openings: readonly Proposal[];
+  fits?: Space["fits"];
+  /** Whether a losing trial is measured in all metrics, or only in the objective and the guardrails. */
+  measureLosers: boolean;
+}
+
+export interface Standing {
+  value: number;
+  /** How far outside the guardrails; 0 within them. */
+  violation: number;
+}
+
+/** Nearer to the guardrails wins; among equals, a strictly better objective, by more than rounding can give. */
+export function beats(candidate: Standing, best: Standing): boolean {
+  if (candidate.violation !== best.violation) return candidate.violation < best.violation;
+  return candidate.value > best.value + Math.abs(best.value) * 1e-14;
+}
+
+/** Keep-or-revert hill-climbing. Yields `limit` trials, or fewer where the bounds hold no more vectors. */
+export function* climb(setup: SearchSetup, limit: number): Generator<SearchTrial, void> {
+  const { judge, spec, tried } = setup;
+  const features = Object.values(spec.features);
+  const space = { min: features.map(({ min }) => min), max: features.map(({ max }) => max), fits: setup.fits };
+  const proposer = new Proposer(space, setup.seed, setup.openings, tried);
+  const guardrails = new GuardrailCheck(spec, judge.slots);
+  const objective = judge.slots.findIndex(({ key }) => key === setup.objective);
+  const only = setup.measureLosers ? undefined : [objective, ...guardrails.slots];
+  const standingOf = (values: Float64Array): Standing => ({ value: values[objective], violation: guardrails.violation(values) });
+
+  let { best, index } = setup;
+  const end = index + limit;
+  tried.add(fingerprint(best));
+  judge.rebase(best);
+  let standing = standingOf(judge.test([best])[0]);
+
+  while (index < end) {
+    // Speculation: most trials lose, so spare threads take the next trials as they will be if this one does.
+    const batch: Proposal[] = [];
+    const candidates: number[][] = [];
+    const prints: number[] = [];
+    for (let room = Math.min(judge.capacity(), end - index); batch.length < room; ) {
+      const proposal = proposer.propose(index + batch.length, best, prints);
+      if (!proposal) break;
+      batch.push(proposal);
+      candidates.push(proposal.weights);
+      prints.push(fingerprint(proposal.weights));
+    }
+    if (batch.length === 0) return;
+
+    const results = judge.test(candidates, only);
+    for (let i = 0; i < batch.length; i++) {
+      const { kind, weights } = batch[i];
+      const candidate = standingOf(results[i]);
+      const won = beats(candidate, standing);
+      const broken = candidate.violation > 0 ? guardrails.broken(results[i]) : undefined;
+      const values = only === undefined ? results[i] : won ? judge.test([weights])[0] : undefined;
+      tried.add(prints[i]);
+      index++;
+      yield { kind, from: best, weights, baselineValue: standing.value, variantValue: candidate.value, won, broken, values };
+      if (won) {
+        judge.rebase(weights);
+        best = weights;
+        standing = candidate;
+        break;
+      }
+    }
+  }
+}

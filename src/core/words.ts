@@ -1,0 +1,51 @@
+import { distance } from "fastest-levenshtein";
+
+/** Users' text in double quotes, cut to a length that a message can hold. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
+}
+
+export function quoteList(items: readonly string[], most = 8): string {
+  const shown = items.slice(0, most).map(quote).join(", ");
+  return items.length > most ? `${shown} and ${items.length - most} more` : shown;
+}
+
+/** 1234567 as "1,234,567". `toLocaleString` would load ICU data, which costs more than a small run's search. */
+export function grouped(value: number): string {
+  return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+export function count(value: number, noun: string): string {
+  return `${grouped(value)} ${noun}${value === 1 ? "" : "s"}`;
+}
+
+/** The known name nearest to a mistyped one, where one is near enough to be what was meant. */
+export function nearest(name: string, known: readonly string[]): string | undefined {
+  let best: string | undefined;
+  let bestDistance = Math.max(2, name.length / 3) + 0.5;
+  for (const candidate of known) {
+    const apart = distance(name.toLowerCase(), candidate.toLowerCase());
+    if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
+  }
+  return best;
+}
+
+export function suggest(name: string, known: readonly string[], plural: string): string {
+  const near = nearest(name, known);
+  return near === undefined ? `The ${plural} are ${quoteList(known, 25)}.` : `Did you mean ${quote(near)}?`;
+}
+
+/** A header as snake_case words: "Account ID", "accountId" and "account-id?" all give "account_id". */
+export function snakeCase(name: string): string {
+  return name
+    .normalize("NFC")
+    .replace(/([a-z\d])([A-Z])/g, "$1_$2")
+    .toLowerCase()
+    .replace(/[^a-z\d\u00c0-\uffff]+/g, "_")
+    .replace(/^_|_$/g, "");
+}
+
+/** What is left of a header without its case, spacing and punctuation. */
+export function nameKey(name: string): string {
+  return snakeCase(name).replaceAll("_", "") || name;
+}

@@ -1,0 +1,72 @@
+import { createHash } from "node:crypto";
+import { closeSync, createReadStream, fstatSync, mkdtempSync, openSync, readSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { InputError } from "../core/errors.js";
+import { withFile, writeAll } from "./files.js";
+
+/** A file's bytes, readable at any offset. */
+export class ByteSource {
+  readonly size: number;
+
+  constructor(
+    readonly name: string,
+    private readonly descriptor: number,
+  ) {
+    this.size = fstatSync(descriptor).size;
+  }
+
+  read(offset: number, length: number): Buffer {
+    const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(length, this.size - offset)));
+    return this.fill(bytes, offset);
+  }
+
+  /** The whole file in order. Each chunk is a view of one buffer, which the next overwrites. */
+  *chunks(size = 2 ** 20): Generator<Buffer> {
+    const buffer = Buffer.allocUnsafeSlow(size);
+    for (let offset = 0; offset < this.size; offset += size) yield this.fill(buffer.subarray(0, Math.min(size, this.size - offset)), offset);
+  }
+
+  sha256(): string {
+    const hash = createHash("sha256");
+    for (const chunk of this.chunks()) hash.update(chunk);
+    return hash.digest("hex");
+  }
+
+  close(): void {
+    closeSync(this.descriptor);
+  }
+
+  private fill(bytes: Buffer, offset: number): Buffer {
+    for (let done = 0; done < bytes.length; ) {
+      const got = withFile(this.name, "read", () => readSync(this.descriptor, bytes, done, bytes.length - done, offset + done));
+      if (got === 0) throw new InputError(`${this.name} changed while it was being read.`, "Wait until it is fully written, and try again.");
+      done += got;
+    }
+    return bytes;
+  }
+}
+
+/** A pipe can be read only once, so it goes to a temporary file that has no name and vanishes when closed. */
+async function spool(name: string, stream: AsyncIterable<Uint8Array>): Promise<ByteSource> {
+  const descriptor = withFile(tmpdir(), "write", () => {
+    const folder = mkdtempSync(join(tmpdir(), "gtm-ar-"));
+    const opened = openSync(join(folder, "input"), "w+");
+    rmSync(folder, { recursive: true });
+    return opened;
+  });
+  for await (const chunk of stream) withFile(tmpdir(), "write", () => writeAll(descriptor, chunk));
+  return new ByteSource(name, descriptor);
+}
+
+/** Opens a file, a named pipe, or standard input for "-". */
+export async function openBytes(path: string): Promise<ByteSource> {
+  if (path === "-" || path === "/dev/stdin") {
+    if (process.stdin.isTTY) throw new InputError("--data - reads standard input, but nothing is piped in.", "Pipe a file in, or give its path.");
+    return spool("standard input", process.stdin);
+  }
+  const stats = withFile(path, "read", () => statSync(path));
+  if (stats.isFIFO()) return spool(path, createReadStream(path));
+  if (stats.isDirectory()) throw new InputError(`cannot read ${path}: it is a folder.`, "Give the path of one file.");
+  return new ByteSource(path, withFile(path, "read", () => openSync(path, "r")));
+}

@@ -1,0 +1,74 @@
+import Papa from "papaparse";
+import { InputError } from "../core/errors.js";
+import type { GridRow } from "./grid.js";
+import { MAX_RECORD } from "./limits.js";
+import type { Reading } from "./reading.js";
+
+const DELIMITERS = [",", ";", "\t", "|"];
+/** DOS programs close a file with Ctrl-Z. */
+const END_OF_FILE = "\x1a";
+
+function parse(text: string, delimiter: string, moreToCome: boolean): Papa.ParseResult<string[]> {
+  return new Papa.Parser({ delimiter, newline: "\n" }).parse(text, 0, moreToCome);
+}
+
+/** The delimiter that gives the most rows one width. */
+function guessDelimiter(head: string): string {
+  const merits = DELIMITERS.map((delimiter) => {
+    const rows = parse(head, delimiter, false).data.slice(0, 200);
+    const widths = new Map<number, number>();
+    for (const { length } of rows) if (length > 1) widths.set(length, (widths.get(length) ?? 0) + 1);
+    // Decimal commas split every data row alike, but never the header; so one more row outweighs a wider split.
+    const [width, agreeing] = [...widths].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
+    return agreeing + width / 10_000;
+  });
+  return DELIMITERS[merits.indexOf(Math.max(...merits))];
+}
+
+function lineBreaks(cells: readonly string[]): number {
+  let breaks = 0;
+  for (const cell of cells) for (let at = cell.indexOf("\n"); at >= 0; at = cell.indexOf("\n", at + 1)) breaks++;
+  return breaks;
+}
+
+function badQuote(source: string, line: number, unclosed: boolean): InputError {
+  return new InputError(
+    `${source}, line ${line}: ${unclosed ? "a quote opens here and never closes, so the file may be cut short" : "a quoted cell goes on after its closing quote"}.`,
+    'Export the file again, or mend the cell: a quote inside quotes is written twice ("").',
+  );
+}
+
+/** Splits text into rows, each with the line on which it starts. */
+export function* csvRows(pieces: Iterable<string>, reading: Reading): Generator<GridRow> {
+  let line = 1;
+  let pending = "";
+  let spaced = false;
+
+  function* drain(moreToCome: boolean): Generator<GridRow> {
+    if (reading.delimiter === undefined) {
+      const stated = /^"?sep=(.)"?[,;\t]*\n/i.exec(pending);
+      if (stated) [pending, line] = [pending.slice(stated[0].length), 2];
+      reading.delimiter = stated?.[1] ?? guessDelimiter(pending.slice(0, 2 ** 17));
+    }
+    const hasQuotes = pending.includes('"');
+    // `a, "b, c"`: a space typed before an opening quote would make the quote part of the text.
+    if (hasQuotes && line <= 2 && reading.delimiter !== "\t") spaced = !pending.includes(`${reading.delimiter}"`) && pending.includes(`${reading.delimiter} "`);
+    if (spaced) pending = pending.replace(/"(?:[^"]|"")*"|([,;|]) +(?=")/g, (match, delimiter) => delimiter ?? match);
+    const { data, errors, meta } = parse(moreToCome ? pending : pending.replace(END_OF_FILE, ""), reading.delimiter, moreToCome);
+    for (let i = 0; i < data.length; i++) {
+      if (errors[0]?.row === i) throw badQuote(reading.source, line, errors[0].code === "MissingQuotes");
+      yield { cells: data[i], line };
+      line += 1 + (hasQuotes ? lineBreaks(data[i]) : 0);
+    }
+    pending = pending.slice(meta.cursor);
+    if (pending.length <= MAX_RECORD) return;
+    if (hasQuotes) throw badQuote(reading.source, line, true);
+    throw new InputError(`${reading.source}, line ${line}: the line is longer than ${MAX_RECORD / 2 ** 20} MB, which is the limit.`, "Check that this is a CSV file.");
+  }
+
+  for (const piece of pieces) {
+    pending += piece;
+    if (pending.length >= 2 ** 16) yield* drain(true);
+  }
+  yield* drain(false);
+}

@@ -1,0 +1,105 @@
+import { basename } from "node:path";
+import { InputError } from "../core/errors.js";
+import type { Sample } from "../core/evaluator/freeze.js";
+import { type MetricKey, NEEDS } from "../core/evaluator/metrics.js";
+import type { Outcomes } from "../core/model/outcomes.js";
+import { type ColumnRoles, DEFAULT_COLUMNS, featureColumns, type Spec } from "../core/model/spec.js";
+import { allRows } from "../core/numbers.js";
+import { count, nameKey, quote, quoteList } from "../core/words.js";
+import { hashIds } from "./ids.js";
+import { lackedRole, readOutcomes, unavailableMetrics, unknownLabel } from "./outcomes.js";
+import { type Data, readHashedTable } from "./read.js";
+import type { ReadOptions } from "./reading.js";
+import { type ColumnOptions, couldHaveRole, ROLE_FACTS, resolveRoles, usualColumns } from "./roles.js";
+import type { DataTable } from "./table.js";
+
+/** What every job that reads accounts takes. */
+export interface DataOptions extends ColumnOptions, ReadOptions {
+  data: Data;
+}
+
+/** Accounts with their outcomes, checked. */
+export interface Dataset {
+  table: DataTable;
+  /** The file's name without its folder, as a journal records it. */
+  name: string;
+  sha256: string;
+  roles: ColumnRoles;
+  outcomes: Outcomes;
+  idHashes: Uint32Array;
+  blanks: Record<string, number>;
+  unavailable: Record<string, string>;
+}
+
+/** A test for the columns with these names, however they are cased or spaced. */
+export function named(names: readonly (string | undefined)[]): (column: string) => boolean {
+  const keys = new Set(names.flatMap((name) => (name === undefined ? [] : nameKey(name))));
+  return (column) => keys.has(nameKey(column));
+}
+
+function statedRoles(specs: readonly Spec[]): ColumnRoles {
+  return Object.assign({}, ...[...specs].reverse());
+}
+
+/** With `specs`, only the columns that they, the outcomes and `also` need are read; the first spec names the roles. */
+export async function loadDataset(options: DataOptions, specs: readonly Spec[] = [], also: readonly (string | undefined)[] = []): Promise<Dataset> {
+  const stated = statedRoles(specs);
+  const features = specs.flatMap(featureColumns);
+  const isNeeded = named([...features, ...also]);
+  const wants = specs.length === 0 ? undefined : (name: string): boolean => isNeeded(name) || couldHaveRole(name, stated, options);
+  const { table, sha256 } = await readHashedTable(options.data, { ...options, wants });
+  return datasetOf(table, sha256, options, specs);
+}
+
+export function datasetOf(table: DataTable, sha256: string, options: ColumnOptions, specs: readonly Spec[]): Dataset {
+  const stated = statedRoles(specs);
+  for (const name of specs.flatMap((spec) => spec.required_columns ?? [])) table.require(name, "the spec's `required_columns`");
+  const features = specs.flatMap(featureColumns);
+  const excludedFeature = features.find(named(options.exclude ?? []));
+  if (excludedFeature !== undefined) {
+    throw new InputError(`--exclude names ${quote(excludedFeature)}, but the spec scores on that column.`, "Remove the feature from the spec, or drop the flag.");
+  }
+  const { roles, guesses, absent } = resolveRoles(table, stated, options, features);
+  const { outcomes, blanks } = readOutcomes(table, roles);
+  const idHashes = hashIds(table, roles.id_column === undefined ? undefined : table.find(roles.id_column));
+  const { reading } = table;
+  for (const guess of guesses) reading.note(guess);
+  for (const [role, name] of Object.entries(absent)) reading.note(`${table.source} has no column ${quote(name)}, which the spec names as its ${role}.`);
+  for (const [name, blank] of Object.entries(blanks)) {
+    reading.note(`${quote(name)} is blank in ${count(blank, "row")}; they are left out of the metrics that need it.`);
+  }
+  return { table, name: basename(table.source), sha256, roles, outcomes, idHashes, blanks, unavailable: unavailableMetrics(outcomes, absent) };
+}
+
+export function sampleOf({ table, outcomes }: Dataset, rows: Uint32Array = allRows(table.rows)): Sample {
+  return { table, outcomes, rows };
+}
+
+/** The spec, naming the columns that this data has for each role, wherever the default name would not find them. */
+export function withRoles(spec: Spec, { roles }: Dataset): Spec {
+  const rest: Spec = { ...spec };
+  for (const key of ["retain_column", "retain_value", "churn_column", "churn_value", "outcome"] as const) delete rest[key];
+  const stated = Object.entries(roles).filter(([key, value]) => key in spec || value !== DEFAULT_COLUMNS[key as keyof typeof DEFAULT_COLUMNS]);
+  return { ...rest, ...Object.fromEntries(stated) };
+}
+
+function isLabel(role: string): boolean {
+  return role === "retain_column" || role === "churn_column";
+}
+
+/** Refuses data that lacks a column for this metric, and shows which columns could serve. */
+export function requireMetric({ table, outcomes, unavailable }: Dataset, key: MetricKey, wantedBy: string): void {
+  const role = lackedRole(key, outcomes);
+  if (!role) return;
+  const lacks = `${table.source} has no column ${quote(unavailable[key])}, which ${wantedBy} needs`;
+  if (!NEEDS[key].includes("retained") || !isLabel(role)) throw new InputError(`${lacks}.`, `Name the column that holds ${ROLE_FACTS[role].meaning} with ${ROLE_FACTS[role].flag}.`);
+  for (const each of ["churn_column", "retain_column"] as const) {
+    const unclear = usualColumns(table, each).find((column) => column.kind() === "text" || column.kind() === "number");
+    if (unclear) throw unknownLabel(table, unclear, each);
+  }
+  const candidates = table.columns.filter((column) => column.kind() === "yes/no").map(({ name }) => name).reverse();
+  throw new InputError(
+    `${lacks}, and no other column is plainly the outcome.`,
+    `Name it with --churn-column, --retain-column or --success-column (COLUMN, or COLUMN=VALUE).${candidates.length > 0 ? ` The yes/no columns are ${quoteList(candidates)}.` : ""}`,
+  );
+}

@@ -1,0 +1,128 @@
+import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
+import { basename, dirname, extname, join } from "node:path";
+import { InputError } from "../core/errors.js";
+
+const CAUSES: Record<string, [cause: string, fix: string]> = {
+  ENOENT: ["there is no such file", "Check the path, and the folder that you are in."],
+  EISDIR: ["it is a folder", "Give the path of a file."],
+  ENOTDIR: ["part of the path is not a folder", "Check the path."],
+  EEXIST: ["a file stands where a folder is needed", "Check the path."],
+  EACCES: ["permission is denied", "Change its permissions, or use another place."],
+  EPERM: ["permission is denied", "Change its permissions, close any program that has it open, or use another place."],
+  EROFS: ["the folder is read-only", "Write to another folder."],
+  ENOSPC: ["the disk is full", "Free some space, or write to another disk."],
+  EDQUOT: ["the disk quota is used up", "Free some space, or write to another disk."],
+  EFBIG: ["the file has reached the largest size allowed", "Raise the limit, or write to another file."],
+  EBUSY: ["another program has it open", "Close that program and try again."],
+  ENAMETOOLONG: ["the name is too long", "Use a shorter name."],
+};
+
+/** Runs a file operation, and turns the system's refusal into an error that a person can act on. */
+export function withFile<T>(path: string, action: "read" | "write", operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (code === undefined || syscall === undefined) throw error;
+    const [cause, fix] = CAUSES[code] ?? [`the system reports ${code}`, "Check the path and the disk."];
+    throw new InputError(`cannot ${action} ${path}: ${cause}.`, fix);
+  }
+}
+
+/** A small file that people edit, read whole. */
+export function readSmallFile(path: string, mostBytes: number): Buffer {
+  return withFile(path, "read", () => {
+    if (statSync(path).size <= mostBytes) return readFileSync(path);
+    throw new InputError(`${path} is larger than ${mostBytes / 2 ** 20} MB, the limit for this kind of file.`, "Check that it is the file you meant.");
+  });
+}
+
+/** `mkdir -p`. Node's own recursive form spins for ever under /proc and in a deleted folder. */
+export function makeFolder(path: string): void {
+  if (existsSync(path)) return;
+  if (dirname(path) !== path) makeFolder(dirname(path));
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+  }
+}
+
+export function writeAll(descriptor: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done);
+}
+
+/** Writes beside the path and renames on `commit`, so that the path holds the old file or the whole new one. */
+export class AtomicFile {
+  private readonly target: string;
+  /** Absent for a device or a pipe, which is written in place. */
+  private readonly temporary: string | undefined;
+  private descriptor: number | undefined;
+
+  constructor(private readonly path: string) {
+    const existing = withFile(path, "write", () => statSync(path, { throwIfNoEntry: false }));
+    this.target = existing?.isFile() ? realpathSync(path) : path;
+    const inPlace = existing !== undefined && !existing.isFile();
+    this.temporary = inPlace ? undefined : join(dirname(this.target), `.${basename(this.target)}.${process.pid}.tmp`);
+    this.descriptor = withFile(path, "write", () => {
+      makeFolder(dirname(path));
+      return openSync(this.temporary ?? path, "w", existing?.mode);
+    });
+  }
+
+  write(content: string | Uint8Array): void {
+    withFile(this.path, "write", () => writeAll(this.descriptor as number, typeof content === "string" ? Buffer.from(content) : content));
+  }
+
+  commit(): void {
+    withFile(this.path, "write", () => {
+      if (this.temporary) fsyncSync(this.descriptor as number);
+      this.close();
+      if (this.temporary) renameSync(this.temporary, this.target);
+    });
+  }
+
+  /** Leaves nothing behind. Does nothing after `commit`. */
+  discard(): void {
+    this.close();
+    if (this.temporary) rmSync(this.temporary, { force: true });
+  }
+
+  private close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+  }
+}
+
+export function writeAtomically(path: string, content: string | Uint8Array): void {
+  const file = new AtomicFile(path);
+  try {
+    file.write(content);
+    file.commit();
+  } finally {
+    file.discard();
+  }
+}
+
+/** Whether the path is one of the inputs, under any name or link. */
+export function isAnInput(path: string, inputs: readonly unknown[]): boolean {
+  const identity = (each: string): string | undefined => {
+    const stats = existsSync(each) ? statSync(each, { bigint: true }) : undefined;
+    return stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+  };
+  const own = identity(path);
+  return own !== undefined && inputs.some((input) => typeof input === "string" && identity(input) === own);
+}
+
+export function refuseToOverwrite(path: string, inputs: readonly unknown[]): void {
+  if (isAnInput(path, inputs)) throw new InputError(`${path} is an input of this command, and would be overwritten.`, "Write to another file.");
+}
+
+/** The first of name_2.ext, name_3.ext, ... that does not exist. */
+export function unusedName(path: string): string {
+  const extension = extname(path);
+  for (let number = 2; ; number++) {
+    const candidate = `${path.slice(0, path.length - extension.length)}_${number}${extension}`;
+    if (!existsSync(candidate)) return candidate;
+  }
+}

@@ -1,0 +1,183 @@
+// Turns the rows of a CSV file or a sheet into tables: finds the header, sets aside what is not data, refuses damage.
+import { InputError } from "../core/errors.js";
+import { count, nameKey, quote } from "../core/words.js";
+import { CellsBuilder, unreadCells } from "./cells.js";
+import { numbersOf, provenMark, surveyNumbers } from "./column-numbers.js";
+import { filledCells, findHeader, isDescriptions, isFooter, isTotals, textAt } from "./grid-edges.js";
+import { checkColumns, checkRows } from "./limits.js";
+import type { Reading } from "./reading.js";
+import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "./table.js";
+
+export interface GridRow {
+  cells: readonly (string | number)[];
+  line: number;
+}
+
+/** The header is looked for in this many rows, and this many are held back in case they are totals or a footer. */
+const HEAD_ROWS = 60;
+const TAIL_ROWS = 16;
+
+function isEmpty({ cells }: GridRow): boolean {
+  return cells.every((cell) => typeof cell === "string" && cell.trim() === "");
+}
+
+function total(builder: CellsBuilder | undefined): number {
+  const cells = builder?.finish();
+  if (!cells) return 0;
+  const survey = surveyNumbers(cells);
+  return numbersOf(cells, survey, provenMark(survey) ?? "point", false).reduce((sum, value) => sum + (value || 0), 0);
+}
+
+/** Checks each data row against the header, and collects the rows into tables. */
+class Body {
+  private readonly headers: string[];
+  private readonly headerKeys: Set<string>;
+  /** The columns up to the last that has a name. */
+  readonly width: number;
+  private readonly firstNamed: number;
+  private builders: (CellsBuilder | undefined)[] = [];
+  private kept = 0;
+  private lines = new CellsBuilder();
+  /** The first data row's number of cells, once known. */
+  private length: number | undefined;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly unit: string,
+    private readonly header: GridRow,
+  ) {
+    this.headers = header.cells.map((cell) => cleanHeader(String(cell)));
+    this.width = this.headers.findLastIndex((name) => name !== "") + 1;
+    this.firstNamed = this.headers.findIndex((name) => name !== "");
+    this.headerKeys = new Set(this.headers.filter((name) => name !== "").map(nameKey));
+    checkColumns(reading.source, this.width);
+    refuseDuplicateHeaders(this.at(header), this.headers.map((_, column) => this.nameOf(column)));
+    this.restart();
+  }
+
+  get rows(): number {
+    return this.lines.length;
+  }
+
+  at({ line }: GridRow): string {
+    return `${this.reading.source}, ${this.unit} ${line}`;
+  }
+
+  push(row: GridRow): void {
+    const { cells } = row;
+    if (cells.length !== this.length) this.checkLength(row);
+    if (this.repeatsHeader(row)) {
+      throw new InputError(`${this.at(row)}: the header stands here again, so the file may be stitched from two.`, "Remove this line, and check that the columns below it are in the same order.");
+    }
+    const { builders } = this;
+    for (let column = 0; column < builders.length; column++) {
+      const cell = cells[column] ?? "";
+      if (typeof cell === "string") builders[column]?.pushText(cell);
+      else builders[column]?.pushNumber(cell);
+    }
+    this.lines.pushNumber(row.line);
+    if (this.rows % 4096 === 1) checkRows(this.reading.source, this.rows, this.kept);
+  }
+
+  sums(): number[] {
+    return this.builders.map(total);
+  }
+
+  /** The rows pushed since the last call. */
+  take(): DataTable {
+    checkRows(this.reading.source, this.rows, this.kept);
+    const columns = this.builders.flatMap((builder, column) => {
+      const cells = builder?.finish() ?? unreadCells("it was not read");
+      const isGap = this.headers[column] === "" && !cells.codes && cells.numbers.every(Number.isNaN);
+      return isGap ? [] : [[this.nameOf(column), cells] as const];
+    });
+    const lines = this.lines.finish().numbers;
+    const table = new DataTable(this.reading, lines.length, columns, (row) => `${this.unit} ${lines[row]}`);
+    this.restart();
+    return table;
+  }
+
+  /** pandas's name for a column that has none. */
+  private nameOf(column: number): string {
+    return this.headers[column] || `Unnamed: ${column}`;
+  }
+
+  private restart(): void {
+    this.builders = this.headers.map((_, column) => (this.reading.wants(this.nameOf(column)) ? new CellsBuilder() : undefined));
+    this.kept = this.builders.filter(Boolean).length;
+    this.lines = new CellsBuilder();
+  }
+
+  private repeatsHeader(row: GridRow): boolean {
+    const first = row.cells[this.firstNamed];
+    // Most rows are ruled out at once: their first cell ends in a digit, or is far from the header's length.
+    if (typeof first !== "string" || (first.charCodeAt(first.length - 1) <= 57 && !first.includes(this.headers[this.firstNamed]))) return false;
+    if (!this.headerKeys.has(nameKey(cleanHeader(first).replaceAll('"', "")))) return false;
+    return filledCells(row).filter((text) => this.headerKeys.has(nameKey(text))).length > this.headerKeys.size * 0.7;
+  }
+
+  /** A delimiter at the end of every line is harmless; one row longer than the rest has had its cells shifted. */
+  private checkLength(row: GridRow): void {
+    const { length } = row.cells;
+    const spare = row.cells.slice(this.headers.length).every((cell) => String(cell).trim() === "");
+    if (this.length === undefined && length >= this.width && spare) this.length = length;
+    if (length === this.length || (length >= this.width && length <= this.headers.length)) return;
+    const cause = length < this.width ? "the row is ragged, or the file is cut short" : "the row is ragged, or the file is stitched from two";
+    throw new InputError(
+      `${this.at(row)}: ${count(length, "cell")}, but the header (${this.unit} ${this.header.line}) has ${this.width}: ${cause}.`,
+      "Export the file again, or mend this row; a cell that holds the delimiter needs quotes around it.",
+    );
+  }
+}
+
+/** Reads the header, and leaves in `head` the data rows that follow it. */
+function openBody(head: GridRow[], reading: Reading, unit: string): Body {
+  if (head.length === 0) throw noRows(reading.source);
+  checkColumns(reading.source, filledCells(head[0]).length);
+  const at = findHeader(head);
+  if (at < 0) {
+    throw new InputError(`${reading.source}, ${unit} ${head[0].line}: there is no header; the file starts with data.`, "Add a first row that names each column.");
+  }
+  const [header] = head.splice(0, at + 1).slice(at);
+  const body = new Body(reading, unit, header);
+  if (at > 0) reading.note(`${body.at(header)}: this is taken as the header; skipped ${count(at, "row")} of titles above it.`);
+  for (let skipped = 0; skipped < 2 && head.length > 1 && textAt(head[0], 0) !== textAt(header, 0) && isDescriptions(head[0], head.slice(1)); skipped++) {
+    reading.note(`${body.at(head[0])}: skipped a row of descriptions under the header.`);
+    head.shift();
+  }
+  return body;
+}
+
+/** Pushes the last rows, but for the totals and footers among them. */
+function closeBody(body: Body, tail: GridRow[], reading: Reading): void {
+  let end = tail.length;
+  const gap = tail.findLastIndex((row, i) => i > 0 && row.line > tail[i - 1].line + 1 && tail[i - 1].cells.length >= body.width);
+  while (end > 1 && isFooter(tail[end - 1], gap > 0 && end > gap, body.width)) end--;
+  const data: GridRow[] = [];
+  for (const [i, row] of tail.slice(0, end).entries()) {
+    if (i >= end - 3 && isTotals(row, data, () => body.sums())) {
+      reading.note(`${body.at(row)}: skipped a row of totals.`);
+    } else {
+      body.push(row);
+      data.push(row);
+    }
+  }
+  if (end < tail.length) reading.note(`${body.at(tail[end])}: skipped the footer that starts with ${quote(filledCells(tail[end])[0])}.`);
+}
+
+/** Tables of about `batchRows` rows each. `unit` is what the source calls a row in a message. */
+export function* gridTables(rows: Iterable<GridRow>, reading: Reading, unit: "line" | "row", batchRows: number): Generator<DataTable> {
+  let body: Body | undefined;
+  const held: GridRow[] = [];
+  for (const row of rows) {
+    if (isEmpty(row)) continue;
+    if (held.push(row) < HEAD_ROWS + TAIL_ROWS) continue;
+    body ??= openBody(held, reading, unit);
+    for (const ready of held.splice(0, held.length - TAIL_ROWS)) body.push(ready);
+    if (body.rows >= batchRows) yield body.take();
+  }
+  body ??= openBody(held, reading, unit);
+  closeBody(body, held, reading);
+  if (body.rows === 0) throw noRows(reading.source);
+  yield body.take();
+}

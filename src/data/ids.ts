@@ -1,0 +1,43 @@
+import { InputError } from "../core/errors.js";
+import { isBlank } from "../core/model/levels.js";
+import type { Column } from "../core/model/table.js";
+import { hashText } from "../core/random.js";
+import { quote } from "../core/words.js";
+import type { DataTable } from "./table.js";
+
+/** An id as typed, but for the ".0" that pandas adds to whole numbers; "" for a blank. */
+export function idAt(column: Column, row: number): string {
+  const text = column.text(row);
+  if (text.length <= 7 && isBlank(text) && text !== "NA") return "";
+  return text.endsWith(".0") && /^\d+\.0$/.test(text) ? text.slice(0, -2) : text;
+}
+
+/** The share of different values among a column's first ids. */
+export function distinctShare(column: Column & { cells: { numbers: Float64Array } }): number {
+  const ids = Array.from({ length: Math.min(column.cells.numbers.length, 20_000) }, (_, row) => idAt(column, row)).filter((id) => id !== "");
+  return new Set(ids).size / Math.max(1, ids.length);
+}
+
+/** A 32-bit hash for each row: of its id, or of its number where it has none. Refuses an id that stands twice. */
+export function hashIds(table: DataTable, column: Column | undefined): Uint32Array {
+  const hashes = new Uint32Array(table.rows);
+  const mask = 2 ** Math.ceil(Math.log2(table.rows * 2)) - 1;
+  // Open addressing on the hashes: a Set of millions of strings would cost several times the time and memory.
+  const seen = new Int32Array(column ? mask + 1 : 0).fill(-1);
+  for (let row = 0; row < table.rows; row++) {
+    const id = column ? idAt(column, row) : "";
+    hashes[row] = hashText(id || `row ${row}`);
+    if (!column || id === "") continue;
+    let slot = hashes[row] & mask;
+    for (; seen[slot] >= 0; slot = (slot + 1) & mask) {
+      if (hashes[seen[slot]] !== hashes[row] || idAt(column, seen[slot]) !== id) continue;
+      const rounded = /^\d\.\d+E\+\d+$/i.test(id) ? " Excel has rounded these ids: export them as text." : "";
+      throw new InputError(
+        `${table.place(row)}: duplicate id ${quote(id)} in ${quote(column.name)}; it is also on ${table.position(seen[slot])}.`,
+        `Keep one row for each account, or name a column that is unique with --id-column.${rounded}`,
+      );
+    }
+    seen[slot] = row;
+  }
+  return hashes;
+}

@@ -1,0 +1,115 @@
+import { InputError } from "../core/errors.js";
+import { type MetricKey, METRIC_KEYS, NEEDS } from "../core/evaluator/metrics.js";
+import { isBlank, levelKey, valueSpellings, yesOrNo } from "../core/model/levels.js";
+import type { Outcomes } from "../core/model/outcomes.js";
+import { type ColumnRoles, DEFAULT_COLUMNS, ROLES, type Role } from "../core/model/spec.js";
+import { rowsWhere } from "../core/numbers.js";
+import { count, quote, quoteList } from "../core/words.js";
+import { type DataColumn, listValues } from "./column.js";
+import { ROLE_FACTS } from "./roles.js";
+import type { DataTable } from "./table.js";
+
+/** Past this, sums of amounts would no longer be finite. */
+const MAX_AMOUNT = 1e100;
+
+function readAmounts(table: DataTable, column: DataColumn, role: Role): Float64Array {
+  const { flag, meaning } = ROLE_FACTS[role];
+  if (column.kind() === "yes/no" && (column.cells.type === "boolean" || column.cells.labels.some((label) => /^[a-z]/i.test(label) && !isBlank(label)))) {
+    throw new InputError(`${table.source}: ${quote(column.name)} holds yes and no, not money, so it cannot be ${meaning}.`, `Name a column of amounts with ${flag}; for a yes/no outcome, use --success-column.`);
+  }
+  const amounts = column.numbers(true);
+  const currencies = column.currencies();
+  if (currencies.length > 1) {
+    throw new InputError(`${table.source}: ${quote(column.name)} mixes currencies (${quoteList(currencies)}).`, "Convert the amounts to one currency.");
+  }
+  // An account can cost more than it pays, so LTV may be negative; the metric leaves such accounts out.
+  const bad = rowsWhere(table.rows, (row) => (amounts[row] < 0 && role !== "ltv_column") || amounts[row] > MAX_AMOUNT);
+  if (bad.length === 0) return amounts;
+  throw new InputError(
+    `${table.place(bad[0])}: ${quote(column.name)} is ${amounts[bad[0]] < 0 ? "negative" : "too large to be money"}: ${column.text(bad[0])} (${count(bad.length, "row")} in all).`,
+    "Revenue is 0 or more: set credits and refunds to 0, or leave those cells empty.",
+  );
+}
+
+export function unknownLabel(table: DataTable, column: DataColumn, role: Role, flag: string = ROLE_FACTS[role].flag): InputError {
+  const { codes, labels } = column.labels();
+  const row = Math.max(0, codes.findIndex((code) => !isBlank(labels[code]) && Number.isNaN(yesOrNo(labels[code]))));
+  const takesValue = role === "retain_column" || role === "churn_column";
+  const named = `${column.name}=VALUE`;
+  return new InputError(
+    `${table.place(row)}: ${quote(column.name)} holds ${quote(column.text(row))}, which is not yes or no. Its values are ${listValues(column)}.`,
+    takesValue
+      ? `Say which value means ${role === "churn_column" ? "churned" : "yes"}: ${flag} ${/^[\w=]+$/.test(named) ? named : quote(named)}`
+      : `Write it as 1/0 or yes/no, or leave it out with --exclude ${quote(column.name)}.`,
+  );
+}
+
+function readLabel(table: DataTable, column: DataColumn, role: Role, roles: ColumnRoles): Float64Array {
+  const yes = role === "retain_column" ? roles.retain_value : role === "churn_column" ? roles.churn_value : undefined;
+  const flag = role === "retain_column" && roles.outcome === "conversion" ? "--success-column" : ROLE_FACTS[role].flag;
+  if (yes === undefined) {
+    if (column.kind() === "yes/no" || column.kind() === "empty") return column.numbers();
+    throw unknownLabel(table, column, role, flag);
+  }
+  const { codes, labels } = column.labels();
+  const spellings = valueSpellings(yes);
+  const values = labels.map((label) => (spellings.includes(levelKey(label)) ? 1 : isBlank(label) ? Number.NaN : 0));
+  if (!values.includes(1)) {
+    throw new InputError(`${table.source}: ${quote(column.name)} never has the value ${quote(yes)}. Its values are ${listValues(column)}.`, `Give one of those to ${flag}, as COLUMN=VALUE.`);
+  }
+  return new Float64Array(codes).map((code) => values[code]);
+}
+
+export interface ReadOutcomes {
+  outcomes: Outcomes;
+  /** How many cells are blank in each outcome column that has any. */
+  blanks: Record<string, number>;
+}
+
+export function readOutcomes(table: DataTable, roles: ColumnRoles): ReadOutcomes {
+  const read: Partial<Record<Role, Float64Array>> = {};
+  const blanks: [string, number][] = [];
+  for (const role of ROLES) {
+    const name = roles[role];
+    if (name === undefined || role === "id_column") continue;
+    const column = table.require(name, ROLE_FACTS[role].flag);
+    const values = role.startsWith("mrr") || role === "ltv_column" ? readAmounts(table, column, role) : readLabel(table, column, role, roles);
+    read[role] = values;
+    if (values.includes(Number.NaN)) blanks.push([name, values.filter(Number.isNaN).length]);
+  }
+  const { mrr_column: start, mrr_end_column: end, retain_column: retain, churn_column: churn } = read;
+  const stillPaying = (): Float64Array | undefined => start && end?.map((amount, row) => (start[row] > 0 ? Math.sign(amount) : Number.NaN));
+  const retained = retain ?? churn?.map((label) => 1 - label) ?? stillPaying();
+  const differs = retain && churn?.some((label, row) => !Object.is(1 - label, retain[row]));
+  return {
+    outcomes: { start, end, ltv: read.ltv_column, retained, churned: differs ? churn : undefined, wonBack: read.winback_column, activated: read.activation_column },
+    blanks: Object.fromEntries(blanks),
+  };
+}
+
+const ROLE_OF: Record<keyof Outcomes, Role> = {
+  start: "mrr_column",
+  end: "mrr_end_column",
+  ltv: "ltv_column",
+  retained: "retain_column",
+  churned: "churn_column",
+  wonBack: "winback_column",
+  activated: "activation_column",
+};
+
+/** The role whose column a metric lacks, if it lacks one. */
+export function lackedRole(key: MetricKey, outcomes: Outcomes): Role | undefined {
+  // Of start and end, the end is the one to name: it is what sets these metrics apart.
+  const lacked = [...NEEDS[key]].sort((a, b) => Number(b === "end") - Number(a === "end")).find((need) => !outcomes[need]);
+  return lacked && (key === "auc_roc_churn" ? "churn_column" : ROLE_OF[lacked]);
+}
+
+/** Each metric that cannot be computed, to the column that it lacks. */
+export function unavailableMetrics(outcomes: Outcomes, names: ColumnRoles): Record<string, string> {
+  return Object.fromEntries(
+    METRIC_KEYS.flatMap((key) => {
+      const role = lackedRole(key, outcomes);
+      return role ? [[key, names[role] ?? DEFAULT_COLUMNS[role]]] : [];
+    }),
+  );
+}

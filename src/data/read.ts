@@ -1,0 +1,122 @@
+// The one way in for users' data: tells the format by content, and loads only the reader that it needs.
+import { createHash } from "node:crypto";
+import type { Table as ArrowTable } from "apache-arrow";
+import { InputError } from "../core/errors.js";
+import { type ByteSource, openBytes } from "./byte-source.js";
+import { decodeText, sniffUtf16 } from "./decode.js";
+import { gridTables } from "./grid.js";
+import { checkRows, MAX_ROWS } from "./limits.js";
+import { Reading, type ReadOptions } from "./reading.js";
+import { jsonArray, jsonLines, numbered, recordTables } from "./records.js";
+import type { DataTable } from "./table.js";
+
+/** The part of an apache-arrow Table that shows it to be one. */
+export interface ArrowLike {
+  readonly numRows: number;
+  readonly schema: { readonly fields: readonly { readonly name: string }[] };
+  getChildAt(index: number): unknown;
+}
+
+/** A file's path ("-" for standard input), an array of objects, or an Arrow table. */
+export type Data = string | readonly object[] | ArrowLike;
+
+export interface Wanted extends ReadOptions {
+  wants?: (column: string) => boolean;
+}
+
+const MAX_JSON_ARRAY_BYTES = 256 * 2 ** 20;
+const OTHER_FORMATS: [magic: RegExp, what: string, fix: string][] = [
+  [/^\xd0\xcf\x11\xe0/, "an old binary Excel file (.xls), or a workbook with a password", "Open it in Excel, and save it as .xlsx or CSV with no password."],
+  [/^(.\x8b|\(\xb5\/\xfd|BZh\d1AY|\xfd7zXZ)/s, "compressed", "Unpack it first, or pipe it in: gunzip -c FILE | gtm-ar ... --data -"],
+  [/^%PDF/, "a PDF document", "Export the data as CSV or .xlsx."],
+  [/^(ARROW1|SQLite format|Obj.{1,4}avro)/s, "in a binary format that gtm-ar does not read", "Export the data as Parquet or CSV."],
+  [/^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|head|table)/i, "a web page or XML, not a table of data", "Open it in Excel and save it as .xlsx or CSV; if it was a download, check that it did not fail."],
+];
+
+/** Counting line ends is quick, so a file with far too many rows is refused before any is parsed. */
+function refuseTooManyLines(bytes: ByteSource): void {
+  if (bytes.size < MAX_ROWS * 2) return;
+  let lines = 0;
+  for (const chunk of bytes.chunks()) {
+    if (chunk.includes(34)) return; // A line end within quotes ends no row.
+    for (let at = chunk.indexOf(10); at >= 0; at = chunk.indexOf(10, at + 2)) lines++;
+    checkRows(bytes.name, lines - 1000, 1);
+  }
+}
+
+async function* fileTables(bytes: ByteSource, reading: Reading, batchRows: number): AsyncGenerator<DataTable> {
+  const head = bytes.read(0, 1024);
+  const magic = head.toString("latin1");
+  if (magic.startsWith("PAR1")) return yield* (await import("./parquet.js")).parquetTables(bytes, reading, batchRows);
+  if (magic.startsWith("PK\x03\x04")) return yield* gridTables(await (await import("./xlsx.js")).sheetRows(bytes, reading), reading, "row", batchRows);
+  const other = OTHER_FORMATS.find(([pattern]) => pattern.test(magic));
+  if (other) throw new InputError(`${bytes.name} is ${other[1]}.`, other[2]);
+  if (/\.parquet$/i.test(bytes.name) && !/^[^\n]*[,;\t|].*\n/s.test(magic.replace(/.*\0.*/s, ""))) {
+    throw new InputError(`${bytes.name} is a corrupt Parquet file, or not Parquet at all: it does not start with "PAR1".`, "Export or download it again.");
+  }
+
+  if (batchRows === Infinity) refuseTooManyLines(bytes);
+  const text = decodeText(bytes.name, () => bytes.chunks(2 ** 16));
+  const opening = new TextDecoder(sniffUtf16(head) ?? "utf-8").decode(head).trimStart();
+  if (/^\{\s*["}]/.test(opening)) return yield* recordTables(jsonLines(text, bytes.name), reading, "line", batchRows);
+  if (/^\[\s*[{\]]/.test(opening)) {
+    if (bytes.size > MAX_JSON_ARRAY_BYTES) throw new InputError(`${bytes.name} is one JSON array of more than 256 MB, which is the limit.`, "Export it as JSONL: one object on each line.");
+    return yield* recordTables(jsonArray(text, bytes.name), reading, "item", batchRows);
+  }
+  yield* gridTables((await import("./csv.js")).csvRows(text, reading), reading, "line", batchRows);
+}
+
+async function* memoryTables(data: Exclude<Data, string>, options: Wanted, batchRows: number): AsyncGenerator<DataTable> {
+  const reading = new Reading("the data", options, options.wants);
+  if (Array.isArray(data)) return yield* recordTables(numbered(data), reading, "row", batchRows);
+  if (typeof (data as ArrowLike | undefined)?.getChildAt !== "function") {
+    throw new InputError("`data` is not a path, an array of objects or an Arrow table.", "Pass one of those three.");
+  }
+  yield (await import("./arrow.js")).arrowTable(data as ArrowTable, reading);
+}
+
+/** The data in tables of about `batchRows` rows, so that memory stays flat. All share one `reading`. */
+export async function* readBatches(data: Data, options: Wanted, batchRows: number): AsyncGenerator<DataTable> {
+  if (typeof data !== "string") return yield* memoryTables(data, options, batchRows);
+  const bytes = await openBytes(data);
+  try {
+    yield* fileTables(bytes, new Reading(bytes.name, options, options.wants), batchRows);
+  } finally {
+    bytes.close();
+  }
+}
+
+async function only(tables: AsyncIterable<DataTable>): Promise<DataTable> {
+  let last: DataTable | undefined;
+  for await (const table of tables) last = table;
+  return last as DataTable;
+}
+
+export function readTable(data: Data, options: Wanted = {}): Promise<DataTable> {
+  return only(readBatches(data, options, Infinity));
+}
+
+function hashCells(table: DataTable): string {
+  const hash = createHash("sha256");
+  for (const { name, cells } of table.columns) {
+    hash.update(JSON.stringify([name, cells.labels]));
+    hash.update(cells.numbers.map((value) => (Number.isNaN(value) ? Infinity : value)));
+    if (cells.codes) hash.update(cells.codes);
+  }
+  return hash.digest("hex");
+}
+
+/** The table, and the SHA-256 of the file's bytes, or of the cells of data in memory. */
+export async function readHashedTable(data: Data, options: Wanted): Promise<{ table: DataTable; sha256: string }> {
+  if (typeof data !== "string") {
+    const table = await readTable(data, { ...options, wants: undefined });
+    return { table, sha256: hashCells(table) };
+  }
+  const bytes = await openBytes(data);
+  try {
+    const table = await only(fileTables(bytes, new Reading(bytes.name, options, options.wants), Infinity));
+    return { table, sha256: bytes.sha256() };
+  } finally {
+    bytes.close();
+  }
+}

@@ -1,0 +1,89 @@
+// Tables from objects: JSONL lines, a JSON array, or the library's arrays.
+import { InputError } from "../core/errors.js";
+import { CellsBuilder, unreadCells } from "./cells.js";
+import { checkColumns, checkRows, MAX_RECORD } from "./limits.js";
+import type { Reading } from "./reading.js";
+import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "./table.js";
+
+type Numbered = readonly [record: unknown, number: number];
+
+function parseJson(text: string, where: string): unknown {
+  try {
+    // A whole number of 16 digits or more is an id, and would lose its last digits as a number.
+    const exact = /\d{16}/.test(text) ? text.replace(/"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])(-?\d{16,})(?![\d.eE])/g, (match, digits) => (digits ? `"${digits}"` : match)) : text;
+    return JSON.parse(exact);
+  } catch (error) {
+    throw new InputError(`${where}: this is not valid JSON (${(error as Error).message}); the file may be cut short or damaged.`, "Export it again, with one JSON object on each line.");
+  }
+}
+
+export function* jsonLines(pieces: Iterable<string>, source: string): Generator<Numbered> {
+  let line = 0;
+  let pending = "";
+  function* parse(lines: string[]): Generator<Numbered> {
+    for (const text of lines) {
+      line++;
+      if (text.trim() !== "") yield [parseJson(text.trim(), `${source}, line ${line}`), line];
+    }
+  }
+  for (const piece of pieces) {
+    const lines = (pending + piece).split("\n");
+    pending = lines.pop() as string;
+    yield* parse(lines);
+    if (pending.length > MAX_RECORD) {
+      throw new InputError(`${source}, line ${line + 1}: the line is longer than ${MAX_RECORD / 2 ** 20} MB, which is the limit.`, "Put one JSON object on each line.");
+    }
+  }
+  yield* parse([pending]);
+}
+
+export function* numbered(records: Iterable<unknown>): Generator<Numbered> {
+  let number = 0;
+  for (const record of records) yield [record, ++number];
+}
+
+export function jsonArray(pieces: Iterable<string>, source: string): Generator<Numbered> {
+  return numbered(parseJson([...pieces].join(""), source) as unknown[]);
+}
+
+/** Every key is a column; a record that lacks one is blank there. */
+export function* recordTables(records: Iterable<Numbered>, reading: Reading, unit: string, batchRows: number): Generator<DataTable> {
+  const { source } = reading;
+  const builders = new Map<string, CellsBuilder | "nested" | "unwanted">();
+  let numbers: number[] = [];
+  const padded = (builder: CellsBuilder): CellsBuilder => {
+    while (builder.length < numbers.length) builder.pushNumber(Number.NaN);
+    return builder;
+  };
+  const take = (): DataTable => {
+    const columns = [...builders].map(([key, builder]) => {
+      if (typeof builder === "string") return [cleanHeader(key), unreadCells(builder === "nested" ? "it holds lists or objects" : "it was not read")] as const;
+      builders.set(key, new CellsBuilder());
+      return [cleanHeader(key), padded(builder).finish()] as const;
+    });
+    refuseDuplicateHeaders(source, columns.map(([name]) => name));
+    const taken = numbers;
+    numbers = [];
+    return new DataTable(reading, taken.length, columns, (row) => `${unit} ${taken[row]}`);
+  };
+
+  for (const [record, number] of records) {
+    if (typeof record !== "object" || record === null || Array.isArray(record)) {
+      throw new InputError(`${source}, ${unit} ${number}: this is not an object.`, 'Give each account as an object, such as {"account_id": "a1", "seats": 12}.');
+    }
+    if (numbers.length >= batchRows) yield take();
+    for (const [key, value] of Object.entries(record)) {
+      if (!builders.has(key)) {
+        builders.set(key, reading.wants(cleanHeader(key)) ? new CellsBuilder() : "unwanted");
+        checkColumns(source, builders.size);
+      }
+      const builder = builders.get(key) as CellsBuilder | string;
+      if (typeof builder === "string") continue;
+      if (typeof value === "object" && value !== null && !(value instanceof Date)) builders.set(key, "nested");
+      else padded(builder).pushValue(value);
+    }
+    checkRows(source, numbers.push(number), builders.size);
+  }
+  if (numbers.length === 0) throw noRows(source);
+  yield take();
+}

@@ -1,0 +1,58 @@
+import { extname } from "node:path";
+import { InputError } from "../core/errors.js";
+import { AtomicFile } from "./files.js";
+
+export const TABLE_FORMATS = ["csv", "parquet", "jsonl"] as const;
+export type TableFormat = (typeof TABLE_FORMATS)[number];
+
+/** Some rows of a table, by column. A blank is NaN or null. */
+export type Batch = readonly (readonly [name: string, values: Float64Array | readonly (string | null)[]])[];
+export type Batches = AsyncIterable<Batch> | Iterable<Batch>;
+
+export function formatOfPath(path: string): TableFormat {
+  const format = { ".csv": "csv", ".parquet": "parquet", ".pq": "parquet", ".jsonl": "jsonl", ".ndjson": "jsonl" }[extname(path).toLowerCase()];
+  if (format) return format as TableFormat;
+  throw new InputError(`cannot tell from its name what format ${path} should have.`, "End the name in .csv, .parquet or .jsonl.");
+}
+
+function cellAt(values: Batch[number][1], row: number): string | number | null {
+  return Number.isNaN(values[row]) ? null : values[row];
+}
+
+export function* recordsOf(batch: Batch): Generator<Record<string, string | number | null>> {
+  for (let row = 0; row < batch[0][1].length; row++) yield Object.fromEntries(batch.map(([name, values]) => [name, cellAt(values, row)]));
+}
+
+/** Text that a spreadsheet would run gets an apostrophe in front. A negative number is no formula. */
+const FORMULA = /^(?!-\d+(\.\d+)?$)[=+\-@\t\r]/;
+
+async function* csvChunks(batches: Batches): AsyncGenerator<string> {
+  const { default: Papa } = await import("papaparse");
+  const encode = (rows: unknown[][]): string => `${Papa.unparse(rows, { newline: "\n", escapeFormulae: FORMULA })}\n`;
+  let hasHeader = false;
+  for await (const batch of batches) {
+    const rows = Array.from(batch[0][1] as ArrayLike<unknown>, (_, row) => batch.map(([, values]) => cellAt(values, row)));
+    yield encode(hasHeader ? rows : [batch.map(([name]) => name), ...rows]);
+    hasHeader = true;
+  }
+}
+
+export async function* encodeTable(format: TableFormat, batches: Batches): AsyncGenerator<string | Uint8Array> {
+  if (format === "csv") return yield* csvChunks(batches);
+  if (format === "parquet") return yield* (await import("./write-parquet.js")).parquetChunks(batches);
+  for await (const batch of batches) yield Array.from(recordsOf(batch), (record) => `${JSON.stringify(record)}\n`).join("");
+}
+
+/** Writes the whole table or, if anything fails, nothing. */
+export async function writeTable(path: string, format: TableFormat, batches: Batches): Promise<void> {
+  let file: AtomicFile | undefined;
+  try {
+    for await (const chunk of encodeTable(format, batches)) {
+      file ??= new AtomicFile(path);
+      file.write(chunk);
+    }
+    file?.commit();
+  } finally {
+    file?.discard();
+  }
+}

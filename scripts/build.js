@@ -22,8 +22,12 @@ await build({
   define: { VERSION: JSON.stringify(JSON.parse(readFileSync("package.json", "utf8")).version) },
   // These find a binary beside themselves, or are large and serve one command.
   external: ["parquet-wasm", "fs-native-extensions", "read-excel-file", "@observablehq/plot", "linkedom"],
-  banner: { js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);' },
+  banner: {
+    js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
+  },
   logLevel: "warning",
 });
 
-execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], { stdio: "inherit" });
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {
+  stdio: "inherit",
+});

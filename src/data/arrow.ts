@@ -6,7 +6,15 @@ import { checkColumns, checkRows } from "./limits.js";
 import type { Reading } from "./reading.js";
 import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "./table.js";
 
-const TEXT_TYPES = [Type.Utf8, Type.LargeUtf8, Type.Utf8View, Type.Binary, Type.LargeBinary, Type.BinaryView, Type.FixedSizeBinary];
+const TEXT_TYPES = [
+  Type.Utf8,
+  Type.LargeUtf8,
+  Type.Utf8View,
+  Type.Binary,
+  Type.LargeBinary,
+  Type.BinaryView,
+  Type.FixedSizeBinary,
+];
 const NUMBER_TYPES = [Type.Int, Type.Float, Type.Decimal, Type.Bool, Type.Date, Type.Timestamp, Type.Null];
 
 export function isSupported(type: DataType): boolean {
@@ -46,7 +54,8 @@ function numberReader(data: Data, vector: Vector, offset: number): (row: number)
     const perDay = 86_400 * 1000 ** (type as Timestamp).unit;
     return (row) => Number(values[row]) / perDay;
   }
-  if (type.typeId === Type.Date) return (type as Date_).unit === 0 ? (row) => values[row] : (row) => Number(values[row]) / 86_400_000;
+  if (type.typeId === Type.Date)
+    return (type as Date_).unit === 0 ? (row) => values[row] : (row) => Number(values[row]) / 86_400_000;
   if (type.typeId === Type.Int) return (row) => Number(values[row]);
   if (type.typeId === Type.Float && (type as Float).precision === 1) return (row) => shortest(values[row]);
   return (row) => Number(vector.get(offset + row));
@@ -71,7 +80,8 @@ export class ArrowColumn {
   append(vector: Vector): void {
     let offset = 0;
     for (const data of vector.data) {
-      if (this.numbers) this.appendNumbers(this.numbers.subarray(this.length, this.length + data.length), data, vector, offset);
+      if (this.numbers)
+        this.appendNumbers(this.numbers.subarray(this.length, this.length + data.length), data, vector, offset);
       else this.appendTexts(this.builder as CellsBuilder, data, vector, offset);
       offset += data.length;
       this.length += data.length;
@@ -81,7 +91,8 @@ export class ArrowColumn {
   finish(): Cells {
     if (!this.numbers) return (this.builder as CellsBuilder).finish();
     const { typeId } = this.type;
-    const type = typeId === Type.Bool ? "boolean" : typeId === Type.Date || typeId === Type.Timestamp ? "date" : undefined;
+    const type =
+      typeId === Type.Bool ? "boolean" : typeId === Type.Date || typeId === Type.Timestamp ? "date" : undefined;
     const cells: Cells = { numbers: this.numbers, labels: [""], type };
     for (const [row, text] of this.texts) {
       cells.codes ??= new Int32Array(this.numbers.length);
@@ -100,7 +111,8 @@ export class ArrowColumn {
     }
     // The buffer holds arbitrary numbers where the nulls are.
     if (type.typeId === Type.Null) out.fill(Number.NaN);
-    else if (data.nullCount > 0) for (let row = 0; row < out.length; row++) if (!data.getValid(row)) out[row] = Number.NaN;
+    else if (data.nullCount > 0)
+      for (let row = 0; row < out.length; row++) if (!data.getValid(row)) out[row] = Number.NaN;
     const limit = type.typeId === Type.Int ? Number.MAX_SAFE_INTEGER : Number.MAX_VALUE;
     for (let row = 0; row < out.length; row++) {
       if (!(Math.abs(out[row]) > limit)) continue;
@@ -116,7 +128,8 @@ export class ArrowColumn {
       const text = Buffer.from(data.values.buffer, data.values.byteOffset, ends[length]).toString();
       if (text.length === ends[length]) {
         const hasNulls = data.nullCount > 0;
-        for (let row = 0; row < length; row++) builder.pushText(hasNulls && !data.getValid(row) ? "" : text.slice(ends[row], ends[row + 1]));
+        for (let row = 0; row < length; row++)
+          builder.pushText(hasNulls && !data.getValid(row) ? "" : text.slice(ends[row], ends[row + 1]));
         return;
       }
     }
@@ -140,7 +153,12 @@ export function checkedNames(reading: Reading, rawNames: readonly string[], rows
 
 export function arrowTable(table: Table, reading: Reading): DataTable {
   const { fields } = table.schema;
-  const names = checkedNames(reading, fields.map(({ name }) => name), table.numRows, false);
+  const names = checkedNames(
+    reading,
+    fields.map(({ name }) => name),
+    table.numRows,
+    false,
+  );
   const columns = fields.map(({ type }, i) => {
     if (!isSupported(type)) return [names[i], unreadCells(UNSUPPORTED)] as const;
     const column = new ArrowColumn(type, table.numRows);

@@ -24,7 +24,8 @@ export class ByteSource {
   /** The whole file in order. Each chunk is a view of one buffer, which the next overwrites. */
   *chunks(size = 2 ** 20): Generator<Buffer> {
     const buffer = Buffer.allocUnsafeSlow(size);
-    for (let offset = 0; offset < this.size; offset += size) yield this.fill(buffer.subarray(0, Math.min(size, this.size - offset)), offset);
+    for (let offset = 0; offset < this.size; offset += size)
+      yield this.fill(buffer.subarray(0, Math.min(size, this.size - offset)), offset);
   }
 
   sha256(): string {
@@ -39,8 +40,14 @@ export class ByteSource {
 
   private fill(bytes: Buffer, offset: number): Buffer {
     for (let done = 0; done < bytes.length; ) {
-      const got = withFile(this.name, "read", () => readSync(this.descriptor, bytes, done, bytes.length - done, offset + done));
-      if (got === 0) throw new InputError(`${this.name} changed while it was being read.`, "Wait until it is fully written, and try again.");
+      const got = withFile(this.name, "read", () =>
+        readSync(this.descriptor, bytes, done, bytes.length - done, offset + done),
+      );
+      if (got === 0)
+        throw new InputError(
+          `${this.name} changed while it was being read.`,
+          "Wait until it is fully written, and try again.",
+        );
       done += got;
     }
     return bytes;
@@ -62,11 +69,18 @@ async function spool(name: string, stream: AsyncIterable<Uint8Array>): Promise<B
 /** Opens a file, a named pipe, or standard input for "-". */
 export async function openBytes(path: string): Promise<ByteSource> {
   if (path === "-" || path === "/dev/stdin") {
-    if (process.stdin.isTTY) throw new InputError("--data - reads standard input, but nothing is piped in.", "Pipe a file in, or give its path.");
+    if (process.stdin.isTTY)
+      throw new InputError(
+        "--data - reads standard input, but nothing is piped in.",
+        "Pipe a file in, or give its path.",
+      );
     return spool("standard input", process.stdin);
   }
   const stats = withFile(path, "read", () => statSync(path));
   if (stats.isFIFO()) return spool(path, createReadStream(path));
   if (stats.isDirectory()) throw new InputError(`cannot read ${path}: it is a folder.`, "Give the path of one file.");
-  return new ByteSource(path, withFile(path, "read", () => openSync(path, "r")));
+  return new ByteSource(
+    path,
+    withFile(path, "read", () => openSync(path, "r")),
+  );
 }

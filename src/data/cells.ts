@@ -75,13 +75,19 @@ export class CellsBuilder {
   /** Any value that a typed source can hold. */
   pushValue(value: unknown): void {
     if (typeof value === "number" && !(Math.abs(value) === Infinity)) this.pushNumber(value);
-    else if (value instanceof Date) this.pushText(Number.isNaN(value.getTime()) ? "" : value.toISOString().replace("T00:00:00.000Z", ""));
+    else if (value instanceof Date)
+      this.pushText(Number.isNaN(value.getTime()) ? "" : value.toISOString().replace("T00:00:00.000Z", ""));
     else this.pushText(String(value ?? ""));
   }
 
   finish(): Cells {
     const { length, labels } = this;
-    return { numbers: this.numbers.subarray(0, length), decimals: this.decimals.subarray(0, length), codes: this.codes?.subarray(0, length), labels };
+    return {
+      numbers: this.numbers.subarray(0, length),
+      decimals: this.decimals.subarray(0, length),
+      codes: this.codes?.subarray(0, length),
+      labels,
+    };
   }
 
   /** Takes -12.50 and the like, but nothing whose text a number would lose: 007, or an id of twenty digits. */

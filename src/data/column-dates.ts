@@ -29,7 +29,8 @@ export function surveyDates({ numbers, codes, labels }: Cells): DateSurvey {
     const read = readings[code];
     if (read || !Number.isNaN(dateOfNumber(numbers[row]))) {
       survey.dateRows++;
-      if (read && read.dmy !== read.mdy) survey.firstRow[Number.isNaN(read.mdy) ? "dmy" : Number.isNaN(read.dmy) ? "mdy" : "either"] = row;
+      if (read && read.dmy !== read.mdy)
+        survey.firstRow[Number.isNaN(read.mdy) ? "dmy" : Number.isNaN(read.dmy) ? "mdy" : "either"] = row;
     } else if (!blank[code] || !Number.isNaN(numbers[row])) {
       survey.strayRows++;
       survey.firstRow.stray = row;

@@ -36,7 +36,15 @@ export function surveyNumbers({ numbers, decimals, codes, labels }: Cells): Numb
     words++;
     return undefined;
   });
-  const survey = { readings, isWord, numberRows: 0, wordRows: 0, words, firstRow: { point: -1, comma: -1, either: -1, word: -1 }, ambiguousComma: false };
+  const survey = {
+    readings,
+    isWord,
+    numberRows: 0,
+    wordRows: 0,
+    words,
+    firstRow: { point: -1, comma: -1, either: -1, word: -1 },
+    ambiguousComma: false,
+  };
   const { firstRow } = survey;
   // From the end, so that each kind's last assignment is its first row.
   for (let row = numbers.length - 1; row >= 0; row--) {
@@ -75,8 +83,20 @@ export function provenMark({ firstRow }: NumberSurvey): DecimalMark | undefined 
   return firstRow.point >= 0 ? "point" : "comma";
 }
 
-export function refuseMixedMarks(cells: Cells, { firstRow }: NumberSurvey, mark: DecimalMark | undefined, at: (row: number) => string): void {
-  const other = mark === "point" ? firstRow.comma : mark === "comma" ? firstRow.point : Math.min(firstRow.point, firstRow.comma) < 0 ? -1 : Math.max(firstRow.point, firstRow.comma);
+export function refuseMixedMarks(
+  cells: Cells,
+  { firstRow }: NumberSurvey,
+  mark: DecimalMark | undefined,
+  at: (row: number) => string,
+): void {
+  const other =
+    mark === "point"
+      ? firstRow.comma
+      : mark === "comma"
+        ? firstRow.point
+        : Math.min(firstRow.point, firstRow.comma) < 0
+          ? -1
+          : Math.max(firstRow.point, firstRow.comma);
   if (other < 0) return;
   const has = other === firstRow.comma ? "comma" : "point";
   throw new InputError(
@@ -89,7 +109,10 @@ export function refuseMixedMarks(cells: Cells, { firstRow }: NumberSurvey, mark:
 export function numbersOf(cells: Cells, survey: NumberSurvey, mark: DecimalMark, yesAndNo: boolean): Float64Array {
   const { codes, decimals, labels } = cells;
   if (!codes && mark === "point") return cells.numbers;
-  const values = Float64Array.from(survey.readings, (read, code) => read?.[mark] ?? (yesAndNo ? yesOrNo(labels[code]) : Number.NaN));
+  const values = Float64Array.from(
+    survey.readings,
+    (read, code) => read?.[mark] ?? (yesAndNo ? yesOrNo(labels[code]) : Number.NaN),
+  );
   return cells.numbers.map((value, row) => {
     if (Number.isNaN(value)) return values[codes?.[row] ?? 0];
     return mark === "comma" && decimals?.[row] === 3 ? Math.round(value * 1000) : value;

@@ -5,7 +5,14 @@ import type { Column, ColumnKind, Labels } from "../core/model/table.js";
 import { count, quote, quoteList, snakeCase } from "../core/words.js";
 import { type Cells, cellText, TYPED } from "./cells.js";
 import { type DateSurvey, daysOf, provenOrder, surveyDates } from "./column-dates.js";
-import { isMostlyNumbers, type NumberSurvey, numbersOf, provenMark, refuseMixedMarks, surveyNumbers } from "./column-numbers.js";
+import {
+  isMostlyNumbers,
+  type NumberSurvey,
+  numbersOf,
+  provenMark,
+  refuseMixedMarks,
+  surveyNumbers,
+} from "./column-numbers.js";
 import type { DecimalMark, Reading } from "./reading.js";
 
 /** What a column needs of its table. */
@@ -54,7 +61,10 @@ export class DataColumn implements Column {
     if (wordRows > 0 && !yesAndNo) {
       const found = `${this.at(firstRow.word)} holds ${quote(this.text(firstRow.word))}, which is not a number (${count(wordRows, "row")} in all)`;
       if (strict || !(wordRows <= FEW_WORDS || isMostlyNumbers(survey))) {
-        throw new InputError(`${found}.`, "Correct or empty those cells. If the column holds categories, give its feature `levels`.");
+        throw new InputError(
+          `${found}.`,
+          "Correct or empty those cells. If the column holds categories, give its feature `levels`.",
+        );
       }
       this.table.reading.note(`${found}; such cells count as blank.`, `words ${this.name}`);
     }
@@ -69,12 +79,14 @@ export class DataColumn implements Column {
 
   dates(asked?: DateOrder): { days: Float64Array; order?: DateOrder } {
     if (this.cells.type === "date") return { days: this.cells.numbers };
-    if (this.cachedDates && (this.cachedDates.asked === asked || this.cachedDates.order === asked)) return this.cachedDates;
+    if (this.cachedDates && (this.cachedDates.asked === asked || this.cachedDates.order === asked))
+      return this.cachedDates;
     const survey = this.surveyedDates();
     const { strayRows, dateRows, firstRow } = survey;
     if (strayRows > 0) {
       const found = `${this.at(firstRow.stray)} holds ${quote(this.text(firstRow.stray))}, which is not a date (${count(strayRows, "row")} in all)`;
-      if (strayRows > Math.max(FEW_WORDS, dateRows)) throw new InputError(`${found}.`, "Write dates as 2025-01-31, or empty those cells.");
+      if (strayRows > Math.max(FEW_WORDS, dateRows))
+        throw new InputError(`${found}.`, "Write dates as 2025-01-31, or empty those cells.");
       this.table.reading.note(`${found}; such cells count as blank.`, `strays ${this.name}`);
     }
     const order = this.dateOrder(asked);
@@ -119,17 +131,25 @@ export class DataColumn implements Column {
       const read = survey.readings[code];
       return read ? /^[01]([.,]0+)?$/.test(label) : !survey.isWord[code] || !Number.isNaN(yesOrNo(label));
     };
-    if (numbers.every((value) => value === 0 || value === 1 || Number.isNaN(value)) && labels.every(isYesOrNo)) return "yes/no";
+    if (numbers.every((value) => value === 0 || value === 1 || Number.isNaN(value)) && labels.every(isYesOrNo))
+      return "yes/no";
     const namedAsDate = /(^|_)(date|timestamp)(_|$)|_(at|on)$/.test(snakeCase(this.name));
-    if (isMostlyNumbers(survey) && !namedAsDate) return labels.some((label) => /^0\d{3,}$/.test(label)) ? "text" : "number";
+    if (isMostlyNumbers(survey) && !namedAsDate)
+      return labels.some((label) => /^0\d{3,}$/.test(label)) ? "text" : "number";
     const { dateRows, strayRows } = this.surveyedDates();
-    if (dateRows > 0 && strayRows <= Math.max(dateRows / 9, survey.words <= FEW_WORDS ? 0 : Math.min(FEW_WORDS, dateRows - 1))) return "date";
+    if (
+      dateRows > 0 &&
+      strayRows <= Math.max(dateRows / 9, survey.words <= FEW_WORDS ? 0 : Math.min(FEW_WORDS, dateRows - 1))
+    )
+      return "date";
     return isMostlyNumbers(survey) ? "number" : "text";
   }
 
   /** What the other columns prove, where they all agree. */
   private agreed<T>(proof: (column: DataColumn) => T | undefined): T | undefined {
-    const proofs = new Set(this.table.columns.flatMap((column) => (column.cells.unsupported === undefined ? (proof(column) ?? []) : [])));
+    const proofs = new Set(
+      this.table.columns.flatMap((column) => (column.cells.unsupported === undefined ? (proof(column) ?? []) : [])),
+    );
     return proofs.size === 1 ? [...proofs][0] : undefined;
   }
 
@@ -141,7 +161,9 @@ export class DataColumn implements Column {
     if (either >= 0) mark ??= reading.options.decimal;
     refuseMixedMarks(this.cells, survey, mark, (row) => this.at(row));
     if (mark === undefined && either >= 0) {
-      mark = this.agreed((column) => (isMostlyNumbers(column.surveyedNumbers()) ? provenMark(column.surveyedNumbers()) : undefined));
+      mark = this.agreed((column) =>
+        isMostlyNumbers(column.surveyedNumbers()) ? provenMark(column.surveyedNumbers()) : undefined,
+      );
       const inDoubt = reading.delimiter === ";" || (survey.ambiguousComma && reading.delimiter === "\t");
       if (mark === undefined && inDoubt) {
         throw new InputError(
@@ -165,7 +187,9 @@ export class DataColumn implements Column {
       reading.dateOrders.get(this.name) ??
       provenOrder(survey) ??
       asked ??
-      this.agreed((column) => (column.kind() === "date" && !column.cells.type ? provenOrder(column.surveyedDates()) : undefined));
+      this.agreed((column) =>
+        column.kind() === "date" && !column.cells.type ? provenOrder(column.surveyedDates()) : undefined,
+      );
     if (order === undefined) {
       throw new InputError(
         `${this.at(firstRow.either)} holds ${quote(this.text(firstRow.either))}, and no date in the file shows whether the day or the month comes first.`,
@@ -202,5 +226,12 @@ export class DataColumn implements Column {
 
 /** A column's different values, for a message. */
 export function listValues(column: Column): string {
-  return quoteList([...new Set(column.labels().labels.slice(0, 1000).filter((label) => !isBlank(label)))]);
+  return quoteList([
+    ...new Set(
+      column
+        .labels()
+        .labels.slice(0, 1000)
+        .filter((label) => !isBlank(label)),
+    ),
+  ]);
 }

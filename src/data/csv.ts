@@ -52,9 +52,14 @@ export function* csvRows(pieces: Iterable<string>, reading: Reading): Generator<
     }
     const hasQuotes = pending.includes('"');
     // `a, "b, c"`: a space typed before an opening quote would make the quote part of the text.
-    if (hasQuotes && line <= 2 && reading.delimiter !== "\t") spaced = !pending.includes(`${reading.delimiter}"`) && pending.includes(`${reading.delimiter} "`);
+    if (hasQuotes && line <= 2 && reading.delimiter !== "\t")
+      spaced = !pending.includes(`${reading.delimiter}"`) && pending.includes(`${reading.delimiter} "`);
     if (spaced) pending = pending.replace(/"(?:[^"]|"")*"|([,;|]) +(?=")/g, (match, delimiter) => delimiter ?? match);
-    const { data, errors, meta } = parse(moreToCome ? pending : pending.replace(END_OF_FILE, ""), reading.delimiter, moreToCome);
+    const { data, errors, meta } = parse(
+      moreToCome ? pending : pending.replace(END_OF_FILE, ""),
+      reading.delimiter,
+      moreToCome,
+    );
     for (let i = 0; i < data.length; i++) {
       if (errors[0]?.row === i) throw badQuote(reading.source, line, errors[0].code === "MissingQuotes");
       yield { cells: data[i], line };
@@ -63,7 +68,10 @@ export function* csvRows(pieces: Iterable<string>, reading: Reading): Generator<
     pending = pending.slice(meta.cursor);
     if (pending.length <= MAX_RECORD) return;
     if (hasQuotes) throw badQuote(reading.source, line, true);
-    throw new InputError(`${reading.source}, line ${line}: the line is longer than ${MAX_RECORD / 2 ** 20} MB, which is the limit.`, "Check that this is a CSV file.");
+    throw new InputError(
+      `${reading.source}, line ${line}: the line is longer than ${MAX_RECORD / 2 ** 20} MB, which is the limit.`,
+      "Check that this is a CSV file.",
+    );
   }
 
   for (const piece of pieces) {

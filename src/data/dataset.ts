@@ -37,38 +37,53 @@ export function named(names: readonly (string | undefined)[]): (column: string) 
   return (column) => keys.has(nameKey(column));
 }
 
-function statedRoles(specs: readonly Spec[]): ColumnRoles {
-  return Object.assign({}, ...[...specs].reverse());
-}
-
 /** With `specs`, only the columns that they, the outcomes and `also` need are read; the first spec names the roles. */
-export async function loadDataset(options: DataOptions, specs: readonly Spec[] = [], also: readonly (string | undefined)[] = []): Promise<Dataset> {
-  const stated = statedRoles(specs);
+export async function loadDataset(
+  options: DataOptions,
+  specs: readonly Spec[] = [],
+  also: readonly (string | undefined)[] = [],
+): Promise<Dataset> {
+  const stated: ColumnRoles = Object.assign({}, ...[...specs].reverse());
   const features = specs.flatMap(featureColumns);
   const isNeeded = named([...features, ...also]);
-  const wants = specs.length === 0 ? undefined : (name: string): boolean => isNeeded(name) || couldHaveRole(name, stated, options);
+  const wants =
+    specs.length === 0 ? undefined : (name: string): boolean => isNeeded(name) || couldHaveRole(name, stated, options);
   const { table, sha256 } = await readHashedTable(options.data, { ...options, wants });
-  return datasetOf(table, sha256, options, specs);
-}
-
-export function datasetOf(table: DataTable, sha256: string, options: ColumnOptions, specs: readonly Spec[]): Dataset {
-  const stated = statedRoles(specs);
-  for (const name of specs.flatMap((spec) => spec.required_columns ?? [])) table.require(name, "the spec's `required_columns`");
-  const features = specs.flatMap(featureColumns);
+  for (const name of specs.flatMap((spec) => spec.required_columns ?? []))
+    table.require(name, "the spec's `required_columns`");
   const excludedFeature = features.find(named(options.exclude ?? []));
   if (excludedFeature !== undefined) {
-    throw new InputError(`--exclude names ${quote(excludedFeature)}, but the spec scores on that column.`, "Remove the feature from the spec, or drop the flag.");
+    throw new InputError(
+      `--exclude names ${quote(excludedFeature)}, but the spec scores on that column.`,
+      "Remove the feature from the spec, or drop the flag.",
+    );
   }
   const { roles, guesses, absent } = resolveRoles(table, stated, options, features);
-  const { outcomes, blanks } = readOutcomes(table, roles);
-  const idHashes = hashIds(table, roles.id_column === undefined ? undefined : table.find(roles.id_column));
+  const dataset = datasetWithRoles(table, sha256, roles);
   const { reading } = table;
   for (const guess of guesses) reading.note(guess);
-  for (const [role, name] of Object.entries(absent)) reading.note(`${table.source} has no column ${quote(name)}, which the spec names as its ${role}.`);
-  for (const [name, blank] of Object.entries(blanks)) {
-    reading.note(`${quote(name)} is blank in ${count(blank, "row")}; they are left out of the metrics that need it.`);
-  }
-  return { table, name: basename(table.source), sha256, roles, outcomes, idHashes, blanks, unavailable: unavailableMetrics(outcomes, absent) };
+  for (const [role, name] of Object.entries(absent))
+    reading.note(`${table.source} has no column ${quote(name)}, which the spec names as its ${role}.`);
+  const blanks = Object.entries(dataset.blanks).map(([name, blank]) => `${quote(name)} in ${count(blank, "row")}`);
+  if (blanks.length > 0)
+    reading.note(`Rows with a blank outcome are left out of the metrics that need it: ${blanks.join(", ")}.`);
+  return { ...dataset, unavailable: unavailableMetrics(dataset.outcomes, absent) };
+}
+
+/** For roles that are settled already. */
+export function datasetWithRoles(table: DataTable, sha256: string, roles: ColumnRoles): Dataset {
+  const { outcomes, blanks } = readOutcomes(table, roles);
+  const idHashes = hashIds(table, roles.id_column === undefined ? undefined : table.find(roles.id_column));
+  return {
+    table,
+    name: basename(table.source),
+    sha256,
+    roles,
+    outcomes,
+    idHashes,
+    blanks,
+    unavailable: unavailableMetrics(outcomes, {}),
+  };
 }
 
 export function sampleOf({ table, outcomes }: Dataset, rows: Uint32Array = allRows(table.rows)): Sample {
@@ -78,8 +93,11 @@ export function sampleOf({ table, outcomes }: Dataset, rows: Uint32Array = allRo
 /** The spec, naming the columns that this data has for each role, wherever the default name would not find them. */
 export function withRoles(spec: Spec, { roles }: Dataset): Spec {
   const rest: Spec = { ...spec };
-  for (const key of ["retain_column", "retain_value", "churn_column", "churn_value", "outcome"] as const) delete rest[key];
-  const stated = Object.entries(roles).filter(([key, value]) => key in spec || value !== DEFAULT_COLUMNS[key as keyof typeof DEFAULT_COLUMNS]);
+  for (const key of ["retain_column", "retain_value", "churn_column", "churn_value", "outcome"] as const)
+    delete rest[key];
+  const stated = Object.entries(roles).filter(
+    ([key, value]) => key in spec || value !== DEFAULT_COLUMNS[key as keyof typeof DEFAULT_COLUMNS],
+  );
   return { ...rest, ...Object.fromEntries(stated) };
 }
 
@@ -92,12 +110,19 @@ export function requireMetric({ table, outcomes, unavailable }: Dataset, key: Me
   const role = lackedRole(key, outcomes);
   if (!role) return;
   const lacks = `${table.source} has no column ${quote(unavailable[key])}, which ${wantedBy} needs`;
-  if (!NEEDS[key].includes("retained") || !isLabel(role)) throw new InputError(`${lacks}.`, `Name the column that holds ${ROLE_FACTS[role].meaning} with ${ROLE_FACTS[role].flag}.`);
+  if (!NEEDS[key].includes("retained") || !isLabel(role))
+    throw new InputError(
+      `${lacks}.`,
+      `Name the column that holds ${ROLE_FACTS[role].meaning} with ${ROLE_FACTS[role].flag}.`,
+    );
   for (const each of ["churn_column", "retain_column"] as const) {
     const unclear = usualColumns(table, each).find((column) => column.kind() === "text" || column.kind() === "number");
     if (unclear) throw unknownLabel(table, unclear, each);
   }
-  const candidates = table.columns.filter((column) => column.kind() === "yes/no").map(({ name }) => name).reverse();
+  const candidates = table.columns
+    .filter((column) => column.kind() === "yes/no")
+    .map(({ name }) => name)
+    .reverse();
   throw new InputError(
     `${lacks}, and no other column is plainly the outcome.`,
     `Name it with --churn-column, --retain-column or --success-column (COLUMN, or COLUMN=VALUE).${candidates.length > 0 ? ` The yes/no columns are ${quoteList(candidates)}.` : ""}`,

@@ -7,8 +7,22 @@ export interface DateReadings {
 }
 
 const NOT_A_DATE: DateReadings = { dmy: Number.NaN, mdy: Number.NaN };
-const MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"];
-const TIME = /(?:t|,? (?:at )?)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|[a-z]{3,4})? ?(?:[-+]\d\d:?(?:\d\d)?)?$/;
+const MONTHS = [
+  "january",
+  "february",
+  "march",
+  "april",
+  "may",
+  "june",
+  "july",
+  "august",
+  "september",
+  "october",
+  "november",
+  "december",
+];
+const TIME =
+  /(?:t|,? (?:at )?)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|[a-z]{3,4})? ?(?:[-+]\d\d:?(?:\d\d)?)?$/;
 
 function monthOf(word: string): number {
   return word.length < 3 ? 0 : MONTHS.findIndex((month) => month.startsWith(word)) + 1;
@@ -41,7 +55,10 @@ function readDay(text: string): DateReadings {
 /** The date and time as written: a time zone is not applied, so that the day stays the one that people see. */
 export function readDate(cell: string): DateReadings {
   if (cell.length > 64 || cell.length < 6) return NOT_A_DATE;
-  const text = cell.toLowerCase().replace(/\s+/g, " ").replace(/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /, "");
+  const text = cell
+    .toLowerCase()
+    .replace(/\s+/g, " ")
+    .replace(/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /, "");
   const time = TIME.exec(text);
   if (!time) return readDay(text);
   const hours = time[4] ? (Number(time[1]) % 12) + (time[4] === "pm" ? 12 : 0) : Number(time[1]);
@@ -52,7 +69,8 @@ export function readDate(cell: string): DateReadings {
 
 /** A date that an export left as a number: 20250131, Excel's day count, or Unix seconds or milliseconds. */
 export function dateOfNumber(value: number): number {
-  if (value >= 19_000_101 && value <= 21_001_231) return dayNumber(Math.floor(value / 1e4), Math.floor(value / 100) % 100, value % 100);
+  if (value >= 19_000_101 && value <= 21_001_231)
+    return dayNumber(Math.floor(value / 1e4), Math.floor(value / 100) % 100, value % 100);
   if (value >= 30_000 && value < 60_000) return value - 25_569;
   if (value >= 6e8 && value < 4e9) return value / 86_400;
   return value >= 6e11 && value < 4e12 ? value / 86_400_000 : Number.NaN;

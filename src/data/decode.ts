@@ -48,7 +48,10 @@ function legacyOrDamaged(name: string, chunks: Chunks): Encoding {
     }
     line += lines.length - 1;
     if (hasUtf8 && firstBad) {
-      throw new InputError(`${name}, line ${firstBad}: this line is not UTF-8, but other lines are; the file may be cut short or stitched from two.`, RESAVE);
+      throw new InputError(
+        `${name}, line ${firstBad}: this line is not UTF-8, but other lines are; the file may be cut short or stitched from two.`,
+        RESAVE,
+      );
     }
   }
   return "windows-1252";
@@ -77,7 +80,11 @@ export function* decodeText(name: string, chunks: Chunks): Generator<string> {
   let heldReturns = "";
   for (const piece of decodeAs(detectEncoding(name, chunks), chunks)) {
     let text = heldReturns + piece;
-    if (text.includes("\0")) throw new InputError(`${name} is not text: it holds zero bytes, so it is binary, damaged or stitched from two encodings.`, RESAVE);
+    if (text.includes("\0"))
+      throw new InputError(
+        `${name} is not text: it holds zero bytes, so it is binary, damaged or stitched from two encodings.`,
+        RESAVE,
+      );
     heldReturns = text.endsWith("\r\r") ? "\r\r" : text.endsWith("\r") ? "\r" : "";
     text = text.slice(0, text.length - heldReturns.length);
     yield text.includes("\r") ? text.replace(/\r{1,2}\n|\r/g, "\n") : text;

@@ -1,4 +1,16 @@
-import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeSync,
+} from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { InputError } from "../core/errors.js";
 
@@ -33,7 +45,10 @@ export function withFile<T>(path: string, action: "read" | "write", operation: (
 export function readSmallFile(path: string, mostBytes: number): Buffer {
   return withFile(path, "read", () => {
     if (statSync(path).size <= mostBytes) return readFileSync(path);
-    throw new InputError(`${path} is larger than ${mostBytes / 2 ** 20} MB, the limit for this kind of file.`, "Check that it is the file you meant.");
+    throw new InputError(
+      `${path} is larger than ${mostBytes / 2 ** 20} MB, the limit for this kind of file.`,
+      "Check that it is the file you meant.",
+    );
   });
 }
 
@@ -71,7 +86,9 @@ export class AtomicFile {
   }
 
   write(content: string | Uint8Array): void {
-    withFile(this.path, "write", () => writeAll(this.descriptor as number, typeof content === "string" ? Buffer.from(content) : content));
+    withFile(this.path, "write", () =>
+      writeAll(this.descriptor as number, typeof content === "string" ? Buffer.from(content) : content),
+    );
   }
 
   commit(): void {
@@ -115,14 +132,15 @@ export function isAnInput(path: string, inputs: readonly unknown[]): boolean {
 }
 
 export function refuseToOverwrite(path: string, inputs: readonly unknown[]): void {
-  if (isAnInput(path, inputs)) throw new InputError(`${path} is an input of this command, and would be overwritten.`, "Write to another file.");
+  if (isAnInput(path, inputs))
+    throw new InputError(`${path} is an input of this command, and would be overwritten.`, "Write to another file.");
 }
 
-/** The first of name_2.ext, name_3.ext, ... that does not exist. */
-export function unusedName(path: string): string {
+/** The first of name.ext, name_2.ext, name_3.ext, ... that is not taken. */
+export function freeName(path: string, isTaken: (path: string) => boolean): string {
   const extension = extname(path);
-  for (let number = 2; ; number++) {
-    const candidate = `${path.slice(0, path.length - extension.length)}_${number}${extension}`;
-    if (!existsSync(candidate)) return candidate;
+  for (let number = 1; ; number++) {
+    const candidate = number === 1 ? path : `${path.slice(0, path.length - extension.length)}_${number}${extension}`;
+    if (!isTaken(candidate)) return candidate;
   }
 }

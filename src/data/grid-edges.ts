@@ -36,9 +36,12 @@ export function findHeader(rows: readonly GridRow[]): number {
   for (const [i, row] of rows.entries()) {
     if (fills[i] <= typical / 2) continue;
     // A caption such as "Exported: | 31 Jan", or group names over merged cells, has a fuller row of names below it.
-    const fuller = rows.findIndex((next, at) => at > i && at <= i + 3 && fills[at] > fills[i] && valueShare(next) === 0);
+    const fuller = rows.findIndex(
+      (next, at) => at > i && at <= i + 3 && fills[at] > fills[i] && valueShare(next) === 0,
+    );
     const hasValuesBelow = fuller >= 0 && rows.slice(fuller + 1).some((next) => valueShare(next) > 0);
-    if (hasValuesBelow && rows.slice(i + 1, fuller).every((between) => filledCells(between).length < fills[fuller])) continue;
+    if (hasValuesBelow && rows.slice(i + 1, fuller).every((between) => filledCells(between).length < fills[fuller]))
+      continue;
     if (valueShare(row) < 0.5) return i;
     // Columns named for years or months are numbers, but unlike data they rise from left to right.
     const values = filledCells(row).filter(isValue);
@@ -61,7 +64,8 @@ export function isDescriptions(row: GridRow, below: readonly GridRow[]): boolean
   return described > 0;
 }
 
-const TOTAL_LABEL = /^(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sums?|average|avg|mean|count|summe|gesamt(?:summe|ergebnis)?|totale|totaal)\b(?: (?:general|général|result))?\W*(?:\(.*\)|\d.*|all.*|records?.*)?$/i;
+const TOTAL_LABEL =
+  /^(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sums?|average|avg|mean|count|summe|gesamt(?:summe|ergebnis)?|totale|totaal)\b(?: (?:general|général|result))?\W*(?:\(.*\)|\d.*|all.*|records?.*)?$/i;
 
 /**
  * Whether a closing row sums up the table. An account may be called "Total", so the row must also lack something
@@ -75,7 +79,9 @@ export function isTotals(row: GridRow, above: readonly GridRow[], sums: () => nu
   if (words.length > 0 && !labelled) return false;
   const alwaysFilled = (column: number): boolean => above.every((other) => textAt(other, column) !== "");
   const lacking = texts.some((text, column) => text === "" && alwaysFilled(column));
-  const replacesNumber = texts.some((text, column) => words.includes(text) && above.every((other) => isNumber(textAt(other, column))));
+  const replacesNumber = texts.some(
+    (text, column) => words.includes(text) && above.every((other) => isNumber(textAt(other, column))),
+  );
   if (labelled && (lacking || replacesNumber)) return true;
   if (!labelled && !(texts[0] === "" && alwaysFilled(0))) return false;
   return sums().some((sum, column) => {
@@ -89,5 +95,5 @@ export function isFooter(row: GridRow, afterGap: boolean, width: number): boolea
   const filled = filledCells(row);
   if (width < 3) return filled.length === 1 && row.cells.length < width && filled[0].includes(" ");
   if (filled.length === 1 && (filled[0].split(" ").length > 2 || /^\(\d+ rows?\)$|^#|: /.test(filled[0]))) return true;
-  return afterGap && filled.length <= Math.min(3, width / 2) && !isValue(filled[0]) && /[ :]/.test(filled[0]);
+  return afterGap && filled.length <= Math.min(3, width / 2) && !isValue(filled[0]) && /[ :]|^\D+$/.test(filled[0]);
 }

@@ -51,7 +51,10 @@ class Body {
     this.firstNamed = this.headers.findIndex((name) => name !== "");
     this.headerKeys = new Set(this.headers.filter((name) => name !== "").map(nameKey));
     checkColumns(reading.source, this.width);
-    refuseDuplicateHeaders(this.at(header), this.headers.map((_, column) => this.nameOf(column)));
+    refuseDuplicateHeaders(
+      this.at(header),
+      this.headers.map((_, column) => this.nameOf(column)),
+    );
     this.restart();
   }
 
@@ -67,7 +70,10 @@ class Body {
     const { cells } = row;
     if (cells.length !== this.length) this.checkLength(row);
     if (this.repeatsHeader(row)) {
-      throw new InputError(`${this.at(row)}: the header stands here again, so the file may be stitched from two.`, "Remove this line, and check that the columns below it are in the same order.");
+      throw new InputError(
+        `${this.at(row)}: the header stands here again, so the file may be stitched from two.`,
+        "Remove this line, and check that the columns below it are in the same order.",
+      );
     }
     const { builders } = this;
     for (let column = 0; column < builders.length; column++) {
@@ -103,7 +109,9 @@ class Body {
   }
 
   private restart(): void {
-    this.builders = this.headers.map((_, column) => (this.reading.wants(this.nameOf(column)) ? new CellsBuilder() : undefined));
+    this.builders = this.headers.map((_, column) =>
+      this.reading.wants(this.nameOf(column)) ? new CellsBuilder() : undefined,
+    );
     this.kept = this.builders.filter(Boolean).length;
     this.lines = new CellsBuilder();
   }
@@ -111,7 +119,11 @@ class Body {
   private repeatsHeader(row: GridRow): boolean {
     const first = row.cells[this.firstNamed];
     // Most rows are ruled out at once: their first cell ends in a digit, or is far from the header's length.
-    if (typeof first !== "string" || (first.charCodeAt(first.length - 1) <= 57 && !first.includes(this.headers[this.firstNamed]))) return false;
+    if (
+      typeof first !== "string" ||
+      (first.charCodeAt(first.length - 1) <= 57 && !first.includes(this.headers[this.firstNamed]))
+    )
+      return false;
     if (!this.headerKeys.has(nameKey(cleanHeader(first).replaceAll('"', "")))) return false;
     return filledCells(row).filter((text) => this.headerKeys.has(nameKey(text))).length > this.headerKeys.size * 0.7;
   }
@@ -122,7 +134,10 @@ class Body {
     const spare = row.cells.slice(this.headers.length).every((cell) => String(cell).trim() === "");
     if (this.length === undefined && length >= this.width && spare) this.length = length;
     if (length === this.length || (length >= this.width && length <= this.headers.length)) return;
-    const cause = length < this.width ? "the row is ragged, or the file is cut short" : "the row is ragged, or the file is stitched from two";
+    const cause =
+      length < this.width
+        ? "the row is ragged, or the file is cut short"
+        : "the row is ragged, or the file is stitched from two";
     throw new InputError(
       `${this.at(row)}: ${count(length, "cell")}, but the header (${this.unit} ${this.header.line}) has ${this.width}: ${cause}.`,
       "Export the file again, or mend this row; a cell that holds the delimiter needs quotes around it.",
@@ -136,12 +151,23 @@ function openBody(head: GridRow[], reading: Reading, unit: string): Body {
   checkColumns(reading.source, filledCells(head[0]).length);
   const at = findHeader(head);
   if (at < 0) {
-    throw new InputError(`${reading.source}, ${unit} ${head[0].line}: there is no header; the file starts with data.`, "Add a first row that names each column.");
+    throw new InputError(
+      `${reading.source}, ${unit} ${head[0].line}: there is no header; the file starts with data.`,
+      "Add a first row that names each column.",
+    );
   }
   const [header] = head.splice(0, at + 1).slice(at);
   const body = new Body(reading, unit, header);
-  if (at > 0) reading.note(`${body.at(header)}: this is taken as the header; skipped ${count(at, "row")} of titles above it.`);
-  for (let skipped = 0; skipped < 2 && head.length > 1 && textAt(head[0], 0) !== textAt(header, 0) && isDescriptions(head[0], head.slice(1)); skipped++) {
+  if (at > 0)
+    reading.note(`${body.at(header)}: this is taken as the header; skipped ${count(at, "row")} of titles above it.`);
+  for (
+    let skipped = 0;
+    skipped < 2 &&
+    head.length > 1 &&
+    textAt(head[0], 0) !== textAt(header, 0) &&
+    isDescriptions(head[0], head.slice(1));
+    skipped++
+  ) {
     reading.note(`${body.at(head[0])}: skipped a row of descriptions under the header.`);
     head.shift();
   }
@@ -151,7 +177,9 @@ function openBody(head: GridRow[], reading: Reading, unit: string): Body {
 /** Pushes the last rows, but for the totals and footers among them. */
 function closeBody(body: Body, tail: GridRow[], reading: Reading): void {
   let end = tail.length;
-  const gap = tail.findLastIndex((row, i) => i > 0 && row.line > tail[i - 1].line + 1 && tail[i - 1].cells.length >= body.width);
+  const gap = tail.findLastIndex(
+    (row, i) => i > 0 && row.line > tail[i - 1].line + 1 && tail[i - 1].cells.length >= body.width,
+  );
   while (end > 1 && isFooter(tail[end - 1], gap > 0 && end > gap, body.width)) end--;
   const data: GridRow[] = [];
   for (const [i, row] of tail.slice(0, end).entries()) {
@@ -162,11 +190,17 @@ function closeBody(body: Body, tail: GridRow[], reading: Reading): void {
       data.push(row);
     }
   }
-  if (end < tail.length) reading.note(`${body.at(tail[end])}: skipped the footer that starts with ${quote(filledCells(tail[end])[0])}.`);
+  if (end < tail.length)
+    reading.note(`${body.at(tail[end])}: skipped the footer that starts with ${quote(filledCells(tail[end])[0])}.`);
 }
 
 /** Tables of about `batchRows` rows each. `unit` is what the source calls a row in a message. */
-export function* gridTables(rows: Iterable<GridRow>, reading: Reading, unit: "line" | "row", batchRows: number): Generator<DataTable> {
+export function* gridTables(
+  rows: Iterable<GridRow>,
+  reading: Reading,
+  unit: "line" | "row",
+  batchRows: number,
+): Generator<DataTable> {
   let body: Body | undefined;
   const held: GridRow[] = [];
   for (const row of rows) {

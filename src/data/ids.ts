@@ -14,7 +14,9 @@ export function idAt(column: Column, row: number): string {
 
 /** The share of different values among a column's first ids. */
 export function distinctShare(column: Column & { cells: { numbers: Float64Array } }): number {
-  const ids = Array.from({ length: Math.min(column.cells.numbers.length, 20_000) }, (_, row) => idAt(column, row)).filter((id) => id !== "");
+  const ids = Array.from({ length: Math.min(column.cells.numbers.length, 20_000) }, (_, row) =>
+    idAt(column, row),
+  ).filter((id) => id !== "");
   return new Set(ids).size / Math.max(1, ids.length);
 }
 

@@ -7,7 +7,8 @@ export interface NumberReadings {
 
 const NOT_A_NUMBER: NumberReadings = { point: Number.NaN, comma: Number.NaN };
 
-const CURRENCY = /^(?:(?:US|CA?|AU?|NZ|HK|S|R)?\$|[€£¥₹₩₪₺₽]|USD|EUR|GBP|CAD|AUD|CHF|JPY|INR|SEK|NOK|DKK|PLN|BRL|kr\.?|zł)$/i;
+const CURRENCY =
+  /^(?:(?:US|CA?|AU?|NZ|HK|S|R)?\$|[€£¥₹₩₪₺₽]|USD|EUR|GBP|CAD|AUD|CHF|JPY|INR|SEK|NOK|DKK|PLN|BRL|kr\.?|zł)$/i;
 const PARTS = /^([-+]?) ?([^\d.,+\-%]*?) ?([-+]?) ?([.,]?\d[\d.,' ]*?)(e[-+]?\d{1,3})? ?(%?) ?([^\d,+\-%]*?)(-?)$/i;
 // Thousands are grouped in threes, or in twos before the last three as in India.
 const WITH_POINT = /^(\d*|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|[1-9]\d{0,2}(?:[' ]\d{3})+)(?:\.(\d*))?$/;
@@ -17,7 +18,12 @@ const WITH_COMMA = /^(\d*|[1-9]\d{0,2}(?:\.\d{3})+|[1-9]\d{0,2}(?:[' ]\d{3})+)(?
 export function readNumber(cell: string): NumberReadings {
   if (cell.length > 64) return NOT_A_NUMBER;
   // Excel keeps a number as text with ="12" or '12.
-  let text = cell.replace(/^="(.*)"$|^'/, "$1").replace(/[\u00a0\u202f\u2009]/g, " ").replace(/[\u2212\u2013]/g, "-").replaceAll("\u2019", "'").trim();
+  let text = cell
+    .replace(/^="(.*)"$|^'/, "$1")
+    .replace(/[\u00a0\u202f\u2009]/g, " ")
+    .replace(/[\u2212\u2013]/g, "-")
+    .replaceAll("\u2019", "'")
+    .trim();
   const bracketed = /^([^\d(]*)\((.*)\)([^\d)]*)$/.exec(text);
   if (bracketed) text = `-${bracketed.slice(1).join("").trim()}`;
   const parts = PARTS.exec(text);
@@ -30,7 +36,9 @@ export function readNumber(cell: string): NumberReadings {
     const match = pattern.exec(digits.trim());
     if (!match) return Number.NaN;
     // Moving the exponent, not dividing by 100, gives 45.1% the very value that 0.451 has.
-    const value = Number(`${signs}${match[1].replace(/\D/g, "") || "0"}.${match[2] ?? ""}e${Number(exponent.slice(1)) - (percent ? 2 : 0)}`);
+    const value = Number(
+      `${signs}${match[1].replace(/\D/g, "") || "0"}.${match[2] ?? ""}e${Number(exponent.slice(1)) - (percent ? 2 : 0)}`,
+    );
     return Number.isFinite(value) ? value + 0 : Number.NaN;
   };
   return { point: readAs(WITH_POINT), comma: readAs(WITH_COMMA), currency: currency || undefined };

@@ -1,5 +1,5 @@
 import { InputError } from "../core/errors.js";
-import { type MetricKey, METRIC_KEYS, NEEDS } from "../core/evaluator/metrics.js";
+import { METRIC_KEYS, type MetricKey, NEEDS } from "../core/evaluator/metrics.js";
 import { isBlank, levelKey, valueSpellings, yesOrNo } from "../core/model/levels.js";
 import type { Outcomes } from "../core/model/outcomes.js";
 import { type ColumnRoles, DEFAULT_COLUMNS, ROLES, type Role } from "../core/model/spec.js";
@@ -14,13 +14,22 @@ const MAX_AMOUNT = 1e100;
 
 function readAmounts(table: DataTable, column: DataColumn, role: Role): Float64Array {
   const { flag, meaning } = ROLE_FACTS[role];
-  if (column.kind() === "yes/no" && (column.cells.type === "boolean" || column.cells.labels.some((label) => /^[a-z]/i.test(label) && !isBlank(label)))) {
-    throw new InputError(`${table.source}: ${quote(column.name)} holds yes and no, not money, so it cannot be ${meaning}.`, `Name a column of amounts with ${flag}; for a yes/no outcome, use --success-column.`);
+  if (
+    column.kind() === "yes/no" &&
+    (column.cells.type === "boolean" || column.cells.labels.some((label) => /^[a-z]/i.test(label) && !isBlank(label)))
+  ) {
+    throw new InputError(
+      `${table.source}: ${quote(column.name)} holds yes and no, not money, so it cannot be ${meaning}.`,
+      `Name a column of amounts with ${flag}; for a yes/no outcome, use --success-column.`,
+    );
   }
   const amounts = column.numbers(true);
   const currencies = column.currencies();
   if (currencies.length > 1) {
-    throw new InputError(`${table.source}: ${quote(column.name)} mixes currencies (${quoteList(currencies)}).`, "Convert the amounts to one currency.");
+    throw new InputError(
+      `${table.source}: ${quote(column.name)} mixes currencies (${quoteList(currencies)}).`,
+      "Convert the amounts to one currency.",
+    );
   }
   // An account can cost more than it pays, so LTV may be negative; the metric leaves such accounts out.
   const bad = rowsWhere(table.rows, (row) => (amounts[row] < 0 && role !== "ltv_column") || amounts[row] > MAX_AMOUNT);
@@ -31,9 +40,17 @@ function readAmounts(table: DataTable, column: DataColumn, role: Role): Float64A
   );
 }
 
-export function unknownLabel(table: DataTable, column: DataColumn, role: Role, flag: string = ROLE_FACTS[role].flag): InputError {
+export function unknownLabel(
+  table: DataTable,
+  column: DataColumn,
+  role: Role,
+  flag: string = ROLE_FACTS[role].flag,
+): InputError {
   const { codes, labels } = column.labels();
-  const row = Math.max(0, codes.findIndex((code) => !isBlank(labels[code]) && Number.isNaN(yesOrNo(labels[code]))));
+  const row = Math.max(
+    0,
+    codes.findIndex((code) => !isBlank(labels[code]) && Number.isNaN(yesOrNo(labels[code]))),
+  );
   const takesValue = role === "retain_column" || role === "churn_column";
   const named = `${column.name}=VALUE`;
   return new InputError(
@@ -55,7 +72,10 @@ function readLabel(table: DataTable, column: DataColumn, role: Role, roles: Colu
   const spellings = valueSpellings(yes);
   const values = labels.map((label) => (spellings.includes(levelKey(label)) ? 1 : isBlank(label) ? Number.NaN : 0));
   if (!values.includes(1)) {
-    throw new InputError(`${table.source}: ${quote(column.name)} never has the value ${quote(yes)}. Its values are ${listValues(column)}.`, `Give one of those to ${flag}, as COLUMN=VALUE.`);
+    throw new InputError(
+      `${table.source}: ${quote(column.name)} never has the value ${quote(yes)}. Its values are ${listValues(column)}.`,
+      `Give one of those to ${flag}, as COLUMN=VALUE.`,
+    );
   }
   return new Float64Array(codes).map((code) => values[code]);
 }
@@ -73,16 +93,28 @@ export function readOutcomes(table: DataTable, roles: ColumnRoles): ReadOutcomes
     const name = roles[role];
     if (name === undefined || role === "id_column") continue;
     const column = table.require(name, ROLE_FACTS[role].flag);
-    const values = role.startsWith("mrr") || role === "ltv_column" ? readAmounts(table, column, role) : readLabel(table, column, role, roles);
+    const values =
+      role.startsWith("mrr") || role === "ltv_column"
+        ? readAmounts(table, column, role)
+        : readLabel(table, column, role, roles);
     read[role] = values;
     if (values.includes(Number.NaN)) blanks.push([name, values.filter(Number.isNaN).length]);
   }
   const { mrr_column: start, mrr_end_column: end, retain_column: retain, churn_column: churn } = read;
-  const stillPaying = (): Float64Array | undefined => start && end?.map((amount, row) => (start[row] > 0 ? Math.sign(amount) : Number.NaN));
+  const stillPaying = (): Float64Array | undefined =>
+    start && end?.map((amount, row) => (start[row] > 0 ? Math.sign(amount) : Number.NaN));
   const retained = retain ?? churn?.map((label) => 1 - label) ?? stillPaying();
   const differs = retain && churn?.some((label, row) => !Object.is(1 - label, retain[row]));
   return {
-    outcomes: { start, end, ltv: read.ltv_column, retained, churned: differs ? churn : undefined, wonBack: read.winback_column, activated: read.activation_column },
+    outcomes: {
+      start,
+      end,
+      ltv: read.ltv_column,
+      retained,
+      churned: differs ? churn : undefined,
+      wonBack: read.winback_column,
+      activated: read.activation_column,
+    },
     blanks: Object.fromEntries(blanks),
   };
 }
@@ -100,7 +132,9 @@ const ROLE_OF: Record<keyof Outcomes, Role> = {
 /** The role whose column a metric lacks, if it lacks one. */
 export function lackedRole(key: MetricKey, outcomes: Outcomes): Role | undefined {
   // Of start and end, the end is the one to name: it is what sets these metrics apart.
-  const lacked = [...NEEDS[key]].sort((a, b) => Number(b === "end") - Number(a === "end")).find((need) => !outcomes[need]);
+  const lacked = [...NEEDS[key]]
+    .sort((a, b) => Number(b === "end") - Number(a === "end"))
+    .find((need) => !outcomes[need]);
   return lacked && (key === "auc_roc_churn" ? "churn_column" : ROLE_OF[lacked]);
 }
 

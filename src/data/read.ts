@@ -26,11 +26,27 @@ export interface Wanted extends ReadOptions {
 
 const MAX_JSON_ARRAY_BYTES = 256 * 2 ** 20;
 const OTHER_FORMATS: [magic: RegExp, what: string, fix: string][] = [
-  [/^\xd0\xcf\x11\xe0/, "an old binary Excel file (.xls), or a workbook with a password", "Open it in Excel, and save it as .xlsx or CSV with no password."],
-  [/^(.\x8b|\(\xb5\/\xfd|BZh\d1AY|\xfd7zXZ)/s, "compressed", "Unpack it first, or pipe it in: gunzip -c FILE | gtm-ar ... --data -"],
+  [
+    /^\xd0\xcf.\xe0/s,
+    "an old binary Excel file (.xls), or a workbook with a password",
+    "Open it in Excel, and save it as .xlsx or CSV with no password.",
+  ],
+  [
+    /^(.\x8b|\(\xb5\/\xfd|BZh\d1AY|\xfd7zXZ)/s,
+    "compressed",
+    "Unpack it first, or pipe it in: gunzip -c FILE | gtm-ar ... --data -",
+  ],
   [/^%PDF/, "a PDF document", "Export the data as CSV or .xlsx."],
-  [/^(ARROW1|SQLite format|Obj.{1,4}avro)/s, "in a binary format that gtm-ar does not read", "Export the data as Parquet or CSV."],
-  [/^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|head|table)/i, "a web page or XML, not a table of data", "Open it in Excel and save it as .xlsx or CSV; if it was a download, check that it did not fail."],
+  [
+    /^(ARROW1|SQLite format|Obj.{1,4}avro)/s,
+    "in a binary format that gtm-ar does not read",
+    "Export the data as Parquet or CSV.",
+  ],
+  [
+    /^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|head|table)/i,
+    "a web page or XML, not a table of data",
+    "Open it in Excel and save it as .xlsx or CSV; if it was a download, check that it did not fail.",
+  ],
 ];
 
 /** Counting line ends is quick, so a file with far too many rows is refused before any is parsed. */
@@ -48,11 +64,15 @@ async function* fileTables(bytes: ByteSource, reading: Reading, batchRows: numbe
   const head = bytes.read(0, 1024);
   const magic = head.toString("latin1");
   if (magic.startsWith("PAR1")) return yield* (await import("./parquet.js")).parquetTables(bytes, reading, batchRows);
-  if (magic.startsWith("PK\x03\x04")) return yield* gridTables(await (await import("./xlsx.js")).sheetRows(bytes, reading), reading, "row", batchRows);
+  if (magic.startsWith("PK\x03\x04"))
+    return yield* gridTables(await (await import("./xlsx.js")).sheetRows(bytes, reading), reading, "row", batchRows);
   const other = OTHER_FORMATS.find(([pattern]) => pattern.test(magic));
   if (other) throw new InputError(`${bytes.name} is ${other[1]}.`, other[2]);
   if (/\.parquet$/i.test(bytes.name) && !/^[^\n]*[,;\t|].*\n/s.test(magic.replace(/.*\0.*/s, ""))) {
-    throw new InputError(`${bytes.name} is a corrupt Parquet file, or not Parquet at all: it does not start with "PAR1".`, "Export or download it again.");
+    throw new InputError(
+      `${bytes.name} is a corrupt Parquet file, or not Parquet at all: it does not start with "PAR1".`,
+      "Export or download it again.",
+    );
   }
 
   if (batchRows === Infinity) refuseTooManyLines(bytes);
@@ -60,13 +80,21 @@ async function* fileTables(bytes: ByteSource, reading: Reading, batchRows: numbe
   const opening = new TextDecoder(sniffUtf16(head) ?? "utf-8").decode(head).trimStart();
   if (/^\{\s*["}]/.test(opening)) return yield* recordTables(jsonLines(text, bytes.name), reading, "line", batchRows);
   if (/^\[\s*[{\]]/.test(opening)) {
-    if (bytes.size > MAX_JSON_ARRAY_BYTES) throw new InputError(`${bytes.name} is one JSON array of more than 256 MB, which is the limit.`, "Export it as JSONL: one object on each line.");
+    if (bytes.size > MAX_JSON_ARRAY_BYTES)
+      throw new InputError(
+        `${bytes.name} is one JSON array of more than 256 MB, which is the limit.`,
+        "Export it as JSONL: one object on each line.",
+      );
     return yield* recordTables(jsonArray(text, bytes.name), reading, "item", batchRows);
   }
   yield* gridTables((await import("./csv.js")).csvRows(text, reading), reading, "line", batchRows);
 }
 
-async function* memoryTables(data: Exclude<Data, string>, options: Wanted, batchRows: number): AsyncGenerator<DataTable> {
+async function* memoryTables(
+  data: Exclude<Data, string>,
+  options: Wanted,
+  batchRows: number,
+): AsyncGenerator<DataTable> {
   const reading = new Reading("the data", options, options.wants);
   if (Array.isArray(data)) return yield* recordTables(numbered(data), reading, "row", batchRows);
   if (typeof (data as ArrowLike | undefined)?.getChildAt !== "function") {

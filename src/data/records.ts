@@ -10,10 +10,17 @@ type Numbered = readonly [record: unknown, number: number];
 function parseJson(text: string, where: string): unknown {
   try {
     // A whole number of 16 digits or more is an id, and would lose its last digits as a number.
-    const exact = /\d{16}/.test(text) ? text.replace(/"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])(-?\d{16,})(?![\d.eE])/g, (match, digits) => (digits ? `"${digits}"` : match)) : text;
+    const exact = /\d{16}/.test(text)
+      ? text.replace(/"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])(-?\d{16,})(?![\d.eE])/g, (match, digits) =>
+          digits ? `"${digits}"` : match,
+        )
+      : text;
     return JSON.parse(exact);
   } catch (error) {
-    throw new InputError(`${where}: this is not valid JSON (${(error as Error).message}); the file may be cut short or damaged.`, "Export it again, with one JSON object on each line.");
+    throw new InputError(
+      `${where}: this is not valid JSON (${(error as Error).message}); the file may be cut short or damaged.`,
+      "Export it again, with one JSON object on each line.",
+    );
   }
 }
 
@@ -31,7 +38,10 @@ export function* jsonLines(pieces: Iterable<string>, source: string): Generator<
     pending = lines.pop() as string;
     yield* parse(lines);
     if (pending.length > MAX_RECORD) {
-      throw new InputError(`${source}, line ${line + 1}: the line is longer than ${MAX_RECORD / 2 ** 20} MB, which is the limit.`, "Put one JSON object on each line.");
+      throw new InputError(
+        `${source}, line ${line + 1}: the line is longer than ${MAX_RECORD / 2 ** 20} MB, which is the limit.`,
+        "Put one JSON object on each line.",
+      );
     }
   }
   yield* parse([pending]);
@@ -47,7 +57,12 @@ export function jsonArray(pieces: Iterable<string>, source: string): Generator<N
 }
 
 /** Every key is a column; a record that lacks one is blank there. */
-export function* recordTables(records: Iterable<Numbered>, reading: Reading, unit: string, batchRows: number): Generator<DataTable> {
+export function* recordTables(
+  records: Iterable<Numbered>,
+  reading: Reading,
+  unit: string,
+  batchRows: number,
+): Generator<DataTable> {
   const { source } = reading;
   const builders = new Map<string, CellsBuilder | "nested" | "unwanted">();
   let numbers: number[] = [];
@@ -57,11 +72,18 @@ export function* recordTables(records: Iterable<Numbered>, reading: Reading, uni
   };
   const take = (): DataTable => {
     const columns = [...builders].map(([key, builder]) => {
-      if (typeof builder === "string") return [cleanHeader(key), unreadCells(builder === "nested" ? "it holds lists or objects" : "it was not read")] as const;
+      if (typeof builder === "string")
+        return [
+          cleanHeader(key),
+          unreadCells(builder === "nested" ? "it holds lists or objects" : "it was not read"),
+        ] as const;
       builders.set(key, new CellsBuilder());
       return [cleanHeader(key), padded(builder).finish()] as const;
     });
-    refuseDuplicateHeaders(source, columns.map(([name]) => name));
+    refuseDuplicateHeaders(
+      source,
+      columns.map(([name]) => name),
+    );
     const taken = numbers;
     numbers = [];
     return new DataTable(reading, taken.length, columns, (row) => `${unit} ${taken[row]}`);
@@ -69,7 +91,10 @@ export function* recordTables(records: Iterable<Numbered>, reading: Reading, uni
 
   for (const [record, number] of records) {
     if (typeof record !== "object" || record === null || Array.isArray(record)) {
-      throw new InputError(`${source}, ${unit} ${number}: this is not an object.`, 'Give each account as an object, such as {"account_id": "a1", "seats": 12}.');
+      throw new InputError(
+        `${source}, ${unit} ${number}: this is not an object.`,
+        'Give each account as an object, such as {"account_id": "a1", "seats": 12}.',
+      );
     }
     if (numbers.length >= batchRows) yield take();
     for (const [key, value] of Object.entries(record)) {

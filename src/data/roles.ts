@@ -49,7 +49,10 @@ export const ROLE_FACTS: Record<Role, RoleFacts> = {
     option: "mrrColumn",
     flag: "--mrr-column",
     meaning: "MRR at the start",
-    usual: [new RegExp(`^(start|starting|beginning|opening|current)?(mrr|monthlyrecurringrevenue)(at)?(start)?${CURRENCY}$`), new RegExp(`^(monthly)?revenue${CURRENCY}$`)],
+    usual: [
+      new RegExp(`^(start|starting|beginning|opening|current)?(mrr|monthlyrecurringrevenue)(at)?(start)?${CURRENCY}$`),
+      new RegExp(`^(monthly)?revenue${CURRENCY}$`),
+    ],
   },
   mrr_end_column: {
     option: "mrrEndColumn",
@@ -67,7 +70,10 @@ export const ROLE_FACTS: Record<Role, RoleFacts> = {
     option: "churnColumn",
     flag: "--churn-column",
     meaning: "the churn label",
-    usual: [/^(is|has|did|customer)?churn(ed)?(\d+(m|mo|months?|d|days?))?(flag|label|value|status|yn)?$/, /^(is|has)?(exited|attrited|attrition|cancell?ed)(flag)?$/],
+    usual: [
+      /^(is|has|did|customer)?churn(ed)?(\d+(m|mo|months?|d|days?))?(flag|label|value|status|yn)?$/,
+      /^(is|has)?(exited|attrited|attrition|cancell?ed)(flag)?$/,
+    ],
   },
   ltv_column: {
     option: "ltvColumn",
@@ -75,8 +81,18 @@ export const ROLE_FACTS: Record<Role, RoleFacts> = {
     meaning: "lifetime value",
     usual: [new RegExp(`^(actual|customer)?(ltv|cltv|clv|lifetimevalue)${CURRENCY}$`)],
   },
-  winback_column: { option: "winbackColumn", flag: "--winback-column", meaning: "the won-back label", usual: [/^(is|was)?(wonback|winback|reactivated)$/] },
-  activation_column: { option: "activationColumn", flag: "--activation-column", meaning: "the activated label", usual: [/^(is|was|has)?activated$/] },
+  winback_column: {
+    option: "winbackColumn",
+    flag: "--winback-column",
+    meaning: "the won-back label",
+    usual: [/^(is|was)?(wonback|winback|reactivated)$/],
+  },
+  activation_column: {
+    option: "activationColumn",
+    flag: "--activation-column",
+    meaning: "the activated label",
+    usual: [/^(is|was|has)?activated$/],
+  },
 };
 
 const VALUE_KEYS = { retain_column: "retain_value", churn_column: "churn_value" } as const;
@@ -94,12 +110,21 @@ function isIdName(name: string): boolean {
 }
 
 /** Whether a column could be given a role, judged by its name alone: such columns must be read. */
-export function couldHaveRole(name: string, spec: ColumnRoles, options: ColumnOptions, roles: readonly Role[] = ROLES): boolean {
+export function couldHaveRole(
+  name: string,
+  spec: ColumnRoles,
+  options: ColumnOptions,
+  roles: readonly Role[] = ROLES,
+): boolean {
   const key = nameKey(name);
   return roles.some((role) => {
     const flag = flagged(options, role);
     const named = [flag, flag?.split("=")[0], spec[role], DEFAULT_COLUMNS[role]];
-    return named.some((each) => each !== undefined && nameKey(each) === key) || ROLE_FACTS[role].usual.some((pattern) => pattern.test(key)) || (role === "id_column" && isIdName(name));
+    return (
+      named.some((each) => each !== undefined && nameKey(each) === key) ||
+      ROLE_FACTS[role].usual.some((pattern) => pattern.test(key)) ||
+      (role === "id_column" && isIdName(name))
+    );
   });
 }
 
@@ -118,7 +143,11 @@ function guess(table: DataTable, role: Role, isFree: (column: DataColumn) => boo
   const usual = usualColumns(table, role).filter((column) => isFree(column) && suits(role, column));
   if (role !== "id_column") return usual[0];
   const unique = (column: DataColumn): boolean => suits(role, column) && distinctShare(column) === 1;
-  return usual.find(unique) ?? usual[0] ?? table.columns.find((column) => isFree(column) && isIdName(column.name) && unique(column));
+  return (
+    usual.find(unique) ??
+    usual[0] ??
+    table.columns.find((column) => isFree(column) && isIdName(column.name) && unique(column))
+  );
 }
 
 export interface ResolvedRoles {
@@ -131,7 +160,13 @@ export interface ResolvedRoles {
 }
 
 /** `features` are columns that a spec scores on, and so are never guessed to be outcomes. */
-export function resolveRoles(table: DataTable, spec: ColumnRoles, options: ColumnOptions, features: readonly string[], wanted: readonly Role[] = ROLES): ResolvedRoles {
+export function resolveRoles(
+  table: DataTable,
+  spec: ColumnRoles,
+  options: ColumnOptions,
+  features: readonly string[],
+  wanted: readonly Role[] = ROLES,
+): ResolvedRoles {
   if (options.retainColumn !== undefined && options.successColumn !== undefined) {
     throw new InputError("--retain-column and --success-column name the same thing.", "Pass one of them.");
   }
@@ -151,29 +186,41 @@ export function resolveRoles(table: DataTable, spec: ColumnRoles, options: Colum
     const split = isLabelRole(role) && !table.columns.some(({ name }) => name === flag) ? flag.indexOf("=") : -1;
     const wantedBy = flag === options.successColumn ? "--success-column" : ROLE_FACTS[role].flag;
     const column = table.require(split < 0 ? flag : flag.slice(0, split), wantedBy);
-    const asInSpec = isLabelRole(role) && table.find(spec[role] ?? DEFAULT_COLUMNS[role]) === column ? spec[VALUE_KEYS[role]] : undefined;
+    const asInSpec =
+      isLabelRole(role) && table.find(spec[role] ?? DEFAULT_COLUMNS[role]) === column
+        ? spec[VALUE_KEYS[role]]
+        : undefined;
     assign(role, column, split < 0 ? asInSpec : flag.slice(split + 1));
   }
   const hasLabelFlag = roles.retain_column !== undefined || roles.churn_column !== undefined;
   const byFlag = new Set(taken.keys());
   for (const role of wanted.filter((each) => roles[each] === undefined)) {
     const column = table.find(spec[role] ?? DEFAULT_COLUMNS[role]);
-    if (column && !byFlag.has(column) && !excluded.includes(column) && (spec[role] !== undefined || !taken.has(column))) {
+    if (
+      column &&
+      !byFlag.has(column) &&
+      !excluded.includes(column) &&
+      (spec[role] !== undefined || !taken.has(column))
+    ) {
       assign(role, column, isLabelRole(role) ? spec[VALUE_KEYS[role]] : undefined);
     } else if (!column && spec[role] !== undefined && !(isLabelRole(role) && hasLabelFlag)) {
       resolved.absent[role] = spec[role];
     }
   }
   const scored = features.map((name) => table.find(name));
-  const isFree = (column: DataColumn): boolean => !taken.has(column) && !excluded.includes(column) && !scored.includes(column);
+  const isFree = (column: DataColumn): boolean =>
+    !taken.has(column) && !excluded.includes(column) && !scored.includes(column);
   // Churn is guessed before retention: beside a churn label, a column such as "converted" is a feature.
   for (const role of [...wanted].sort((a, b) => Number(b === "churn_column") - Number(a === "churn_column"))) {
-    if (roles[role] !== undefined || (isLabelRole(role) && (roles.retain_column ?? roles.churn_column) !== undefined)) continue;
+    if (roles[role] !== undefined || (isLabelRole(role) && (roles.retain_column ?? roles.churn_column) !== undefined))
+      continue;
     const column = guess(table, role, isFree);
     if (!column) continue;
     assign(role, column);
     delete resolved.absent[role];
-    resolved.guesses.push(`Taking ${quote(column.name)} as ${ROLE_FACTS[role].meaning} (${ROLE_FACTS[role].flag} names another).`);
+    resolved.guesses.push(
+      `Taking ${quote(column.name)} as ${ROLE_FACTS[role].meaning} (${ROLE_FACTS[role].flag} names another).`,
+    );
     if (role === "retain_column" && SUCCESS.test(nameKey(column.name))) roles.outcome = "conversion";
   }
   if (options.successColumn !== undefined) roles.outcome = "conversion";
@@ -181,7 +228,10 @@ export function resolveRoles(table: DataTable, spec: ColumnRoles, options: Colum
 
   for (const [column, role] of taken) {
     if (role === "id_column" || !scored.includes(column)) continue;
-    throw new InputError(`${quote(column.name)} is ${ROLE_FACTS[role].meaning}, and an outcome column cannot also be a feature.`, "Remove the feature from the spec, or name another column.");
+    throw new InputError(
+      `${quote(column.name)} is ${ROLE_FACTS[role].meaning}, and an outcome column cannot also be a feature.`,
+      "Remove the feature from the spec, or name another column.",
+    );
   }
   return resolved;
 }

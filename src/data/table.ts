@@ -19,7 +19,8 @@ export class DataTable implements Table, ColumnContext {
   ) {
     this.source = reading.source;
     this.columns = columns.map(([name, cells]) => new DataColumn(name, cells, this));
-    for (const column of this.columns) this.byKey.set(nameKey(column.name), [...(this.byKey.get(nameKey(column.name)) ?? []), column]);
+    for (const column of this.columns)
+      this.byKey.set(nameKey(column.name), [...(this.byKey.get(nameKey(column.name)) ?? []), column]);
   }
 
   place(row: number): string {
@@ -35,13 +36,20 @@ export class DataTable implements Table, ColumnContext {
     const column = this.find(name);
     if (column) return column;
     const names = this.columns.map((each) => each.name);
-    throw new InputError(`${this.source} has no column ${quote(name)}, which ${wantedBy} needs.`, suggest(name, names, "columns"));
+    throw new InputError(
+      `${this.source} has no column ${quote(name)}, which ${wantedBy} needs.`,
+      suggest(name, names, "columns"),
+    );
   }
 }
 
 /** A header without the marks that cannot be seen. */
 export function cleanHeader(text: string): string {
-  return text.replace(/[\ufeff\u200b]/g, "").replace(/\s*\n\s*/g, " ").trim().normalize("NFC");
+  return text
+    .replace(/[\ufeff\u200b]/g, "")
+    .replace(/\s*\n\s*/g, " ")
+    .trim()
+    .normalize("NFC");
 }
 
 export function refuseDuplicateHeaders(where: string, names: readonly string[]): void {
@@ -49,12 +57,18 @@ export function refuseDuplicateHeaders(where: string, names: readonly string[]):
   for (const [i, name] of names.entries()) {
     const first = seen.get(name.toLowerCase());
     if (first !== undefined) {
-      throw new InputError(`${where}: duplicate header ${quote(name)}, in columns ${first + 1} and ${i + 1}.`, "Rename or remove one of the two columns.");
+      throw new InputError(
+        `${where}: duplicate header ${quote(name)}, in columns ${first + 1} and ${i + 1}.`,
+        "Rename or remove one of the two columns.",
+      );
     }
     seen.set(name.toLowerCase(), i);
   }
 }
 
 export function noRows(source: string): InputError {
-  return new InputError(`${source} has no rows of data.`, "Export it again, with a header and one row for each account.");
+  return new InputError(
+    `${source} has no rows of data.`,
+    "Export it again, with a header and one row for each account.",
+  );
 }

@@ -1,5 +1,16 @@
-import { Field, Float64, makeData, RecordBatch, Schema, Struct, Table, tableToIPC, Utf8, vectorFromArray } from "apache-arrow";
 import type { Data } from "apache-arrow";
+import {
+  Field,
+  Float64,
+  makeData,
+  RecordBatch,
+  Schema,
+  Struct,
+  Table,
+  tableToIPC,
+  Utf8,
+  vectorFromArray,
+} from "apache-arrow";
 import { loadParquetWasm } from "./parquet.js";
 import type { Batch, Batches } from "./write.js";
 
@@ -16,7 +27,11 @@ function numberData(values: Float64Array): Data {
 }
 
 function toIpc(batch: Batch): Uint8Array {
-  const children = batch.map(([, values]) => (values instanceof Float64Array ? numberData(values) : vectorFromArray(values as (string | null)[], new Utf8()).data[0]));
+  const children = batch.map(([, values]) =>
+    values instanceof Float64Array
+      ? numberData(values)
+      : vectorFromArray(values as (string | null)[], new Utf8()).data[0],
+  );
   const fields = batch.map(([name], i) => new Field(name, children[i].type, true));
   const data = makeData({ type: new Struct(fields), length: children[0].length, children });
   return tableToIPC(new Table(new RecordBatch(new Schema(fields), data)), "stream");
@@ -43,7 +58,10 @@ export async function* parquetChunks(batches: Batches): AsyncGenerator<Uint8Arra
       });
     },
   });
-  const properties = new wasm.WriterPropertiesBuilder().setCompression(wasm.Compression.SNAPPY).setMaxRowGroupSize(ROW_GROUP_ROWS).build();
+  const properties = new wasm.WriterPropertiesBuilder()
+    .setCompression(wasm.Compression.SNAPPY)
+    .setMaxRowGroupSize(ROW_GROUP_ROWS)
+    .build();
   yield* (await wasm.transformParquetStream(input, properties)) as unknown as AsyncIterable<Uint8Array>;
   if (failure) throw failure.error;
 }

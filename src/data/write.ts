@@ -10,9 +10,14 @@ export type Batch = readonly (readonly [name: string, values: Float64Array | rea
 export type Batches = AsyncIterable<Batch> | Iterable<Batch>;
 
 export function formatOfPath(path: string): TableFormat {
-  const format = { ".csv": "csv", ".parquet": "parquet", ".pq": "parquet", ".jsonl": "jsonl", ".ndjson": "jsonl" }[extname(path).toLowerCase()];
+  const format = { ".csv": "csv", ".parquet": "parquet", ".pq": "parquet", ".jsonl": "jsonl", ".ndjson": "jsonl" }[
+    extname(path).toLowerCase()
+  ];
   if (format) return format as TableFormat;
-  throw new InputError(`cannot tell from its name what format ${path} should have.`, "End the name in .csv, .parquet or .jsonl.");
+  throw new InputError(
+    `cannot tell from its name what format ${path} should have.`,
+    "End the name in .csv, .parquet or .jsonl.",
+  );
 }
 
 function cellAt(values: Batch[number][1], row: number): string | number | null {
@@ -20,7 +25,8 @@ function cellAt(values: Batch[number][1], row: number): string | number | null {
 }
 
 export function* recordsOf(batch: Batch): Generator<Record<string, string | number | null>> {
-  for (let row = 0; row < batch[0][1].length; row++) yield Object.fromEntries(batch.map(([name, values]) => [name, cellAt(values, row)]));
+  for (let row = 0; row < batch[0][1].length; row++)
+    yield Object.fromEntries(batch.map(([name, values]) => [name, cellAt(values, row)]));
 }
 
 /** Text that a spreadsheet would run gets an apostrophe in front. A negative number is no formula. */
@@ -31,7 +37,9 @@ async function* csvChunks(batches: Batches): AsyncGenerator<string> {
   const encode = (rows: unknown[][]): string => `${Papa.unparse(rows, { newline: "\n", escapeFormulae: FORMULA })}\n`;
   let hasHeader = false;
   for await (const batch of batches) {
-    const rows = Array.from(batch[0][1] as ArrayLike<unknown>, (_, row) => batch.map(([, values]) => cellAt(values, row)));
+    const rows = Array.from(batch[0][1] as ArrayLike<unknown>, (_, row) =>
+      batch.map(([, values]) => cellAt(values, row)),
+    );
     yield encode(hasHeader ? rows : [batch.map(([name]) => name), ...rows]);
     hasHeader = true;
   }
@@ -40,7 +48,8 @@ async function* csvChunks(batches: Batches): AsyncGenerator<string> {
 export async function* encodeTable(format: TableFormat, batches: Batches): AsyncGenerator<string | Uint8Array> {
   if (format === "csv") return yield* csvChunks(batches);
   if (format === "parquet") return yield* (await import("./write-parquet.js")).parquetChunks(batches);
-  for await (const batch of batches) yield Array.from(recordsOf(batch), (record) => `${JSON.stringify(record)}\n`).join("");
+  for await (const batch of batches)
+    yield Array.from(recordsOf(batch), (record) => `${JSON.stringify(record)}\n`).join("");
 }
 
 /** Writes the whole table or, if anything fails, nothing. */

@@ -17,7 +17,8 @@ function columnNumber(letters: string): number {
 function guardSize(bytes: ByteSource): void {
   let unpacked = 0;
   let isWorkbook = false;
-  const tooLarge = (what: string): InputError => new InputError(`${bytes.name} ${what}, which is the limit for a workbook.`, SAVE_AS_CSV);
+  const tooLarge = (what: string): InputError =>
+    new InputError(`${bytes.name} ${what}, which is the limit for a workbook.`, SAVE_AS_CSV);
   const unzip = new Unzip((entry) => {
     isWorkbook ||= /workbook\d*\.xml$/.test(entry.name);
     if (!/\.(xml|rels)$/.test(entry.name)) return;
@@ -25,7 +26,8 @@ function guardSize(bytes: ByteSource): void {
     entry.ondata = (error, chunk) => {
       if (error) throw error;
       unpacked += chunk.length;
-      if (Math.max(unpacked, entry.originalSize ?? 0) > MAX_WORKBOOK_BYTES) throw tooLarge(`unpacks to more than ${MAX_WORKBOOK_BYTES / 2 ** 20} MB`);
+      if (Math.max(unpacked, entry.originalSize ?? 0) > MAX_WORKBOOK_BYTES)
+        throw tooLarge(`unpacks to more than ${MAX_WORKBOOK_BYTES / 2 ** 20} MB`);
       if (!entry.name.includes("worksheets/")) return;
       // One value in a far corner would make the reader fill the whole rectangle up to it.
       const xml = carried + Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString("latin1");
@@ -34,7 +36,8 @@ function guardSize(bytes: ByteSource): void {
         rows = Math.max(rows, Number(digits));
       }
       carried = xml.slice(-160);
-      if (rows * columns > MAX_SHEET_CELLS) throw tooLarge(`has a sheet that spans more than ${grouped(MAX_SHEET_CELLS)} cells`);
+      if (rows * columns > MAX_SHEET_CELLS)
+        throw tooLarge(`has a sheet that spans more than ${grouped(MAX_SHEET_CELLS)} cells`);
     };
     entry.start();
   });
@@ -42,7 +45,11 @@ function guardSize(bytes: ByteSource): void {
   // Small pushes, because each can unpack to a thousand times its size.
   for (const chunk of bytes.chunks(2 ** 14)) unzip.push(Uint8Array.from(chunk));
   unzip.push(new Uint8Array(0), true);
-  if (!isWorkbook) throw new InputError(`${bytes.name} is a zip archive, but not an Excel .xlsx workbook.`, `Unpack it, or open it in its own program. ${SAVE_AS_CSV}`);
+  if (!isWorkbook)
+    throw new InputError(
+      `${bytes.name} is a zip archive, but not an Excel .xlsx workbook.`,
+      `Unpack it, or open it in its own program. ${SAVE_AS_CSV}`,
+    );
 }
 
 /** A long whole number is an id, and keeps its digits; the rest are rounded to the 15 digits that Excel shows. */
@@ -53,7 +60,9 @@ function parseNumber(text: string): number | string {
 
 function toCell(value: unknown): string | number {
   if (typeof value === "number") return value;
-  return value instanceof Date && !Number.isNaN(value.getTime()) ? value.toISOString().replace("T00:00:00.000Z", "") : String(value ?? "");
+  return value instanceof Date && !Number.isNaN(value.getTime())
+    ? value.toISOString().replace("T00:00:00.000Z", "")
+    : String(value ?? "");
 }
 
 /** The rows of the sheet that was asked for, or else of the one with the most cells filled. */
@@ -64,18 +73,26 @@ export async function sheetRows(bytes: ByteSource, reading: Reading): Promise<Gr
     sheets = await readWorkbook(bytes.read(0, bytes.size), { parseNumber });
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw new InputError(`${bytes.name} is a damaged workbook, perhaps cut short (${(error as Error).message}).`, "Save or download it again.");
+    throw new InputError(
+      `${bytes.name} is a damaged workbook, perhaps cut short (${(error as Error).message}).`,
+      "Save or download it again.",
+    );
   }
   const names = sheets.map(({ sheet }) => sheet);
-  const sizes = sheets.map(({ data }) => data.reduce((sum, row) => sum + row.filter((cell) => cell !== null).length, 0));
+  const sizes = sheets.map(({ data }) =>
+    data.reduce((sum, row) => sum + row.filter((cell) => cell !== null).length, 0),
+  );
   const asked = reading.options.sheet;
   let chosen = sizes.indexOf(Math.max(...sizes));
   if (asked !== undefined) {
     chosen = names.includes(asked) ? names.indexOf(asked) : names.findIndex((name) => nameKey(name) === nameKey(asked));
-    if (chosen < 0) throw new InputError(`${bytes.name} has no sheet ${quote(asked)}.`, suggest(asked, names, "sheets"));
+    if (chosen < 0)
+      throw new InputError(`${bytes.name} has no sheet ${quote(asked)}.`, suggest(asked, names, "sheets"));
   } else if (sizes.filter((size) => size > 0).length > 1) {
     const others = names.filter((_, i) => i !== chosen && sizes[i] > 0);
-    reading.note(`${bytes.name}: read the sheet ${quote(names[chosen])}, which holds the most data; --sheet picks another (${quoteList(others)}).`);
+    reading.note(
+      `${bytes.name}: read the sheet ${quote(names[chosen])}, which holds the most data; --sheet picks another (${quoteList(others)}).`,
+    );
   }
   return (sheets[chosen]?.data ?? []).map((row, i) => ({ cells: row.map(toCell), line: i + 1 }));
 }

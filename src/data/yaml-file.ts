@@ -20,7 +20,10 @@ export function readYamlFile(path: string): YamlFile {
   const at = (offset: number): string => `${path}, line ${lineCounter.linePos(offset).line}`;
   const isJson = /\.json$/i.test(path) || (!/\.ya?ml$/i.test(path) && text.trimStart().startsWith("{"));
   const invalid = (where: string, cause: string): InputError =>
-    new InputError(`${where}: this is not valid ${isJson ? "JSON" : "YAML"}: ${cause}.`, "Check the indentation (spaces, not tabs), the brackets and the quotes near there.");
+    new InputError(
+      `${where}: this is not valid ${isJson ? "JSON" : "YAML"}: ${cause}.`,
+      "Check the indentation (spaces, not tabs), the brackets and the quotes near there.",
+    );
   const [error] = document.errors;
   if (error) throw invalid(at(error.pos[0]), error.message);
   // A key is a name as typed: the level 01 is not the number 1, and the level null is not empty.

@@ -62,7 +62,9 @@ export class Evaluator implements Judge {
       address,
       words: new Int32Array(buffer, address, 3),
       changes: new Int32Array(buffer, fields.changes, 2 * this.#base.length),
-      results: new Float64Array(buffer, fields.results, RESULT_TOTALS + ladder.names.length * TOTAL_COUNT).fill(Number.NaN),
+      results: new Float64Array(buffer, fields.results, RESULT_TOTALS + ladder.names.length * TOTAL_COUNT).fill(
+        Number.NaN,
+      ),
     }));
     this.#values = this.#lanes.map(() => new Float64Array(this.slots.length));
     this.#setCutoffs(ladder);
@@ -87,7 +89,8 @@ export class Evaluator implements Judge {
     const wanted = only ?? this.#allSlots;
     for (let i = 0; i < candidates.length; i++) {
       const { words, results } = this.#lanes[i];
-      while (i > 0 && Atomics.load(words, LANE_WORD.state) === LANE_BUSY) Atomics.wait(words, LANE_WORD.state, LANE_BUSY);
+      while (i > 0 && Atomics.load(words, LANE_WORD.state) === LANE_BUSY)
+        Atomics.wait(words, LANE_WORD.state, LANE_BUSY);
       const values = this.#values[i];
       for (let at = 0; at < wanted.length; at++) values[wanted[at]] = this.#readouts[wanted[at]].read(results);
     }

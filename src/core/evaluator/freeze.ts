@@ -21,7 +21,11 @@ export interface Frozen extends KernelMemory {
 }
 
 /** Positions in `rows`: those labelled `good` first, then the other label, then the blanks. */
-function orderByLabel(rows: Uint32Array, labels: Float64Array | undefined, good: number): { order: Uint32Array; sizes: [number, number] } {
+function orderByLabel(
+  rows: Uint32Array,
+  labels: Float64Array | undefined,
+  good: number,
+): { order: Uint32Array; sizes: [number, number] } {
   if (!labels) return { order: allRows(rows.length), sizes: [0, 0] };
   const sizes: [number, number] = [0, 0];
   for (let i = 0; i < rows.length; i++) {
@@ -51,7 +55,13 @@ function scaleFor(rows: Uint32Array, ...columns: (Float64Array | undefined)[]): 
   return total > 0 ? 2 ** Math.min(1000, 61 - Math.ceil(Math.log2(total))) : 1;
 }
 
-function writeFeatures({ memory, kernel, table }: KernelMemory, source: Table, spec: Spec, rows: Uint32Array, order: Uint32Array): void {
+function writeFeatures(
+  { memory, kernel, table }: KernelMemory,
+  source: Table,
+  spec: Spec,
+  rows: Uint32Array,
+  order: Uint32Array,
+): void {
   const { columns, sums, paddedRows, wide } = table.fields;
   const Values = wide ? Float64Array : Int32Array;
   const values = new Float64Array(rows.length);
@@ -67,11 +77,17 @@ function writeFeatures({ memory, kernel, table }: KernelMemory, source: Table, s
   if (wide) kernel.toIntegers(sums, paddedRows);
 }
 
-function writeAmounts({ memory, kernel, table }: KernelMemory, { start, end, ltv }: Outcomes, rows: Uint32Array): number {
+function writeAmounts(
+  { memory, kernel, table }: KernelMemory,
+  { start, end, ltv }: Outcomes,
+  rows: Uint32Array,
+): number {
   const { fields } = table;
   const moneyScale = scaleFor(rows, start, end);
   const ltvScale = scaleFor(rows, ltv);
-  const [starts, changes, ltvs] = [fields.start, fields.change, fields.ltv].map((address) => new Float64Array(memory.buffer, address, rows.length));
+  const [starts, changes, ltvs] = [fields.start, fields.change, fields.ltv].map(
+    (address) => new Float64Array(memory.buffer, address, rows.length),
+  );
   const populations = new Uint8Array(memory.buffer, fields.populations, rows.length);
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
@@ -95,7 +111,9 @@ function writeClasses({ memory, table }: KernelMemory, codes: Uint8Array, classe
   for (let i = 0; i < codes.length; i++) offsets[i] = offsetOf[codes[i]];
   const flat = terms.flat();
   new Uint32Array(memory.buffer, fields.terms, flat.length).set(flat);
-  new Uint32Array(memory.buffer, fields.termEnds, terms.length).set(terms.map((_, i) => terms.slice(0, i + 1).flat().length));
+  new Uint32Array(memory.buffer, fields.termEnds, terms.length).set(
+    terms.map((_, i) => terms.slice(0, i + 1).flat().length),
+  );
 }
 
 export function freeze(sample: Sample, spec: Spec, lanes: number): Frozen {

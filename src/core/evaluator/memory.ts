@@ -123,7 +123,10 @@ export function createMemory(shape: Shape): KernelMemory {
     used += Math.ceil(bytes / 64) * 64 + 64;
     return address;
   };
-  const place = <Fields extends object>(fields: Fields): Placed<Fields> => ({ address: allocate(Object.keys(fields).length * 4), fields });
+  const place = <Fields extends object>(fields: Fields): Placed<Fields> => ({
+    address: allocate(Object.keys(fields).length * 4),
+    fields,
+  });
   const table = place(planTable(shape, Math.ceil(shape.rows / 64) * 64, allocate));
   const lanes = Array.from({ length: shape.lanes }, () => place(planLane(shape, table.fields, allocate)));
   const pages = Math.ceil(used / PAGE);
@@ -134,7 +137,8 @@ export function createMemory(shape: Shape): KernelMemory {
     );
   }
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
-  for (const { address, fields } of [table, ...lanes]) new Uint32Array(memory.buffer, address, Object.keys(fields).length).set(Object.values(fields));
+  for (const { address, fields } of [table, ...lanes])
+    new Uint32Array(memory.buffer, address, Object.keys(fields).length).set(Object.values(fields));
   compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNEL_BASE64), (character) => character.charCodeAt(0)));
   const kernel = new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernel;
   return { module: compiled, memory, kernel, table, lanes };

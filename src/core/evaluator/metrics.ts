@@ -1,6 +1,6 @@
 import { InputError } from "../errors.js";
-import { quote, suggest } from "../words.js";
 import type { Outcomes } from "../model/outcomes.js";
+import { quote, suggest } from "../words.js";
 
 /** The metrics that a search can maximise. */
 export const OBJECTIVES = ["auc_roc_retain", "auc_roc_churn", "revenue_capture_at_20", "tier_separation"] as const;

@@ -1,8 +1,19 @@
 import { UNIT } from "../model/features.js";
 import type { MetricKey, Slot } from "./metrics.js";
 import {
-  PASS_AUC_CHURN, PASS_AUC_RETAIN, PASS_CAPTURE, PASS_MOMENTS, PASS_SEPARATION, PASS_TIERS,
-  RESULT_AUC_CHURN, RESULT_AUC_RETAIN, RESULT_CAPTURE, RESULT_MEAN, RESULT_SEPARATION, RESULT_TOTALS, RESULT_VARIANCE,
+  PASS_AUC_CHURN,
+  PASS_AUC_RETAIN,
+  PASS_CAPTURE,
+  PASS_MOMENTS,
+  PASS_SEPARATION,
+  PASS_TIERS,
+  RESULT_AUC_CHURN,
+  RESULT_AUC_RETAIN,
+  RESULT_CAPTURE,
+  RESULT_MEAN,
+  RESULT_SEPARATION,
+  RESULT_TOTALS,
+  RESULT_VARIANCE,
 } from "./protocol.js";
 import { RATIOS, TOTAL, TOTAL_COUNT } from "./totals.js";
 
@@ -50,13 +61,15 @@ export function readoutFor({ key, tier }: Slot, { rows, tiers, moneyScale }: Rea
     const { top, plus = -1, minus = -1, over = -1 } = ratio;
     const scale = ratio.money ? moneyScale : 1;
     const read = (results: Float64Array): number => {
-      const amount = results[base + top] - (minus < 0 ? 0 : results[base + minus]) + (plus < 0 ? 0 : results[base + plus]);
+      const amount =
+        results[base + top] - (minus < 0 ? 0 : results[base + minus]) + (plus < 0 ? 0 : results[base + plus]);
       const denominator = over < 0 ? 1 : results[base + over];
       return denominator === 0 ? Number.NaN : amount / denominator / scale;
     };
     return { pass: PASS_TIERS, read };
   }
-  if (key === "revenue_concentration_hhi") return { pass: PASS_TIERS, read: (results) => concentration(results, tiers.length) };
+  if (key === "revenue_concentration_hhi")
+    return { pass: PASS_TIERS, read: (results) => concentration(results, tiers.length) };
   if (key === "score_mean") return { pass: PASS_MOMENTS, read: (results) => results[RESULT_MEAN] / UNIT };
   if (key === "score_std") return { pass: PASS_MOMENTS, read: (results) => Math.sqrt(results[RESULT_VARIANCE]) / UNIT };
   return { pass: 0, read: () => rows };

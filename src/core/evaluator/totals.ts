@@ -28,11 +28,21 @@ function labelIndex(labels: Float64Array | undefined, row: number): number {
 
 export function classOfRow(outcomes: Outcomes, row: number): number {
   const movement = movementIndex(outcomes.start?.[row] ?? Number.NaN, outcomes.end?.[row] ?? Number.NaN);
-  return movement * 27 + labelIndex(outcomes.retained, row) * 9 + labelIndex(outcomes.wonBack, row) * 3 + labelIndex(outcomes.activated, row);
+  return (
+    movement * 27 +
+    labelIndex(outcomes.retained, row) * 9 +
+    labelIndex(outcomes.wonBack, row) * 3 +
+    labelIndex(outcomes.activated, row)
+  );
 }
 
 function describeClass(code: number): RowClass {
-  return { movement: MOVEMENTS[Math.floor(code / 27)], retained: Math.floor(code / 9) % 3, wonBack: Math.floor(code / 3) % 3, activated: code % 3 };
+  return {
+    movement: MOVEMENTS[Math.floor(code / 27)],
+    retained: Math.floor(code / 9) % 3,
+    wonBack: Math.floor(code / 3) % 3,
+    activated: code % 3,
+  };
 }
 
 /** Byte offsets in a cell. CHANGE is |end − start|. */
@@ -70,7 +80,10 @@ const TOTALS = {
 export const TOTAL_COUNT = Object.keys(TOTALS).length;
 
 /** Each total's position among a tier's results. */
-export const TOTAL = Object.fromEntries(Object.keys(TOTALS).map((name, i) => [name, i])) as Record<keyof typeof TOTALS, number>;
+export const TOTAL = Object.fromEntries(Object.keys(TOTALS).map((name, i) => [name, i])) as Record<
+  keyof typeof TOTALS,
+  number
+>;
 
 /** For each total, the offsets within a tier of the sums that make it up. `classes` are those that occur. */
 export function totalTerms(classes: readonly number[]): number[][] {

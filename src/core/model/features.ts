@@ -43,7 +43,9 @@ function conditionTest(column: Column, { op, value }: Condition): (row: number) 
   }
   const { codes, labels } = column.labels();
   const spellings = valueSpellings(value);
-  const holds = labels.map((label) => (spellings.includes(levelKey(label)) ? op === "==" : op === "!=" && !isBlank(label)));
+  const holds = labels.map((label) =>
+    spellings.includes(levelKey(label)) ? op === "==" : op === "!=" && !isBlank(label),
+  );
   return (row) => holds[codes[row]];
 }
 
@@ -109,7 +111,13 @@ export function featureValues(
   const column = table.require(feature.column ?? name, wantedBy);
   (feature.levels ? fillLevels : fillNumbers)(out, column, feature, rows);
   if (out.includes(Number.NaN)) {
-    throw unscorable(table, column, name, feature, rows.filter((_, i) => Number.isNaN(out[i])));
+    throw unscorable(
+      table,
+      column,
+      name,
+      feature,
+      rows.filter((_, i) => Number.isNaN(out[i])),
+    );
   }
   return out;
 }

@@ -46,21 +46,41 @@ function shapeProblem(issues: z.core.$ZodIssue[]): SpecProblem {
   const { path } = issue;
   if (issue.code === "unrecognized_keys") {
     const [key] = issue.keys;
-    return { path: [...path, key], cause: `unknown key ${quote(key)}`, fix: suggest(key, knownKeys(path), "known keys") };
+    return {
+      path: [...path, key],
+      cause: `unknown key ${quote(key)}`,
+      fix: suggest(key, knownKeys(path), "known keys"),
+    };
   }
-  const found = issue.input === undefined ? "it is missing" : `it is ${(typeof issue.input === "number" ? String(issue.input) : JSON.stringify(issue.input)).slice(0, 60)}`;
-  return { path, cause: `this must be ${wanted(issue)}, but ${found}`, fix: "Correct it; docs/spec.md describes every key." };
+  const found =
+    issue.input === undefined
+      ? "it is missing"
+      : `it is ${(typeof issue.input === "number" ? String(issue.input) : JSON.stringify(issue.input)).slice(0, 60)}`;
+  return {
+    path,
+    cause: `this must be ${wanted(issue)}, but ${found}`,
+    fix: "Correct it; docs/spec.md describes every key.",
+  };
 }
 
 function normalise({ $schema: _, ...parsed }: z.infer<typeof specSchema>): Spec {
   const features = Object.entries(parsed.features).map(([name, feature]) => {
     const when = feature.when?.map(
-      ({ column, op, value }): Condition => ({ column, op: op === "=" ? "==" : op, value: typeof value === "boolean" ? String(value) : value }),
+      ({ column, op, value }): Condition => ({
+        column,
+        op: op === "=" ? "==" : op,
+        value: typeof value === "boolean" ? String(value) : value,
+      }),
     );
     return [name, when ? { ...feature, when } : feature];
   });
-  const spec = { ...parsed, features: Object.fromEntries(features), tiers: parsed.tiers ?? defaultTiers(parsed.max_score) } as Spec;
-  for (const key of ["retain_value", "churn_value"] as const) if (key in spec && spec[key] !== undefined) spec[key] = String(spec[key]);
+  const spec = {
+    ...parsed,
+    features: Object.fromEntries(features),
+    tiers: parsed.tiers ?? defaultTiers(parsed.max_score),
+  } as Spec;
+  for (const key of ["retain_value", "churn_value"] as const)
+    if (key in spec && spec[key] !== undefined) spec[key] = String(spec[key]);
   return spec;
 }
 

@@ -10,8 +10,12 @@ export function featureRanges(table: Table, spec: Spec): [number, number][] {
   return Object.entries(spec.features).map(([name, feature]) => {
     const stated = statedRange(feature);
     if (stated) return stated;
-    const [low, high] = extent(numericInput(table.require(feature.column ?? name, `the feature ${quote(name)}`), feature));
-    return low > high ? [feature.missing ?? 0, feature.missing ?? 0] : [Math.min(low, feature.missing ?? low), Math.max(high, feature.missing ?? high)];
+    const [low, high] = extent(
+      numericInput(table.require(feature.column ?? name, `the feature ${quote(name)}`), feature),
+    );
+    return low > high
+      ? [feature.missing ?? 0, feature.missing ?? 0]
+      : [Math.min(low, feature.missing ?? low), Math.max(high, feature.missing ?? high)];
   });
 }
 

@@ -26,29 +26,53 @@ function* featureProblems(name: string, feature: Feature): Generator<SpecProblem
   ];
   for (const [key, others] of clashes) {
     for (const other of others.filter((each) => feature[key] !== undefined && feature[each] !== undefined)) {
-      yield { path: at(other), cause: `a feature cannot have both \`${key}\` and \`${other}\``, fix: "Remove one of them." };
+      yield {
+        path: at(other),
+        cause: `a feature cannot have both \`${key}\` and \`${other}\``,
+        fix: "Remove one of them.",
+      };
     }
   }
-  for (const [key, needs] of [["other", "levels"], ["date_order", "days_before"]] as const) {
+  for (const [key, needs] of [
+    ["other", "levels"],
+    ["date_order", "days_before"],
+  ] as const) {
     if (feature[key] !== undefined && feature[needs] === undefined) {
-      yield { path: at(key), cause: `\`${key}\` means nothing without \`${needs}\``, fix: `Add \`${needs}\`, or remove \`${key}\`.` };
+      yield {
+        path: at(key),
+        cause: `\`${key}\` means nothing without \`${needs}\``,
+        fix: `Add \`${needs}\`, or remove \`${key}\`.`,
+      };
     }
   }
   const backward = curve?.findIndex(([x], i) => i > 0 && x <= curve[i - 1][0]) ?? -1;
   if (backward >= 0) {
-    yield { path: at("curve", backward), cause: "the curve's inputs must rise from knot to knot", fix: "Sort the knots, and give each input once." };
+    yield {
+      path: at("curve", backward),
+      cause: "the curve's inputs must rise from knot to knot",
+      fix: "Sort the knots, and give each input once.",
+    };
   }
   const keys = new Set<string>();
   for (const level of Object.keys(levels ?? {})) {
     if (keys.has(levelKey(level))) {
-      yield { path: at("levels", level), cause: `the level ${quote(level)} is listed twice`, fix: "Levels match trimmed and in any letter case: keep one." };
+      yield {
+        path: at("levels", level),
+        cause: `the level ${quote(level)} is listed twice`,
+        fix: "Levels match trimmed and in any letter case: keep one.",
+      };
     }
     keys.add(levelKey(level));
   }
-  if (levels && keys.size === 0) yield { path: at("levels"), cause: "there are no levels", fix: "List them, such as `{Free: 0, Pro: 1}`." };
+  if (levels && keys.size === 0)
+    yield { path: at("levels"), cause: "there are no levels", fix: "List them, such as `{Free: 0, Pro: 1}`." };
   for (const [i, { op, value }] of (when ?? []).entries()) {
     if (typeof value === "string" && op !== "==" && op !== "!=") {
-      yield { path: at("when", i, "value"), cause: `${op} needs a number, not ${quote(value)}`, fix: "Give a number without quotes, or use == or !=." };
+      yield {
+        path: at("when", i, "value"),
+        cause: `${op} needs a number, not ${quote(value)}`,
+        fix: "Give a number without quotes, or use == or !=.",
+      };
     }
   }
 }
@@ -57,7 +81,11 @@ function* tierProblems({ tiers, max_score }: Spec): Generator<SpecProblem> {
   const rising = Object.entries(tiers).sort(([, a], [, b]) => a.min - b.min);
   const fix = `Tiers must cover 0 to ${max_score}, each starting where the one below ends.`;
   if (rising.length === 0 || rising.length > MAX_TIERS) {
-    yield { path: ["tiers"], cause: `there must be 1 to ${MAX_TIERS} tiers`, fix: "Remove `tiers` to get the default four." };
+    yield {
+      path: ["tiers"],
+      cause: `there must be 1 to ${MAX_TIERS} tiers`,
+      fix: "Remove `tiers` to get the default four.",
+    };
   }
   for (const [i, [name, { min, max }]] of rising.entries()) {
     const isTop = i === rising.length - 1;
@@ -65,13 +93,19 @@ function* tierProblems({ tiers, max_score }: Spec): Generator<SpecProblem> {
     const path = ["tiers", name];
     if (min > max || (min === max && !isTop)) yield { path, cause: `min ${min} is not below max ${max}`, fix };
     if (min > reached) yield { path, cause: `there is a gap: no tier holds the scores from ${reached} to ${min}`, fix };
-    if (min < reached) yield { path, cause: `it overlaps tier ${quote(rising[i - 1][0])} from ${min} to ${reached}`, fix };
-    if (isTop && max < max_score) yield { path, cause: `there is a gap: no tier holds the scores from ${max} to ${max_score}`, fix };
+    if (min < reached)
+      yield { path, cause: `it overlaps tier ${quote(rising[i - 1][0])} from ${min} to ${reached}`, fix };
+    if (isTop && max < max_score)
+      yield { path, cause: `there is a gap: no tier holds the scores from ${max} to ${max_score}`, fix };
   }
   const shares = rising.flatMap(([, tier]) => tier.share ?? []);
   const total = shares.reduce((sum, share) => sum + share, 0);
   if (shares.length === rising.length && Math.abs(total - 1) > 0.011 && Math.abs(total - 100) > 1.1) {
-    yield { path: ["tiers"], cause: `the shares add up to ${Number(total.toFixed(4))}`, fix: "Make them add up to 1 (or to 100)." };
+    yield {
+      path: ["tiers"],
+      cause: `the shares add up to ${Number(total.toFixed(4))}`,
+      fix: "Make them add up to 1 (or to 100).",
+    };
   }
 }
 
@@ -82,12 +116,18 @@ export function* specProblems(spec: Spec): Generator<SpecProblem> {
     const cause = `there are ${features.length} features; a spec takes 1 to ${MAX_FEATURES}`;
     yield { path: ["features"], cause, fix: "`gtm-ar init --data FILE` writes a spec to start from." };
   }
-  const outcomes = ROLES.filter((role) => role !== "id_column").map((role) => nameKey(spec[role] ?? DEFAULT_COLUMNS[role]));
+  const outcomes = ROLES.filter((role) => role !== "id_column").map((role) =>
+    nameKey(spec[role] ?? DEFAULT_COLUMNS[role]),
+  );
   for (const [name, feature] of features) {
     yield* featureProblems(name, feature);
     for (const column of columnsOfFeature(name, feature).filter((each) => outcomes.includes(nameKey(each)))) {
       const fix = "A score that reads its own outcome proves nothing: remove the feature.";
-      yield { path: ["features", name], cause: `${quote(column)} is an outcome column, so it cannot be a feature`, fix };
+      yield {
+        path: ["features", name],
+        cause: `${quote(column)} is an outcome column, so it cannot be a feature`,
+        fix,
+      };
     }
   }
   yield* tierProblems(spec);

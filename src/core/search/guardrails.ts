@@ -15,16 +15,24 @@ function splitKey(key: string): { metric: string; tier?: string } {
   return dot < 0 ? { metric: key } : { metric: key.slice(0, dot), tier: key.slice(dot + 1) };
 }
 
-export function guardrailProblem(key: string, { min, max }: Bounds, tiers: string[]): { cause: string; fix: string } | undefined {
+export function guardrailProblem(
+  key: string,
+  { min, max }: Bounds,
+  tiers: string[],
+): { cause: string; fix: string } | undefined {
   const { metric, tier } = splitKey(key);
-  if (!KEYS.includes(metric)) return { cause: `unknown metric ${quote(metric)}`, fix: suggest(metric, KEYS, "metrics") };
+  if (!KEYS.includes(metric))
+    return { cause: `unknown metric ${quote(metric)}`, fix: suggest(metric, KEYS, "metrics") };
   if (tier !== undefined && !isByTier(metric) && metric !== TIER_SHARE) {
     return { cause: `${metric} has one value, not one for each tier`, fix: `Write \`${metric}\` alone.` };
   }
-  if (tier !== undefined && !tiers.includes(tier)) return { cause: `there is no tier ${quote(tier)}`, fix: suggest(tier, tiers, "tiers") };
+  if (tier !== undefined && !tiers.includes(tier))
+    return { cause: `there is no tier ${quote(tier)}`, fix: suggest(tier, tiers, "tiers") };
   if (min === undefined && max === undefined) return { cause: "there is no bound", fix: "Give `min`, `max` or both." };
-  if ((min ?? -Infinity) > (max ?? Infinity)) return { cause: `min ${min} is above max ${max}`, fix: "Lower `min` or raise `max`." };
-  if (metric === TIER_SHARE && Math.max(min ?? 0, max ?? 0) > 1) return { cause: "a share is at most 1", fix: "Write 20% as 0.2." };
+  if ((min ?? -Infinity) > (max ?? Infinity))
+    return { cause: `min ${min} is above max ${max}`, fix: "Lower `min` or raise `max`." };
+  if (metric === TIER_SHARE && Math.max(min ?? 0, max ?? 0) > 1)
+    return { cause: "a share is at most 1", fix: "Write 20% as 0.2." };
   return undefined;
 }
 
@@ -44,7 +52,9 @@ export function guardrailsOf(spec: Spec): Guardrail[] {
     const { metric: named, tier } = splitKey(key);
     const isShare = named === TIER_SHARE;
     const metric = isShare ? "tier_counts" : named;
-    const suffixes = isByTier(metric) ? (tier === undefined ? Object.keys(spec.tiers) : [tier]).map((each) => `.${each}`) : [""];
+    const suffixes = isByTier(metric)
+      ? (tier === undefined ? Object.keys(spec.tiers) : [tier]).map((each) => `.${each}`)
+      : [""];
     return suffixes.map((suffix) => ({ name: named + suffix, metric, path: metric + suffix, isShare, min, max }));
   });
 }
@@ -96,7 +106,8 @@ export function describeBroken(spec: Spec, metrics: Metrics): string[] {
     const value = (flat.get(guardrail.path) ?? Number.NaN) / (guardrail.isShare ? (metrics.n_scored as number) : 1);
     if (excess(guardrail, value) === 0) return [];
     if (Number.isNaN(value)) return [`${guardrail.name} has no value (it has no accounts to measure)`];
-    const side = value < guardrail.min ? `below its minimum of ${guardrail.min}` : `above its maximum of ${guardrail.max}`;
+    const side =
+      value < guardrail.min ? `below its minimum of ${guardrail.min}` : `above its maximum of ${guardrail.max}`;
     return [`${guardrail.name} is ${roundTo(value, 4)}, ${side}`];
   });
 }

@@ -2,7 +2,8 @@ import { clamp } from "../numbers.js";
 import { Random } from "../random.js";
 import { fingerprint, type Tried } from "./tried.js";
 
-export type ProposalKind = "earlier_best" | "regression" | "nudge" | "jump" | "zero" | "rescale" | "restart" | "sweep" | "manual";
+export type ProposalKind =
+  "earlier_best" | "regression" | "nudge" | "jump" | "zero" | "rescale" | "restart" | "sweep" | "manual";
 
 export interface Proposal {
   kind: ProposalKind;
@@ -13,7 +14,7 @@ export interface Space {
   min: readonly number[];
   max: readonly number[];
   /** Whether a vector keeps scores from piling up at `max_score`. Vectors that do are proposed first. */
-  fits?: (weights: readonly number[]) => boolean;
+  fits?: (weights: readonly number[], best: readonly number[]) => boolean;
 }
 
 // A draw that repeats an earlier vector is drawn again, each time from farther afield.
@@ -41,7 +42,7 @@ export class Proposer {
   }
 
   /** A vector that is neither tried nor `pending`, or undefined where the bounds hold no more. */
-  propose(index: number, best: readonly number[], pending: readonly number[]): Proposal | undefined {
+  propose(index: number, best: readonly number[], pending: readonly number[], mustFit: boolean): Proposal | undefined {
     const isNew = (weights: readonly number[]): boolean => {
       const print = fingerprint(weights);
       return !this.tried.has(print) && !pending.includes(print);
@@ -54,7 +55,7 @@ export class Proposer {
     const random = new Random(this.seed, index);
     for (let attempt = 0; attempt < ATTEMPTS_AT_RANDOM; attempt++) {
       const proposal = attempt < ATTEMPTS_NEAR_THE_BEST ? this.move(random, best, attempt) : this.restart(random);
-      if (attempt < ATTEMPTS_THAT_MUST_FIT && this.space.fits?.(proposal.weights) === false) continue;
+      if (mustFit && attempt < ATTEMPTS_THAT_MUST_FIT && this.space.fits?.(proposal.weights, best) === false) continue;
       if (isNew(proposal.weights)) return proposal;
     }
     while (this.tried.has(fingerprint(this.cursor))) if (!this.advance(this.cursor)) return undefined;

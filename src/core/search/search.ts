@@ -1,5 +1,5 @@
 import type { Judge } from "../evaluator/evaluator.js";
-import type { Objective } from "../evaluator/metrics.js";
+import type { Objective, Slot } from "../evaluator/metrics.js";
 import type { Spec } from "../model/spec.js";
 import { GuardrailCheck } from "./guardrails.js";
 import { type Proposal, type ProposalKind, Proposer, type Space } from "./proposals.js";
@@ -47,6 +47,16 @@ export function beats(candidate: Standing, best: Standing): boolean {
   return candidate.value > best.value + Math.abs(best.value) * 1e-14;
 }
 
+/** Reads a standing off an evaluation. */
+export function standingReader(
+  slots: readonly Slot[],
+  objective: Objective,
+  guardrails: GuardrailCheck,
+): (values: Float64Array) => Standing {
+  const slot = slots.findIndex(({ key }) => key === objective);
+  return (values) => ({ value: values[slot], violation: guardrails.violation(values) });
+}
+
 /** Keep-or-revert hill-climbing. Yields `limit` trials, or fewer where the bounds hold no more vectors. */
 export function* climb(setup: SearchSetup, limit: number): Generator<SearchTrial, void> {
   const { judge, spec, tried } = setup;
@@ -56,7 +66,7 @@ export function* climb(setup: SearchSetup, limit: number): Generator<SearchTrial
   const guardrails = new GuardrailCheck(spec, judge.slots);
   const objective = judge.slots.findIndex(({ key }) => key === setup.objective);
   const only = setup.measureLosers ? undefined : [objective, ...guardrails.slots];
-  const standingOf = (values: Float64Array): Standing => ({ value: values[objective], violation: guardrails.violation(values) });
+  const standingOf = standingReader(judge.slots, setup.objective, guardrails);
 
   let { best, index } = setup;
   const end = index + limit;
@@ -70,7 +80,8 @@ export function* climb(setup: SearchSetup, limit: number): Generator<SearchTrial
     const candidates: number[][] = [];
     const prints: number[] = [];
     for (let room = Math.min(judge.capacity(), end - index); batch.length < room; ) {
-      const proposal = proposer.propose(index + batch.length, best, prints);
+      // Meeting a guardrail comes before keeping clear of `max_score`.
+      const proposal = proposer.propose(index + batch.length, best, prints, standing.violation === 0);
       if (!proposal) break;
       batch.push(proposal);
       candidates.push(proposal.weights);
@@ -87,7 +98,16 @@ export function* climb(setup: SearchSetup, limit: number): Generator<SearchTrial
       const values = only === undefined ? results[i] : won ? judge.test([weights])[0] : undefined;
       tried.add(prints[i]);
       index++;
-      yield { kind, from: best, weights, baselineValue: standing.value, variantValue: candidate.value, won, broken, values };
+      yield {
+        kind,
+        from: best,
+        weights,
+        baselineValue: standing.value,
+        variantValue: candidate.value,
+        won,
+        broken,
+        values,
+      };
       if (won) {
         judge.rebase(weights);
         best = weights;

@@ -83,7 +83,11 @@ function doubledRankSum(lane: Lane, keys: usize, count: u32, shift: i32): i64 {
   }
   // A key seen counts 1 if tied, one more if below, and one less if above.
   const lead = i32x4.sub(above, below);
-  const leads = <i64>i32x4.extract_lane(lead, 0) + <i64>i32x4.extract_lane(lead, 1) + <i64>i32x4.extract_lane(lead, 2) + <i64>i32x4.extract_lane(lead, 3);
+  const leads =
+    <i64>i32x4.extract_lane(lead, 0) +
+    <i64>i32x4.extract_lane(lead, 1) +
+    <i64>i32x4.extract_lane(lead, 2) +
+    <i64>i32x4.extract_lane(lead, 3);
   return (earlierBytes >> 1) + inCrowds + looks * <i64>(WINDOW >> 2) + leads;
 }
 

@@ -72,8 +72,20 @@ function sumAbove(table: Table, lane: Lane, amounts: usize, cut: i32): i64 {
   for (let at = lane.keys, end = at + (table.paddedRows << 2); at < end; at += 32, amounts += 64) {
     const a = i32x4.gt_s(v128.load(at), cuts);
     const b = i32x4.gt_s(v128.load(at, 16), cuts);
-    first = i64x2.add(first, i64x2.add(v128.and(v128.shuffle<u32>(a, a, 0, 0, 1, 1), v128.load(amounts)), v128.and(v128.shuffle<u32>(a, a, 2, 2, 3, 3), v128.load(amounts, 16))));
-    second = i64x2.add(second, i64x2.add(v128.and(v128.shuffle<u32>(b, b, 0, 0, 1, 1), v128.load(amounts, 32)), v128.and(v128.shuffle<u32>(b, b, 2, 2, 3, 3), v128.load(amounts, 48))));
+    first = i64x2.add(
+      first,
+      i64x2.add(
+        v128.and(v128.shuffle<u32>(a, a, 0, 0, 1, 1), v128.load(amounts)),
+        v128.and(v128.shuffle<u32>(a, a, 2, 2, 3, 3), v128.load(amounts, 16)),
+      ),
+    );
+    second = i64x2.add(
+      second,
+      i64x2.add(
+        v128.and(v128.shuffle<u32>(b, b, 0, 0, 1, 1), v128.load(amounts, 32)),
+        v128.and(v128.shuffle<u32>(b, b, 2, 2, 3, 3), v128.load(amounts, 48)),
+      ),
+    );
   }
   return sumOfLanes(i64x2.add(first, second));
 }
@@ -109,7 +121,7 @@ export function topSum(table: Table, lane: Lane, population: i32, places: u32): 
     for (let at = keys, out = keys; at < end; at += 4) {
       const key = load<i32>(at);
       store<i32>(out, key);
-      out += <usize>((key - low) >> fine === bucket) << 2;
+      out += (<usize>((key - low) >> fine === bucket)) << 2;
     }
   }
   return sumFrom(table, lane, population === PAYING ? table.start : table.ltv, load<i32>(keys), places, count);

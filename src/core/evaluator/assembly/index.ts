@@ -1,6 +1,20 @@
 import {
-  LANE_ABSENT, LANE_BUSY, LANE_CLOSED, LANE_IDLE, PASS_AUC_CHURN, PASS_AUC_RETAIN, PASS_CAPTURE, PASS_MOMENTS, PASS_SEPARATION, PASS_TIERS,
-  RESULT_AUC_CHURN, RESULT_AUC_RETAIN, RESULT_CAPTURE, RESULT_MEAN, RESULT_SEPARATION, RESULT_TOTALS,
+  LANE_ABSENT,
+  LANE_BUSY,
+  LANE_CLOSED,
+  LANE_IDLE,
+  PASS_AUC_CHURN,
+  PASS_AUC_RETAIN,
+  PASS_CAPTURE,
+  PASS_MOMENTS,
+  PASS_SEPARATION,
+  PASS_TIERS,
+  RESULT_AUC_CHURN,
+  RESULT_AUC_RETAIN,
+  RESULT_CAPTURE,
+  RESULT_MEAN,
+  RESULT_SEPARATION,
+  RESULT_TOTALS,
 } from "../protocol";
 import { auc } from "./auc";
 import { countPopulations, topSum } from "./cuts";
@@ -23,7 +37,7 @@ function measureAuc(table: Table, lane: Lane): void {
     const keys = lane.keys;
     const order = table.churnOrder;
     const reordered = lane.reordered;
-    for (let at: usize = 0, end = <usize>(table.stayedRows + table.churnedRows) << 2; at < end; at += 4) {
+    for (let at: usize = 0, end = (<usize>(table.stayedRows + table.churnedRows)) << 2; at < end; at += 4) {
       store<i32>(reordered + at, load<i32>(keys + (load<u32>(order + at) << 2)));
     }
     store<f64>(result(lane, RESULT_AUC_CHURN), auc(lane, reordered, table.stayedRows, table.churnedRows));
@@ -35,7 +49,10 @@ function measureCuts(table: Table, lane: Lane): void {
   const separation = (lane.passes & PASS_SEPARATION) !== 0 && table.valuedRows > 0;
   if (capture || separation) countPopulations(table, lane);
   if (capture) {
-    store<f64>(result(lane, RESULT_CAPTURE), <f64>topSum(table, lane, PAYING, (table.payingRows + 4) / 5) / <f64>total(table.start, table));
+    store<f64>(
+      result(lane, RESULT_CAPTURE),
+      <f64>topSum(table, lane, PAYING, (table.payingRows + 4) / 5) / <f64>total(table.start, table),
+    );
   }
   if (separation) {
     const quarter = (table.valuedRows + 3) / 4;

@@ -3,7 +3,7 @@ import { greatestLane, Lane, leastLane, sumOfLanes, Table } from "./layout";
 
 /** target = clip(source + up to three changed columns), in one pass. i32 may wrap on the way; the sum fits. */
 function addThree(table: Table, lane: Lane, first: u32, source: usize, target: usize, floor: i32, ceiling: i32): void {
-  const bytes = <usize>table.paddedRows << 2;
+  const bytes = (<usize>table.paddedRows) << 2;
   const left = lane.changeCount - first;
   const change = lane.changes + (first << 3);
   const columnA = left > 0 ? table.columns + load<u32>(change) * bytes : source;
@@ -18,7 +18,10 @@ function addThree(table: Table, lane: Lane, first: u32, source: usize, target: u
   let high = floors;
   for (let at: usize = 0; at < bytes; at += 16) {
     let sum = i32x4.add(v128.load(source + at), i32x4.mul(v128.load(columnA + at), stepA));
-    sum = i32x4.add(sum, i32x4.add(i32x4.mul(v128.load(columnB + at), stepB), i32x4.mul(v128.load(columnC + at), stepC)));
+    sum = i32x4.add(
+      sum,
+      i32x4.add(i32x4.mul(v128.load(columnB + at), stepB), i32x4.mul(v128.load(columnC + at), stepC)),
+    );
     sum = i32x4.min_s(i32x4.max_s(sum, floors), ceilings);
     v128.store(target + at, sum);
     low = i32x4.min_s(low, sum);
@@ -39,12 +42,13 @@ function addNarrow(table: Table, lane: Lane, target: usize, floor: i32, ceiling:
 }
 
 function addWide(table: Table, lane: Lane, target: usize): void {
-  const bytes = <usize>table.paddedRows << 3;
+  const bytes = (<usize>table.paddedRows) << 3;
   if (target !== table.sums) memory.copy(target, table.sums, bytes);
   for (let i: u32 = 0; i < lane.changeCount; i++) {
     const column = table.columns + load<u32>(lane.changes + (i << 3)) * bytes;
     const step = <i64>load<i32>(lane.changes + (i << 3), 4);
-    for (let at: usize = 0; at < bytes; at += 8) store<i64>(target + at, load<i64>(target + at) + step * load<i64>(column + at));
+    for (let at: usize = 0; at < bytes; at += 8)
+      store<i64>(target + at, load<i64>(target + at) + step * load<i64>(column + at));
   }
 }
 

@@ -86,7 +86,10 @@ export function sumOfLanes(vector: v128): i64 {
 }
 
 export function leastLane(vector: v128): i32 {
-  return min(min(i32x4.extract_lane(vector, 0), i32x4.extract_lane(vector, 1)), min(i32x4.extract_lane(vector, 2), i32x4.extract_lane(vector, 3)));
+  return min(
+    min(i32x4.extract_lane(vector, 0), i32x4.extract_lane(vector, 1)),
+    min(i32x4.extract_lane(vector, 2), i32x4.extract_lane(vector, 3)),
+  );
 }
 
 export function greatestLane(vector: v128): i32 {

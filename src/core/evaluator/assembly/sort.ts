@@ -14,7 +14,7 @@ export function keyRange(keys: usize, count: u32): u64 {
     low = i32x4.min_s(low, v128.load32_splat(at));
     high = i32x4.max_s(high, v128.load32_splat(at));
   }
-  return <u64>leastLane(low) | (<u64>greatestLane(high) << 32);
+  return <u64>leastLane(low) | ((<u64>greatestLane(high)) << 32);
 }
 
 /** Least-significant-digit radix sort, over only the bytes in which the keys differ: none, when all are tied. */
@@ -22,7 +22,7 @@ export function radixSort(keys: usize, count: u32, spare: usize, digits: usize):
   const range = keyRange(keys, count);
   const low = <i32>range;
   const span = <i32>(range >> 32) - low;
-  const bytes = <usize>count << 2;
+  const bytes = (<usize>count) << 2;
   for (let shift = 0; shift < 32 && span >> shift; shift += 8) {
     memory.fill(digits, 0, 1024);
     for (let at: usize = 0; at < bytes; at += 4) {

@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { toMarkdown } from "../report/markdown.js";
+import type { CompareOptions } from "../tuning/compare.js";
+import { addColumnFlags, addMetricFlag, choice, DATA_HELP, define, number } from "./flags.js";
+import { EXIT, type OutputFlags, show } from "./output.js";
+
+type Flags = Omit<CompareOptions, "incumbent" | "candidate"> & OutputFlags & { check?: boolean };
+
+export function addCompare(program: Command): void {
+  const command = define(
+    program,
+    "compare",
+    "set two specs side by side, with a verdict and gates for CI",
+    "compare old.yaml new.yaml --data accounts.csv --segment-column plan",
+    "compare old.yaml new.yaml --data accounts.csv --min-gain 0.01 --check --format markdown",
+  )
+    .argument("<incumbent>", "the spec in use")
+    .argument("<candidate>", "the spec that might replace it")
+    .requiredOption("--data <file>", DATA_HELP);
+  addMetricFlag(command)
+    .option("--holdout <share>", "compare only on the accounts that a run with this share held out", number)
+    .option("--segment-column <column>", "also give results for each value of this column")
+    .option("--min-gain <gain>", "gate: the whole interval must be above this", number)
+    .option("--max-tier-movement <share>", "gate: at most this share of accounts may change tier", number)
+    .option("--max-segment-drop <drop>", "gate: the objective may fall at most this much in a segment", number)
+    .option("--check", "exit 1 if a gate fails, or the candidate is clearly worse")
+    .option("--seed <n>", "the random seed (default: 42)", number)
+    .addOption(
+      choice("--format <format>", "markdown suits a pull request (default: text)", ["text", "markdown", "json"]),
+    );
+  addColumnFlags(command).action(async (incumbent: string, candidate: string, flags: Flags) => {
+    const result = await (await import("../tuning/compare.js")).compare({ ...flags, incumbent, candidate });
+    if (flags.check && !result.passed) process.exitCode = EXIT.checkFailed;
+    const blocks = (await import("../report/compare-view.js")).compareView(
+      result,
+      [incumbent, candidate],
+      Boolean(flags.holdout),
+    );
+    await show(result, flags, () => (flags.format === "markdown" ? toMarkdown(blocks) : blocks));
+  });
+}

@@ -1,0 +1,28 @@
+import type { Command } from "commander";
+import type { EvaluateOptions } from "../tuning/evaluate.js";
+import { addColumnFlags, addSpecSourceFlags, choice, define } from "./flags.js";
+import { type OutputFlags, show } from "./output.js";
+
+export function addEval(program: Command): void {
+  const command = define(
+    program,
+    "eval",
+    "measure one spec on all rows",
+    "eval --data accounts.csv --spec best_spec.yaml",
+    "eval --data june.csv --spec best_spec.yaml --reference january.csv",
+  );
+  addSpecSourceFlags(command)
+    .option("--reference <file>", "older data, to report drift against")
+    .addOption(
+      choice("--format <format>", "metric-lines prints what `gtm-ar loop` reads (default: text)", [
+        "text",
+        "metric-lines",
+        "json",
+      ]),
+    );
+  addColumnFlags(command).action(async (flags: EvaluateOptions & OutputFlags) => {
+    const result = await (await import("../tuning/evaluate.js")).evaluate(flags);
+    const { evaluateView, metricLines } = await import("../report/compare-view.js");
+    await show(result, flags, () => (flags.format === "metric-lines" ? metricLines(result) : evaluateView(result)));
+  });
+}

@@ -1,0 +1,105 @@
+// Flags that several commands share, so that each is spelled and explained in one way.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { shellWord } from "../report/blocks.js";
+
+export function number(text: string): number {
+  const value = text.trim() === "" ? Number.NaN : Number(text.replaceAll("_", ""));
+  if (!Number.isFinite(value)) throw new InvalidArgumentError("It must be a number.");
+  return value;
+}
+
+export function repeatable(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export function choice(flags: string, description: string, choices: string[]): Option {
+  return new Option(flags, description).choices(choices);
+}
+
+/** A command with its examples and `--json`. Its action imports what it needs, so that `--help` loads nothing. */
+export function define(parent: Command, signature: string, summary: string, ...examples: string[]): Command {
+  return parent
+    .command(signature)
+    .description(summary)
+    .option("--json", "print one JSON document")
+    .addHelpText(
+      "after",
+      `\nExample${examples.length > 1 ? "s" : ""}:\n${examples.map((example) => `  gtm-ar ${example}`).join("\n")}`,
+    );
+}
+
+export const DATA_HELP = "CSV, TSV, xlsx, JSONL or Parquet; - for standard input";
+
+export function addReadFlags(command: Command): Command {
+  return command
+    .optionsGroup("Reading the file:")
+    .option("--sheet <name>", "the sheet of a workbook (default: the fullest)")
+    .addOption(choice("--decimal <mark>", "the decimal mark, where the file leaves it open", ["point", "comma"]))
+    .addOption(choice("--date-order <order>", "day or month first, where the file leaves it open", ["dmy", "mdy"]));
+}
+
+/** Call it last: it opens groups of its own in the help. */
+export function addColumnFlags(command: Command): Command {
+  command
+    .optionsGroup("Columns (usual names are found without these):")
+    .option("--churn-column <column[=value]>", "yes for accounts that were lost")
+    .option("--retain-column <column[=value]>", "yes for accounts that stayed")
+    .option("--success-column <column[=value]>", "yes for leads or deals that converted")
+    .option("--id-column <column>", "the account's id")
+    .option("--mrr-column <column>", "MRR at the start of the period")
+    .option("--mrr-end-column <column>", "MRR at its end")
+    .option("--ltv-column <column>", "lifetime value")
+    .option("--winback-column <column>", "yes for lost accounts that came back")
+    .option("--activation-column <column>", "yes for accounts that activated")
+    .option("--exclude <column>", "leave a column out (repeatable)", repeatable);
+  return addReadFlags(command);
+}
+
+/** For commands that take the columns from the journal: a run's own flags can be repeated, and are not listed. */
+export function acceptRecordedFlags(command: Command): Command {
+  const own = command.options.length;
+  for (const option of addColumnFlags(command).options.slice(own)) option.hideHelp();
+  return command;
+}
+
+export function addMetricFlag(command: Command): Command {
+  return command.option(
+    "--metric <name>",
+    "the objective: auc_roc_retain (default), auc_roc_churn, revenue_capture_at_20 or tier_separation",
+  );
+}
+
+export function addSplitFlags(command: Command): Command {
+  return addMetricFlag(command)
+    .option("--holdout <share>", "the share of accounts held out to judge on (default: 0.25)", number)
+    .option("--holdout-data <file>", "judge on this later period instead")
+    .option("--time-column <column>", "hold out the latest rows by this column");
+}
+
+export function addFitFlags(command: Command): Command {
+  return command
+    .option("--max-rules <n>", "the most two-condition rules to fit (default: 8)", number)
+    .option("--linear", "fit straight lines and no rules")
+    .option("--include <column>", "keep a column that looks like an id or a leak (repeatable)", repeatable);
+}
+
+export function addJournalFlags(command: Command): Command {
+  return command
+    .option("--journal <file>", "the journal (default: journal.jsonl in the output folder)")
+    .option("--output-dir <dir>", "where to write", ".")
+    .option("--min-gain <gain>", "adopt only if the whole interval is above this (default: 0)", number)
+    .option("--seed <n>", "the random seed (default: 42)", number)
+    .option("--note <text>", "why, for the journal");
+}
+
+export function addSpecSourceFlags(command: Command): Command {
+  return command.requiredOption("--data <file>", DATA_HELP).requiredOption("--spec <file>", "the spec, YAML or JSON");
+}
+
+/** A command line to suggest. Each flag is left out where its value is. */
+export function commandLine(words: string[], flags: Record<string, unknown> = {}): string {
+  const given = Object.entries(flags).flatMap(([key, value]) =>
+    value === undefined ? [] : [`--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`, String(value)],
+  );
+  return ["gtm-ar", ...words, ...given].map(shellWord).join(" ");
+}

@@ -1,0 +1,49 @@
+import type { Command } from "commander";
+import { checkNumber } from "../core/options.js";
+import { count } from "../core/words.js";
+import { commandLine, define, number } from "./flags.js";
+import { type OutputFlags, show } from "./output.js";
+
+export const DEFAULT_DATA = "synthetic_ground_truth.parquet";
+
+interface Flags extends OutputFlags {
+  rows?: number;
+  seed?: number;
+  out: string;
+}
+
+export function addGenData(program: Command): void {
+  define(
+    program,
+    "gen-data",
+    "write example accounts with planted signals",
+    "gen-data health_score",
+    "gen-data icp_fit --rows 20000 --out leads.csv",
+  )
+    .argument("<example>", "health_score, churn_risk or icp_fit")
+    .option("--rows <n>", "how many accounts (default: 5000)", number)
+    .option("--seed <n>", "the random seed (default: 42)", number)
+    .option("--out <file>", "a .parquet, .csv or .jsonl file", DEFAULT_DATA)
+    .action(async (example: string, flags: Flags) => {
+      checkNumber("--rows", flags.rows, { min: 1, max: 10_000_000, whole: true });
+      checkNumber("--seed", flags.seed, { min: 0, whole: true });
+      const result = await (await import("../synthetic/gen-data.js")).genData(example, flags.out, flags);
+      await show(result, flags, () => [
+        { heading: `Wrote ${count(result.rows, "account")} to ${flags.out}` },
+        { text: `Planted effects on ${result.effects_on}:` },
+        {
+          table: [
+            ["Feature", "Effect"],
+            ...Object.entries(result.planted).map(([name, effect]) => [name, effect.toFixed(2)]),
+          ],
+        },
+        { text: `${result.story} To see the search find them:` },
+        {
+          verbatim: commandLine(["run"], {
+            data: flags.out === DEFAULT_DATA ? undefined : flags.out,
+            metric: result.metric,
+          }),
+        },
+      ]);
+    });
+}

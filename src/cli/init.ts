@@ -1,0 +1,21 @@
+import type { Command } from "commander";
+import type { InitOptions } from "../tuning/init.js";
+import { addColumnFlags, addFitFlags, addSplitFlags, commandLine, DATA_HELP, define } from "./flags.js";
+import { type OutputFlags, show } from "./output.js";
+
+export function addInit(program: Command): void {
+  const command = define(
+    program,
+    "init",
+    "fit a commented spec to your file, to read and edit",
+    "init --data accounts.csv --churn-column Churn",
+  )
+    .requiredOption("--data <file>", DATA_HELP)
+    .option("--out <file>", "the spec to write", "spec.yaml");
+  addColumnFlags(addFitFlags(addSplitFlags(command))).action(async (flags: InitOptions & OutputFlags) => {
+    const result = await (await import("../tuning/init.js")).init(flags);
+    const { data, out, metric, holdout, holdoutData, timeColumn, sheet, decimal } = flags;
+    const next = commandLine(["run"], { data, spec: out, metric, holdout, holdoutData, timeColumn, sheet, decimal });
+    await show(result, flags, async () => (await import("../report/run-view.js")).initView(result, next));
+  });
+}

@@ -1,0 +1,65 @@
+import { Command, CommanderError } from "commander";
+import { InputError } from "../core/errors.js";
+import { addCompare } from "./compare.js";
+import { addEval } from "./eval.js";
+import { addGenData } from "./gen-data.js";
+import { addInit } from "./init.js";
+import { EXIT, tell, writeJson } from "./output.js";
+import { addReview } from "./review.js";
+import { addRun } from "./run.js";
+import { addTry } from "./try.js";
+
+/** Set by the build, from package.json. */
+declare const VERSION: string;
+
+function buildProgram(): Command {
+  const program = new Command("gtm-ar")
+    .description("Tune a health, churn or lead score against real outcomes, and learn whether the new one is better.")
+    .version(VERSION)
+    .exitOverride()
+    .configureOutput({ outputError: () => {} })
+    .addHelpText(
+      "after",
+      "\nExample:\n  gtm-ar run --data accounts.csv --churn-column Churn\n\n`gtm-ar <command> --help` has each command's flags and examples.",
+    );
+  program.commandsGroup("Find a better score:");
+  for (const add of [addRun, addInit, addReview, addGenData]) add(program);
+  program.commandsGroup("Test a score:");
+  for (const add of [addEval, addTry, addCompare]) add(program);
+  return program;
+}
+
+/** Every error ends here, and none shows a stack trace unless GTM_AR_DEBUG asks for it. */
+async function fail(error: unknown): Promise<void> {
+  if (error instanceof CommanderError && (error.exitCode === 0 || error.code === "commander.help")) {
+    process.exitCode = error.exitCode && EXIT.badInput;
+    return;
+  }
+  let [message, fix] = [
+    String((error as Error)?.message ?? error),
+    "This is a bug in gtm-ar. Please report it, with the output of the same command under GTM_AR_DEBUG=1.",
+  ];
+  if (error instanceof InputError) fix = error.fix;
+  if (error instanceof CommanderError) {
+    const [, usage, suggestion] = /^(?:error: )?(.*?)(?:\n\((Did you mean .*)\))?$/s.exec(message) as RegExpExecArray;
+    [message, fix] = [usage, suggestion ?? "Add --help to see the flags and an example."];
+  }
+  process.exitCode = error instanceof InputError || error instanceof CommanderError ? EXIT.badInput : EXIT.bug;
+  tell("error", message, fix);
+  if (process.env.GTM_AR_DEBUG) process.stderr.write(`${(error as Error)?.stack}\n`);
+  if (process.argv.includes("--json")) await writeJson({ error: { message, fix } });
+}
+
+// A reader such as `head` may close the pipe early; that is no error.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code === "EPIPE") process.exit();
+  tell(
+    "error",
+    `cannot write to standard output: ${error.code === "ENOSPC" ? "the disk is full" : error.message}.`,
+    "Send the output somewhere else.",
+  );
+  process.exit(EXIT.badInput);
+});
+process.stderr.on("error", () => {});
+
+await buildProgram().parseAsync().catch(fail);

@@ -1,0 +1,55 @@
+// All printing. Results go to stdout; warnings, errors and progress go to stderr.
+import { type Block, printable } from "../report/blocks.js";
+
+export interface OutputFlags {
+  json?: boolean;
+  format?: string;
+}
+
+function usesColour(stream: NodeJS.WriteStream): boolean {
+  return Boolean(stream.isTTY) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+}
+
+/** Resolves once the stream has taken the text, so that a slow reader holds a stream of rows back. */
+export function write(content: string | Uint8Array): Promise<void> {
+  return new Promise((resolve) => {
+    process.stdout.write(content, () => resolve());
+  });
+}
+
+export function tell(label: "note" | "warning" | "error", message: string, fix?: string): void {
+  const code = { note: 2, warning: 33, error: 31 }[label];
+  const prefix = usesColour(process.stderr) ? `\x1b[${code}m${label}:\x1b[0m` : `${label}:`;
+  process.stderr.write(`${prefix} ${printable(message)}\n${fix ? `  ${printable(fix)}\n` : ""}`);
+}
+
+export function warn(warnings: readonly string[] = []): void {
+  for (const warning of warnings) tell(/^(Taking|Continuing) /.test(warning) ? "note" : "warning", warning);
+}
+
+/** JSON escapes the C0 controls itself; the others could still drive a terminal. */
+export function writeJson(document: unknown): Promise<void> {
+  const text = JSON.stringify(document, null, 2).replace(/[\x7f-\x9f]/g, (character) => printable(character));
+  return write(`${text}\n`);
+}
+
+/** Shows a command's result: as one JSON document, or as the view's blocks or text. */
+export async function show(
+  result: object,
+  flags: OutputFlags,
+  view: () => Block[] | string | Promise<Block[] | string>,
+): Promise<void> {
+  warn((result as { warnings?: string[] }).warnings);
+  if (flags.json || flags.format === "json") return writeJson(result);
+  const shown = await view();
+  if (typeof shown === "string") return write(shown);
+  const { toTerminal } = await import("../report/terminal.js");
+  return write(
+    toTerminal(shown, {
+      colour: usesColour(process.stdout),
+      width: process.stdout.isTTY ? Math.min(process.stdout.columns || 80, 110) : Infinity,
+    }),
+  );
+}
+
+export const EXIT = { checkFailed: 1, badInput: 2, bug: 70, interrupted: 130 } as const;

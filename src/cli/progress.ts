@@ -1,0 +1,29 @@
+import type { SingleBar } from "cli-progress";
+import type { RunOptions } from "../tuning/run-types.js";
+
+/** A run that ends sooner than this needs no bar. */
+const QUIET_MILLISECONDS = 400;
+
+/** A progress bar on stderr, for long runs on a terminal. */
+export async function progressBar(): Promise<{ update: NonNullable<RunOptions["onProgress"]>; stop: () => void }> {
+  const library = process.stderr.isTTY ? (await import("cli-progress")).default : undefined;
+  let bar: SingleBar | undefined;
+  let started: number | undefined;
+  return {
+    update({ trials, total, wins, best }) {
+      started ??= performance.now();
+      if (!library || performance.now() - started < QUIET_MILLISECONDS) return;
+      const payload = { wins, best: best.toFixed(4) };
+      if (!bar) {
+        const format = "{bar} {percentage}%  {value} trials, {wins} kept, best {best}, {eta_formatted} left";
+        bar = new library.SingleBar(
+          { format, barsize: 20, clearOnComplete: true, linewrap: true, etaBuffer: 50 },
+          library.Presets.shades_classic,
+        );
+        bar.start(total, trials, payload);
+      }
+      bar.update(trials, payload);
+    },
+    stop: () => bar?.stop(),
+  };
+}

@@ -1,0 +1,53 @@
+import type { Command } from "commander";
+import { InputError } from "../core/errors.js";
+import { acceptRecordedFlags, define } from "./flags.js";
+import { EXIT, type OutputFlags, show } from "./output.js";
+
+interface Flags extends OutputFlags {
+  run?: string;
+  verify?: boolean;
+  data?: string;
+  holdoutData?: string;
+  diff?: string[];
+}
+
+async function act(named: string | undefined, flags: Flags): Promise<void> {
+  const views = await import("../report/review-view.js");
+  // `--diff A B journal.jsonl` leaves the journal among the ids.
+  const journal = named ?? flags.diff?.[2] ?? "journal.jsonl";
+  const { data, diff } = flags;
+  if (flags.verify) {
+    if (data === undefined)
+      throw new InputError("--verify needs the data that the journal was made from.", "Add --data FILE.");
+    const result = await (await import("../tuning/verify.js")).verify({ ...flags, journal, data });
+    if (!result.verified) process.exitCode = EXIT.checkFailed;
+    return show(result, flags, () => views.verifyView(result, journal));
+  }
+  const { review, diffExperiments } = await import("../tuning/review.js");
+  if (diff) {
+    if (diff.length < 2 || diff.length > (named ? 2 : 3))
+      throw new InputError("--diff takes two experiment ids.", "For example: --diff exp_00001 exp_00034");
+    const result = diffExperiments(journal, diff.slice(0, 2));
+    return show(result, flags, () => views.diffView(result));
+  }
+  const result = await review({ journal, run: flags.run });
+  return show(result, flags, () => views.reviewView(result, flags.run !== undefined));
+}
+
+export function addReview(program: Command): void {
+  const command = define(
+    program,
+    "review",
+    "show the runs in a journal, or check it against the data",
+    "review journal.jsonl",
+    "review --diff exp_00001 exp_00034",
+    "review --verify --data accounts.csv",
+  )
+    .argument("[journal]", "the journal (default: journal.jsonl)")
+    .option("--run <id>", "just this run, in full")
+    .option("--diff <ids...>", "compare two experiments")
+    .option("--verify", "recompute every figure; exit 1 at the first that differs")
+    .option("--data <file>", "the data, for --verify")
+    .option("--holdout-data <file>", "a run's holdout file, for --verify");
+  acceptRecordedFlags(command).action(act);
+}

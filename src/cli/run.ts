@@ -1,0 +1,72 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Command } from "commander";
+import type { RunOptions } from "../tuning/run-types.js";
+import {
+  addColumnFlags,
+  addFitFlags,
+  addJournalFlags,
+  addSplitFlags,
+  choice,
+  commandLine,
+  DATA_HELP,
+  define,
+  number,
+} from "./flags.js";
+import { DEFAULT_DATA } from "./gen-data.js";
+import { EXIT, type OutputFlags, show, tell } from "./output.js";
+import { progressBar } from "./progress.js";
+
+type Flags = Omit<RunOptions, "data"> & OutputFlags & { data?: string; outputDir: string };
+
+async function act(flags: Flags): Promise<void> {
+  const file = flags.data ?? (existsSync(DEFAULT_DATA) ? DEFAULT_DATA : undefined);
+  const source = file === "-" ? "standard input" : (file ?? "the built-in health_score example");
+  if (flags.data === undefined) tell("note", `No --data given, so this run uses ${source}.`);
+  const [{ run }, bar] = await Promise.all([import("../tuning/run.js"), progressBar()]);
+  const data = file ?? (await import("../synthetic/generate.js")).exampleAccounts("health_score");
+
+  // Until the search begins there is nothing to save, and Ctrl-C keeps its usual, instant effect.
+  const stopper = new AbortController();
+  let isListening = false;
+  const onProgress: RunOptions["onProgress"] = (progress) => {
+    if (!isListening) for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => stopper.abort());
+    isListening = true;
+    bar.update(progress);
+  };
+  const result = await run({ ...flags, data, signal: stopper.signal, onProgress }).finally(bar.stop);
+  if (result.stopped === "interrupted") process.exitCode = EXIT.interrupted;
+
+  const journal = result.files.journal as string;
+  const out = flags.outputDir === "." ? undefined : join(flags.outputDir, "report.html");
+  const next = [
+    commandLine(["review", journal]),
+    commandLine(["report", journal], { data: file === "-" ? undefined : file, out }),
+  ];
+  await show(result, flags, async () =>
+    (await import("../report/run-view.js")).runView(result, source, next.join("\n")),
+  );
+}
+
+export function addRun(program: Command): void {
+  const command = define(
+    program,
+    "run",
+    "search for better weights, and judge them on a holdout",
+    "run --data accounts.csv --churn-column Churn --mrr-column MRR",
+    "run --data accounts.csv --spec spec.yaml --n 10000",
+  )
+    .option("--data <file>", `${DATA_HELP} (default: what gen-data wrote, or a built-in example)`)
+    .option("--spec <file>", "the spec to start from (default: fit one, as init does)")
+    .option("--n <trials>", "how many trials (default: 2000)", number);
+  addJournalFlags(addSplitFlags(command))
+    .option("--fresh", "start over, whatever the journal remembers")
+    .addOption(
+      choice("--journal-metrics <which>", "with wins, a losing trial logs only the objective (default: all)", [
+        "all",
+        "wins",
+      ]),
+    )
+    .option("--threads <n>", "threads for the search (default: more than one for large data)", number);
+  addColumnFlags(addFitFlags(command)).action(act);
+}

@@ -1,0 +1,114 @@
+import { InputError } from "../errors.js";
+import type { Sample } from "../evaluator/freeze.js";
+import type { Objective } from "../evaluator/metrics.js";
+import { scoreRows } from "../model/score.js";
+import { type Condition, DEFAULT_BOUNDS, type Feature, type Spec } from "../model/spec.js";
+import { defaultTiers, fitTiers } from "../model/tiers.js";
+import { clamp } from "../numbers.js";
+import { quote, snakeCase } from "../words.js";
+import { AdditiveModel } from "./additive-model.js";
+import { chooseColumns } from "./choose-columns.js";
+import { addRules } from "./rules.js";
+import { narrowed, type Shaped, shapeOf } from "./shapes.js";
+import { targetOf } from "./target.js";
+
+export interface FitSettings {
+  model: string;
+  objective: Objective;
+  maxRules: number;
+  linear: boolean;
+  /** The reason for each column that already has a role. */
+  reserved: ReadonlyMap<string, string>;
+  include: readonly string[];
+}
+
+export interface FittedSpec {
+  spec: Spec;
+  excluded: Map<string, string>;
+  warnings: string[];
+  /** About how many points the fit would give each feature. */
+  points: Map<string, number>;
+}
+
+const MAX_SCORE = 100;
+const SHARES: Record<string, number> = { A: 0.2, B: 0.3, C: 0.3, D: 0.2 };
+/** Curves have a dozen knots each; more rows than this would change them little. */
+const MOST_ROWS = 30_000;
+
+function ruleName(when: Condition[], taken: ReadonlyMap<string, unknown>): string {
+  const base = when.map(({ column }) => snakeCase(column) || "column").join("_and_");
+  for (let number = 1; ; number++) {
+    const name = number === 1 ? base : `${base}_${number}`;
+    if (!taken.has(name)) return name;
+  }
+}
+
+/** How far past its fitted points the search may take a weak set of levels. */
+const LEEWAY = 1.25;
+/** The default bounds are widened only where they would squeeze the score into less than this part of its range. */
+const LEAST_FILL = 0.8;
+
+function toFeature({ transform }: Shaped, points: number, weight: number): Feature {
+  const part = (points * LEEWAY) / weight;
+  // The fit shrinks doubtful levels toward each other, but a search on the same rows would blow their noise up again.
+  // So such a feature has no room to grow, and a very weak one keeps its small size in its values.
+  if (Object.keys(transform.levels ?? {}).length > 2 && part < 1) {
+    return { weight, min: 0, max: weight, ...(part < 0.6 ? narrowed(transform, Math.max(0.05, part)) : transform) };
+  }
+  const reach = clamp(Math.ceil((Math.abs(points) * LEAST_FILL) / 5) * 5, DEFAULT_BOUNDS.max, MAX_SCORE);
+  return points < DEFAULT_BOUNDS.min / 2
+    ? { weight, min: -reach, max: DEFAULT_BOUNDS.max, ...transform }
+    : { weight, min: DEFAULT_BOUNDS.min, max: reach, ...transform };
+}
+
+/** A starting spec from raw columns: fitted curves, levels and rules, all at one weight for the search to move. */
+export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
+  const target = targetOf(sample, settings.objective, MOST_ROWS);
+  const { terms, excluded, warnings } = chooseColumns(sample, target, settings.reserved, settings.include);
+  if (terms.length === 0) {
+    const reasons = [...excluded].slice(0, 12).map(([name, reason]) => `${quote(name)}: ${reason}`);
+    throw new InputError(
+      `${sample.table.source} has no column that can be a feature (${reasons.join("; ")}).`,
+      "Add columns that describe each account, or keep one of these with --include.",
+    );
+  }
+  const model = new AdditiveModel(terms, target, settings.linear);
+  const rules = addRules(model, settings.linear ? 0 : settings.maxRules);
+  if (rules.length > 0) model.rechoosePriors();
+
+  const shapes = new Map<string, Shaped>();
+  for (const [i, term] of terms.entries()) {
+    const shaped = shapeOf(term, {
+      effects: model.effects(i),
+      information: model.information(i),
+      isStraight: model.priors[i].isStraight,
+    });
+    if (term.column === "__proto__")
+      shapes.set("proto", { ...shaped, transform: { column: term.column, ...shaped.transform } });
+    else shapes.set(term.column, shaped);
+  }
+  for (const [i, when] of rules.entries())
+    shapes.set(ruleName(when, shapes), { transform: { when }, effect: model.ruleEffect(i) });
+
+  const weight = clamp(Math.floor(MAX_SCORE / shapes.size), 1, 5);
+  const totalEffect = [...shapes.values()].reduce((sum, { effect }) => sum + Math.max(0, effect), 1e-9);
+  const points = new Map([...shapes].map(([name, { effect }]) => [name, (effect / totalEffect) * MAX_SCORE]));
+  const features = [...shapes].map(([name, shaped]): [string, Feature] => [
+    name,
+    toFeature(shaped, points.get(name) as number, weight),
+  ]);
+  const tiers = Object.entries(defaultTiers(MAX_SCORE)).map(([name, tier]) => [name, { ...tier, share: SHARES[name] }]);
+  const spec: Spec = {
+    model: settings.model,
+    max_score: MAX_SCORE,
+    intercept: 0,
+    features: Object.fromEntries(features),
+    tiers: Object.fromEntries(tiers),
+  };
+  return {
+    spec: { ...spec, tiers: fitTiers(spec, scoreRows(sample.table, spec, sample.rows)) },
+    excluded,
+    warnings,
+    points,
+  };
+}

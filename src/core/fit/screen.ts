@@ -1,0 +1,112 @@
+// Which columns may be features. Each that may not gets a reason.
+import { isBlank } from "../model/levels.js";
+import type { Column } from "../model/table.js";
+import { extent, pick } from "../numbers.js";
+import { aucOf } from "../stats/auc.js";
+import { snakeCase } from "../words.js";
+import { countLevels, type Term } from "./terms.js";
+
+export const LEAK_AUC = 0.98;
+export const SUSPECT_AUC = 0.9;
+
+const ID_NAME = /(^|_)(id|ids|uuid|guid|key|ref|sku)$|^id_/;
+const ROW_NUMBER_NAME =
+  /^(unnamed_\d+|index_level_\d+|index|level_0|row|row_?(num|number|no|id|index)|line_(no|number)|s_?no|sr_no|)$/;
+const PERSON_NAME =
+  /^((first|last|sur|full|middle|given|family|contact|customer|client|company|account|user|lead|organi[sz]ation|deal)_?)?name$/;
+const PHONE_NAME = /(^|_)(phone|telephone|tel|mobile|cell|fax)(_?(number|no|num))?$/;
+const PROTECTED =
+  /(^|_)(gender|sex|race|ethnic\w*|religio\w*|marital|married|disab\w*|nationality|citizen\w*|senior|pregnan\w*|veteran|dob|birth\w*)(_|$)|^((customer|user|contact|person|lead|client|member)_)?age(_|$)/;
+
+export function looksProtected(name: string): boolean {
+  return PROTECTED.test(snakeCase(name));
+}
+
+/** Numbers under a name such as plan_id or zip_code have no order. */
+export function isCodeColumn(column: Column): boolean {
+  return column.kind() === "number" && /(^|_)(id|code|zip|zipcode|postcode)$/.test(snakeCase(column.name));
+}
+
+function textReason(column: Column, rows: Uint32Array, name: string): string | undefined {
+  const levels = [...countLevels(column, rows).values()];
+  const filled = levels.reduce((sum, level) => sum + level.rows, 0);
+  const most = (pattern: RegExp): boolean =>
+    levels.filter(({ label }) => pattern.test(label.slice(0, 200))).length > levels.length / 2;
+  const isVaried = levels.length > filled / 2 && levels.length > 5;
+  if (most(/^[^@\s]+@[^@\s]+$/)) return "email addresses";
+  if (isVaried && (PHONE_NAME.test(name) || most(/^\+?[\d(][\d ().-]{6,}\d$/))) return "phone numbers";
+  if (PERSON_NAME.test(name) || (isVaried && name.endsWith("name"))) return "names";
+  if (ID_NAME.test(name) && (isVaried || levels.length > 100)) return "an id";
+  if (most(/^(\S+\s+){5}/) && (levels.length > 12 || /(note|comment|description|feedback|summary)s?$/.test(name)))
+    return "free text";
+  const inCommonLevels = levels.slice(0, 30).reduce((sum, level) => sum + (level.rows > 2 ? level.rows : 0), 0);
+  if (!isVaried && inCommonLevels >= filled / 5) return undefined;
+  if (most(/\s/)) return "free text or names: too many different values";
+  return levels.length > filled * 0.95
+    ? "an id: nearly every row has a value of its own"
+    : "too many different values to be categories";
+}
+
+function numberReason(column: Column, rows: Uint32Array, name: string, tableRows: number): string | undefined {
+  const values = pick(column.numbers(), rows).filter((value) => !Number.isNaN(value));
+  if (values.length < 10 || !values.every(Number.isInteger)) return undefined;
+  const distinct = new Set(values).size;
+  const [low, high] = extent(values);
+  if (PHONE_NAME.test(name) && high > 1e6) return "phone numbers";
+  if (ID_NAME.test(name) && distinct > Math.min(100, values.length / 2)) return "an id";
+  if (ROW_NUMBER_NAME.test(name) && distinct > values.length / 3) return "row numbers";
+  if (distinct < values.length || values.length < 30) return undefined;
+  if (high - low < tableRows * 1.5 || values.every((value, i) => i === 0 || value > values[i - 1]))
+    return "row numbers";
+  return low >= 1e8 && String(low).length === String(high).length ? "an id: long numbers, each different" : undefined;
+}
+
+/** Why a column's name and values rule it out, whatever the outcome. */
+export function contentReason(column: Column, rows: Uint32Array, tableRows: number): string | undefined {
+  const name = snakeCase(column.name);
+  if (name === "tenure_months") return "time as a customer follows from the outcome";
+  if (/^(unnamed_0|index_level_\d+)$/.test(name) && column.kind() !== "text") return "row numbers (a pandas index)";
+  if (column.kind() === "number")
+    return (
+      numberReason(column, rows, name, tableRows) ?? (isCodeColumn(column) ? textReason(column, rows, name) : undefined)
+    );
+  return column.kind() === "text" ? textReason(column, rows, name) : undefined;
+}
+
+/** 1 in the rows where the column is blank. */
+export function blankness(column: Column, rows: Uint32Array): Float64Array {
+  const kind = column.kind();
+  if (kind === "number" || kind === "yes/no")
+    return pick(column.numbers(), rows).map((value) => Number(Number.isNaN(value)));
+  return Float64Array.from(rows, (row) => Number(isBlank(column.text(row))));
+}
+
+/** The AUC of these values for the labels, in whichever direction is higher; 0.5 where a label is too rare to tell. */
+export function strengthOf(values: Float64Array, labels: Float64Array): number {
+  const { auc, good, bad } = aucOf(values, labels);
+  return Math.min(good, bad) < 5 ? 0.5 : Math.max(auc, 1 - auc);
+}
+
+/** How well a column alone tells the labels apart: by its order, or by the rate in each of its slots. */
+export function soloAuc(term: Term, labels: Float64Array): number {
+  const [good, bad] = [new Float64Array(term.size), new Float64Array(term.size)];
+  for (let row = 0; row < labels.length; row++) {
+    if (!Number.isNaN(labels[row]))
+      (labels[row] === 1 ? good : bad)[term.slots[row] + Math.round(term.fractions[row])]++;
+  }
+  const slots = [...good.keys()].filter((slot) => good[slot] + bad[slot] > 0);
+  slots.sort((a, b) => good[a] / (good[a] + bad[a]) - good[b] / (good[b] + bad[b]));
+  let [pairs, goods, bads] = [0, 0, 0];
+  for (const slot of slots) {
+    pairs += good[slot] * (bads + bad[slot] / 2);
+    goods += good[slot];
+    bads += bad[slot];
+  }
+  // With few rows of a label for each slot, the slots' rates would fit anything.
+  const bySlot = Math.min(goods, bads) >= Math.max(5, slots.length * 2) ? pairs / (goods * bads) : 0.5;
+  // The exact AUC needs a sort, and can matter only where the slots come close.
+  const isMostlyFilled = term.mass[term.size - 1] < labels.length / 2;
+  return term.kind === "number" && isMostlyFilled && (bySlot > 0.8 || bySlot === 0.5)
+    ? Math.max(bySlot, strengthOf(term.values, labels))
+    : bySlot;
+}

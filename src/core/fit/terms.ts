@@ -1,0 +1,156 @@
+// A term is one column as the additive model sees it: a few slots, each with an effect. A row of a number column
+// lies between two knots and shares their slots; any other row has one slot to itself.
+import { dayOfIso, isoOfDay } from "../calendar.js";
+import { isBlank, levelKey, yesOrNo } from "../model/levels.js";
+import type { DateOrder } from "../model/spec.js";
+import type { Column } from "../model/table.js";
+import { clamp, countBelow, extent, pick } from "../numbers.js";
+import { chooseKnots, findCodes } from "./knots.js";
+
+interface Slots {
+  column: string;
+  /** The last slot is for blanks. */
+  size: number;
+  slots: Uint8Array;
+  /** The part of each row that belongs to the next slot. */
+  fractions: Float64Array;
+  /** How many rows each slot holds. */
+  mass: Float64Array;
+}
+
+/** Its slots: the knots, then the codes, then blank. */
+export interface NumberTerm extends Slots {
+  kind: "number";
+  values: Float64Array;
+  knots: number[];
+  codes: number[];
+  /** Whether the values lie in 0..1, and fill at least half of it. */
+  isUnit: boolean;
+  /** For a column of yes and no in words: how it writes no, and yes. */
+  words?: [string, string];
+  date?: { days_before: string; date_order?: DateOrder };
+}
+
+/** Its slots: the levels, then other, then blank. */
+export interface LevelTerm extends Slots {
+  kind: "levels";
+  levels: string[];
+}
+
+export type Term = NumberTerm | LevelTerm;
+
+/** The most levels that a person will read. */
+const MAX_LEVELS = 30;
+
+function withMass<T extends Omit<Slots, "mass">>(term: T): T & Pick<Slots, "mass"> {
+  const mass = new Float64Array(term.size + 1);
+  const { slots, fractions } = term;
+  for (let row = 0; row < slots.length; row++) {
+    mass[slots[row]] += 1 - fractions[row];
+    mass[slots[row] + 1] += fractions[row];
+  }
+  return { ...term, mass: mass.subarray(0, term.size) };
+}
+
+function numberTerm(column: string, values: Float64Array, isDate = false): NumberTerm {
+  const all = values.slice().sort();
+  const blankFrom = all.findIndex(Number.isNaN);
+  let sorted = blankFrom < 0 ? all : all.subarray(0, blankFrom);
+  const codes = isDate ? [] : findCodes(sorted);
+  if (codes.length > 0) sorted = sorted.filter((value) => !codes.includes(value));
+  const knots = chooseKnots(sorted);
+  const size = knots.length + codes.length + 1;
+  const slots = new Uint8Array(values.length);
+  const fractions = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (Number.isNaN(value)) slots[row] = size - 1;
+    else if (codes.includes(value)) slots[row] = knots.length + codes.indexOf(value);
+    else if (knots.length > 1) {
+      const slot = clamp(countBelow(knots, value) - 1, 0, knots.length - 2);
+      slots[row] = slot;
+      fractions[row] = clamp((value - knots[slot]) / (knots[slot + 1] - knots[slot]), 0, 1);
+    }
+  }
+  const isUnit =
+    !isDate &&
+    codes.length === 0 &&
+    sorted[0] >= 0 &&
+    sorted[sorted.length - 1] <= 1 &&
+    sorted[sorted.length - 1] - sorted[0] >= 0.5;
+  return withMass({ kind: "number" as const, column, size, slots, fractions, values, knots, codes, isUnit });
+}
+
+export interface Level {
+  /** The commonest way in which it is written. */
+  label: string;
+  rows: number;
+}
+
+/** The levels in these rows by their key, the commonest first. Blanks are left out. */
+export function countLevels(column: Column, rows: Uint32Array): Map<string, Level> {
+  const { codes, labels } = column.labels();
+  const counts = new Map<number, number>();
+  for (const row of rows) counts.set(codes[row], (counts.get(codes[row]) ?? 0) + 1);
+  const levels = new Map<string, Level>();
+  for (const [code, seen] of [...counts].sort((a, b) => b[1] - a[1])) {
+    if (isBlank(labels[code])) continue;
+    const key = levelKey(labels[code]);
+    const level = levels.get(key) ?? { label: labels[code], rows: 0 };
+    level.rows += seen;
+    levels.set(key, level);
+  }
+  return new Map([...levels].sort((a, b) => b[1].rows - a[1].rows || (a[0] < b[0] ? -1 : 1)));
+}
+
+function levelTerm(column: Column, rows: Uint32Array): LevelTerm {
+  // Fewer rows than this say too little about a level, so it is pooled.
+  const least = clamp(Math.round(rows.length / 50), 2, 20);
+  const kept = [...countLevels(column, rows)]
+    .filter(([key, level], i) => (level.rows >= least || i === 0) && key !== "__proto__")
+    .slice(0, MAX_LEVELS);
+  const slotOf = new Map(kept.map(([key], slot) => [key, slot]));
+  const { codes, labels } = column.labels();
+  const known = new Map<number, number>();
+  const slots = new Uint8Array(rows.length);
+  for (let i = 0; i < rows.length; i++) {
+    const code = codes[rows[i]];
+    if (!known.has(code))
+      known.set(code, slotOf.get(levelKey(labels[code])) ?? kept.length + Number(isBlank(labels[code])));
+    slots[i] = known.get(code) as number;
+  }
+  const levels = kept.map(([, level]) => level.label);
+  return withMass({
+    kind: "levels" as const,
+    column: column.name,
+    size: kept.length + 2,
+    slots,
+    fractions: new Float64Array(rows.length),
+    levels,
+  });
+}
+
+/** `asLevels` treats numbers as the codes of categories. The column must have a value in some of the rows. */
+export function termOf(column: Column, rows: Uint32Array, asLevels: boolean): Term {
+  const kind = column.kind();
+  if (kind === "text" || asLevels) return levelTerm(column, rows);
+  if (kind === "date") {
+    const { days, order } = column.dates();
+    const whole = pick(days, rows).map(Math.floor);
+    const latest = isoOfDay(clamp(extent(whole)[1], dayOfIso("1900-01-01"), dayOfIso("2999-12-31")));
+    const term = numberTerm(
+      column.name,
+      whole.map((day) => dayOfIso(latest) - day),
+      true,
+    );
+    return { ...term, date: { days_before: latest, ...(order && { date_order: order }) } };
+  }
+  const term = numberTerm(column.name, pick(column.numbers(), rows));
+  if (kind !== "yes/no") return term;
+  // Words get levels, not a curve, so that SQL can read the column as the warehouse holds it.
+  const spelled = [...countLevels(column, rows).values()].map(({ label }) => label);
+  if (spelled.every((label) => /^\d/.test(label))) return term;
+  const wordFor = (value: number, fallback: string): string =>
+    spelled.find((label) => yesOrNo(label) === value) ?? fallback;
+  return { ...term, words: [wordFor(0, "No"), wordFor(1, "Yes")] };
+}

@@ -1,0 +1,100 @@
+// The three kinds of line in a tuning journal. docs/journal.md describes each field.
+import type { Metrics } from "../core/evaluator/metrics.js";
+import type { ColumnRoles, Spec, Weights } from "../core/model/spec.js";
+import type { Verdict } from "../core/stats/verdict.js";
+import type { ReadOptions } from "../data/reading.js";
+
+export const JOURNAL_FORMAT = 1;
+export const DEFAULT_JOURNAL = "journal.jsonl";
+
+/** Which accounts were held out. */
+export type SplitRule =
+  | { kind: "none" }
+  | { kind: "hash"; share: number; id_column: string | null }
+  | { kind: "time"; share: number; column: string; from: number }
+  | { kind: "file"; name: string; sha256: string };
+
+export type SplitRecord = SplitRule & { search_rows: number; holdout_rows: number };
+
+/** One set of weights, and how it does on the search rows and on the holdout. */
+export interface Measured {
+  weights: Weights;
+  search: Metrics;
+  holdout: Metrics | null;
+}
+
+export interface RunLine {
+  type: "run";
+  format: number;
+  run_id: string;
+  timestamp: string;
+  command: "run" | "try";
+  evaluator_version: number;
+  metric: string;
+  seed: number;
+  spec: Spec;
+  /** Whether the starting spec was fitted here, with equal weights, and not given. */
+  fitted: boolean;
+  fresh: boolean;
+  data: { name: string; sha256: string; rows: number; columns: ColumnRoles; read: ReadOptions };
+  split: SplitRecord;
+  baseline: Measured;
+  /** Where an earlier run left off, if this one goes on from there. */
+  continues: { run_id: string; experiment_id: string | null; weights: Weights; value: number; trials: number } | null;
+  note?: string;
+}
+
+export interface TrialLine {
+  type: "trial";
+  run_id: string;
+  experiment_id: string;
+  kind: string;
+  metric: string;
+  baseline_value: number;
+  variant_value: number;
+  outcome: "win" | "lose";
+  changes: string[];
+  guardrails_broken?: string[];
+  note?: string;
+  weights_snapshot: Weights;
+  metrics: Metrics;
+}
+
+export type Stopped = "exhausted" | "interrupted";
+
+export interface ResultLine {
+  type: "result";
+  run_id: string;
+  timestamp: string;
+  trials: number;
+  wins: number;
+  stopped: Stopped | null;
+  spec: Spec;
+  metrics: Metrics;
+  holdout_metrics: Metrics | null;
+  verdict: Verdict | null;
+  weight_ranges: Record<string, [number, number]> | null;
+}
+
+export function experimentId(number: number): string {
+  return `exp_${String(number).padStart(5, "0")}`;
+}
+
+export function runId(number: number): string {
+  return `run_${String(number).padStart(3, "0")}`;
+}
+
+/** The number in an id such as exp_00034; 0 where there is none. */
+export function idNumber(id: string): number {
+  return Number(id.slice(id.indexOf("_") + 1)) || 0;
+}
+
+/** Whether what a person typed ("exp_00034", "exp_34" or "34") means this id. */
+export function meansId(typed: string, id: string): boolean {
+  return (
+    typed === id ||
+    (/^\d+$/.test(typed) || typed.startsWith(id.slice(0, id.indexOf("_") + 1))
+      ? idNumber(typed) === idNumber(id)
+      : false)
+  );
+}

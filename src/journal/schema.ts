@@ -1,0 +1,91 @@
+// The lines' shapes. Objects are loose, because readers ignore fields that they do not know.
+import * as z from "zod/mini";
+import { isByTier, METRIC_KEYS } from "../core/evaluator/metrics.js";
+import { specSchema } from "../core/model/spec-schema.js";
+
+const figure = z.nullable(z.number());
+const weights = z.record(z.string(), z.int());
+const spec = z.looseObject(specSchema.shape);
+
+export const metricsSchema = z.looseObject(
+  Object.fromEntries(
+    METRIC_KEYS.map((key) => [key, z.optional(isByTier(key) ? z.record(z.string(), figure) : figure)]),
+  ),
+);
+
+export const runSchema = z.looseObject({
+  type: z.literal("run"),
+  format: z.int(),
+  run_id: z.string(),
+  timestamp: z.string(),
+  command: z.string(),
+  evaluator_version: z.int(),
+  metric: z.string(),
+  seed: z.int(),
+  spec,
+  fitted: z.boolean(),
+  fresh: z.boolean(),
+  data: z.looseObject({
+    name: z.string(),
+    sha256: z.string(),
+    rows: z.int(),
+    columns: z.record(z.string(), z.string()),
+    read: z.looseObject({}),
+  }),
+  split: z.looseObject({ kind: z.string(), search_rows: z.int(), holdout_rows: z.int() }),
+  baseline: z.looseObject({ weights, search: metricsSchema, holdout: z.nullable(metricsSchema) }),
+  continues: z.nullable(
+    z.looseObject({
+      run_id: z.string(),
+      experiment_id: z.nullable(z.string()),
+      weights,
+      value: z.number(),
+      trials: z.int(),
+    }),
+  ),
+  note: z.optional(z.string()),
+});
+
+/** Also fits the lines of mazorda/gtm-autoresearch, which have no `type`, `run_id` or `kind`. */
+export const trialSchema = z.looseObject({
+  type: z.optional(z.literal("trial")),
+  run_id: z.optional(z.string()),
+  experiment_id: z.string(),
+  kind: z.optional(z.string()),
+  metric: z.string(),
+  baseline_value: z.number(),
+  variant_value: z.number(),
+  outcome: z.enum(["win", "lose"]),
+  changes: z.array(z.string()),
+  guardrails_broken: z.optional(z.array(z.string())),
+  note: z.optional(z.string()),
+  weights_snapshot: weights,
+  metrics: metricsSchema,
+});
+
+export const resultSchema = z.looseObject({
+  type: z.literal("result"),
+  run_id: z.string(),
+  timestamp: z.string(),
+  trials: z.int(),
+  wins: z.int(),
+  stopped: z.nullable(z.string()),
+  spec,
+  metrics: metricsSchema,
+  holdout_metrics: z.nullable(metricsSchema),
+  verdict: z.nullable(
+    z.looseObject({
+      decision: z.enum(["adopt", "keep_incumbent", "inconclusive"]),
+      gain: figure,
+      ci_low: figure,
+      ci_high: figure,
+      reasons: z.array(z.string()),
+      min_gain: z.number(),
+      accounts: z.int(),
+      accounts_needed: figure,
+    }),
+  ),
+  weight_ranges: z.nullable(z.record(z.string(), z.tuple([z.int(), z.int()]))),
+});
+
+export const journalLineSchema = z.union([runSchema, trialSchema, resultSchema]);

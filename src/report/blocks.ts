@@ -1,0 +1,27 @@
+// What a command has to say, apart from how it is shown. Renderers escape all text, so views need not.
+
+export type Tone = "good" | "bad" | "unsure" | "quiet";
+
+export type Block =
+  | { heading: string }
+  | { text: string; tone?: Tone }
+  | { list: string[] }
+  /** The first row is the header. The columns in `left` hold words; the rest hold numbers. */
+  | { table: string[][]; left?: number[] }
+  /** Shown as it is, in a fixed-width font. */
+  | { verbatim: string };
+
+/** Control characters could move a terminal's cursor or set its title; these marks could reverse its text. */
+const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/** One line that a terminal will only print. */
+export function printable(text: string): string {
+  return text.replace(UNSAFE, (character) =>
+    "\n\r\t".includes(character) ? " " : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** A word that a POSIX shell will take as it is, for commands that the user is told to type. */
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,137 @@
+// What `init`, `run` and `try` show.
+import type { Metrics } from "../core/evaluator/metrics.js";
+import { count, grouped } from "../core/words.js";
+import type { Measured } from "../journal/records.js";
+import type { InitResult } from "../tuning/init.js";
+import type { RunResult } from "../tuning/run-types.js";
+import type { TryResult } from "../tuning/try.js";
+import type { Block } from "./blocks.js";
+import { metricChange, metricLabel, type Outcome, overallKeys, tierTable } from "./figures.js";
+import { byWeight, describeFeature, isFaint } from "./scorecard.js";
+import { NO_HOLDOUT, runContext, unavailableBlocks, verdictBlock } from "./verdict-text.js";
+
+function overallTable(before: Measured, after: Measured, objective: string, outcome: Outcome): Block {
+  const sides = (["search", "holdout"] as const).filter((side) => after[side]);
+  const head = sides.map((side) => `${side} (${grouped(after[side]?.n_scored ?? 0)})`);
+  const rows = overallKeys(after.search, objective).map((key) => [
+    metricLabel(key, outcome),
+    ...sides.map((side) => metricChange(key, before[side]?.[key] as number, after[side]?.[key] as number)),
+  ]);
+  return { table: [["Baseline → new", ...head], ...rows] };
+}
+
+function byTier(outcome: Outcome, after: Measured, before?: Measured): Block {
+  const side = after.holdout ? "holdout" : "search";
+  const table = tierTable(outcome, after[side] as Metrics, before?.[side] ?? undefined);
+  table[0][0] = `By tier (${side} rows)`;
+  return { table };
+}
+
+/** Long lists of weights go in two columns, to keep a run to one screen. */
+function weightsTable({ baseline, spec, weight_ranges: ranges }: RunResult): Block {
+  const rows = byWeight(spec).map(([name, feature]) => {
+    const { weight } = feature;
+    const old = baseline.weights[name];
+    return [
+      isFaint(feature) ? `${name} *` : name,
+      old === weight ? String(weight) : `${old} → ${weight}`,
+      ...(ranges ? [`${ranges[name][0]}..${ranges[name][1]}`] : []),
+    ];
+  });
+  const head = ["Feature", "Weight", ...(ranges ? ["Range"] : [])];
+  const half = Math.ceil(rows.length / 2);
+  const nameWidth = (some: string[][]): number => Math.max(...some.map(([name]) => name.length));
+  if (rows.length < 10 || nameWidth(rows.slice(0, half)) + nameWidth(rows.slice(half)) > 40)
+    return { table: [head, ...rows] };
+  return {
+    table: [[...head, "", ...head], ...rows.slice(0, half).map((row, i) => [...row, "", ...(rows[half + i] ?? [])])],
+    left: [0, head.length + 1],
+  };
+}
+
+function looksBlock(looks: number): Block[] {
+  return looks > 0
+    ? [{ text: `This holdout has been looked at ${looks === 1 ? "once" : `${looks} times`}.`, tone: "quiet" }]
+    : [];
+}
+
+function excludedBlocks(excluded: Record<string, string>): Block[] {
+  const notable = Object.entries(excluded).filter(
+    ([, reason]) => !/^(an outcome|the id|not in the spec|left out with)/.test(reason),
+  );
+  const list = notable.slice(0, 12).map(([name, reason]) => `${name}: ${reason}`);
+  return list.length === 0
+    ? []
+    : [
+        { text: "Left out:" },
+        { list: [...list, ...(notable.length > 12 ? [`and ${notable.length - 12} more (--json lists all)`] : [])] },
+      ];
+}
+
+export function runView(result: RunResult, source: string, next: string): Block[] {
+  const { baseline, best, metric, spec, files } = result;
+  const outcome = spec.outcome ?? "retention";
+  const whyNone =
+    result.stopped === "interrupted" ? "the run was interrupted; the same command goes on from here" : NO_HOLDOUT;
+  return [
+    {
+      heading: `${result.run_id}: ${count(result.trials, "trial")} on ${source} (${count(result.rows, "account")}), ${grouped(result.wins)} kept, in ${result.search_seconds.toFixed(2)} s`,
+    },
+    overallTable(baseline, best, metric, outcome),
+    weightsTable(result),
+    ...(Object.values(spec.features).some(isFaint)
+      ? [
+          {
+            text: "* A weak signal: its values are small, so it adds far fewer points than its weight.",
+            tone: "quiet",
+          } as const,
+        ]
+      : []),
+    byTier(outcome, best),
+    ...excludedBlocks(result.excluded),
+    ...unavailableBlocks(result.unavailable, outcome),
+    verdictBlock(result.verdict, runContext(metric, outcome, result.compared_with), whyNone),
+    ...looksBlock(result.verdict ? result.holdout_looks : 0),
+    { text: `Wrote ${files.spec} and ${files.journal}. Next:` },
+    { verbatim: next },
+  ];
+}
+
+export function tryView(result: TryResult, next: string): Block[] {
+  const { baseline, candidate, metric } = result;
+  const outcome = result.spec.outcome ?? "retention";
+  return [
+    { heading: `${result.experiment_id}: ${result.changes.join(", ")}` },
+    ...(result.note === null ? [] : [{ text: `Note: ${result.note}` }]),
+    overallTable(baseline, candidate, metric, outcome),
+    byTier(outcome, candidate, baseline),
+    verdictBlock(result.verdict, runContext(metric, outcome, "spec", "try"), "nothing was held out"),
+    ...looksBlock(result.holdout_looks),
+    {
+      text: `Journaled in ${result.files.journal}.${result.files.spec ? ` Wrote ${result.files.spec}.` : " To get this spec:"}`,
+    },
+    ...(result.files.spec ? [] : [{ verbatim: next }]),
+  ];
+}
+
+export function initView(
+  { spec, suggested_weights: points, excluded, rows, files }: InitResult,
+  next: string,
+): Block[] {
+  const features = Object.entries(spec.features).sort(([a], [b]) => Math.abs(points[b]) - Math.abs(points[a]));
+  return [
+    { heading: `${count(features.length, "feature")} from ${count(rows, "account")}` },
+    {
+      table: [
+        ["Feature", "Points, about", "Value"],
+        ...features.map(([name, feature]) => [name, String(points[name]), describeFeature(feature)]),
+      ],
+      left: [0, 2],
+    },
+    ...excludedBlocks(excluded),
+    {
+      text: `Wrote ${files.spec}, with equal weights. Read it, edit it if you like, and then let the search set them:`,
+    },
+    { verbatim: next },
+  ];
+}

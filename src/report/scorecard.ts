@@ -1,0 +1,105 @@
+// A spec in words and points.
+import { curveAt, statedRange } from "../core/model/features.js";
+import type { Condition, Feature, Spec } from "../core/model/spec.js";
+import { tiersFromTop } from "../core/model/tiers.js";
+import { roundTo } from "../core/numbers.js";
+import type { Block } from "./blocks.js";
+
+const OPERATORS = {
+  ">=": "is at least",
+  ">": "is above",
+  "<=": "is at most",
+  "<": "is below",
+  "==": "is",
+  "!=": "is not",
+};
+
+export function describeRule(when: readonly Condition[]): string {
+  return when.map(({ column, op, value }) => `${column} ${OPERATORS[op]} ${value}`).join(" and ");
+}
+
+/** One sentence on how a feature's value comes about. */
+export function describeFeature({ when, levels, curve, days_before }: Feature): string {
+  if (when) return `1 when ${describeRule(when)}.`;
+  if (levels) return "A value for each level.";
+  const input = days_before === undefined ? "the column" : `the days before ${days_before}`;
+  if (!curve) return days_before === undefined ? "The column as it is." : `The days before ${days_before}.`;
+  const steps = curve.slice(1).map(([, value], i) => value - curve[i][1]);
+  const trend = steps.every((step) => step >= 0)
+    ? "Rises"
+    : steps.every((step) => step <= 0)
+      ? "Falls"
+      : "Rises and falls";
+  return `${trend} with ${input}.`;
+}
+
+/** Whether the weight overstates a feature, because its values fill little of 0..1. */
+export function isFaint(feature: Feature): boolean {
+  const [low, high] = statedRange(feature) ?? [0, 1];
+  return high - low < 0.6;
+}
+
+/** A feature's cases, each with its points. */
+export function pointRows(feature: Feature): [when: string, points: number][] {
+  const { weight, when, levels, curve, other, missing, days_before } = feature;
+  const days = days_before === undefined ? "" : ` days before ${days_before}`;
+  const cases: [string, number][] = [];
+  if (when) cases.push([describeRule(when), 1], ["otherwise", 0]);
+  else if (levels) cases.push(...Object.entries(levels));
+  else if (curve)
+    cases.push(
+      ...curve.map(([x], i): [string, number] => [
+        `${x}${i === 0 ? " or less" : i === curve.length - 1 ? " or more" : ""}${days}`,
+        curveAt(curve, x),
+      ]),
+    );
+  else cases.push([days ? `for each of the${days}` : "times the column's value", 1]);
+  if (other !== undefined) cases.push(["anything else", other]);
+  if (missing !== undefined) cases.push(["blank", missing]);
+  return cases.map(([label, value]) => [label, roundTo(weight * value, 6)]);
+}
+
+/** The features, those that can move the score most first. */
+export function byWeight(spec: Spec): [string, Feature][] {
+  const swing = (feature: Feature): number => Math.max(...pointRows(feature).map(([, points]) => Math.abs(points)));
+  return Object.entries(spec.features).sort(([, a], [, b]) => swing(b) - swing(a));
+}
+
+export function tierRows(spec: Spec): string[][] {
+  return tiersFromTop(spec.tiers).map((name, i, all) => {
+    const { min, max } = spec.tiers[name];
+    return [
+      name,
+      all.length === 1
+        ? "any"
+        : i === 0
+          ? `${min} or more`
+          : i === all.length - 1
+            ? `below ${max}`
+            : `${min} to below ${max}`,
+    ];
+  });
+}
+
+/** The scorecard as one table of points, to type into another tool. */
+export function scorecardBlocks(spec: Spec): Block[] {
+  const features = byWeight(spec);
+  const scored = features.filter(([, { weight }]) => weight !== 0);
+  const rows = scored.flatMap(([name, feature]) =>
+    pointRows(feature).map(([label, points]) => [
+      feature.column ? `${name} (${feature.column})` : name,
+      label,
+      String(points),
+    ]),
+  );
+  const idle = features.filter(([, { weight }]) => weight === 0).map(([name]) => name);
+  return [
+    { heading: `Scorecard: ${spec.model}` },
+    {
+      text: `Start at ${spec.intercept}, add each feature's points, and keep the total within 0 to ${spec.max_score}. Between two listed numbers, the points run in a straight line.`,
+    },
+    { table: [["Feature", "When", "Points"], ...rows], left: [0, 1] },
+    ...(idle.length > 0 ? [{ text: `No points: ${idle.join(", ")}.` }] : []),
+    { table: [["Tier", "Score"], ...tierRows(spec)], left: [0, 1] },
+  ];
+}

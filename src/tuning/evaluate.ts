@@ -1,0 +1,77 @@
+import { measure } from "../core/evaluator/evaluator.js";
+import type { Metrics } from "../core/evaluator/metrics.js";
+import { featureValues } from "../core/model/features.js";
+import { scoreRows } from "../core/model/score.js";
+import { featureColumns, type Spec } from "../core/model/spec.js";
+import type { Table } from "../core/model/table.js";
+import { allRows } from "../core/numbers.js";
+import { describeBroken } from "../core/search/guardrails.js";
+import { stabilityIndex } from "../core/stats/drift.js";
+import { type DataOptions, loadDataset, named, sampleOf } from "../data/dataset.js";
+import { type Data, readTable } from "../data/read.js";
+import { loadSpec, type SpecSource } from "../data/spec-file.js";
+import { tierWarnings } from "./judge.js";
+
+export interface EvaluateOptions extends DataOptions {
+  spec: SpecSource;
+  /** Older data to measure drift against. It needs no outcomes. */
+  reference?: Data;
+}
+
+/** Population stability indexes: under 0.1 is stable, over 0.25 is a large shift. */
+export interface Drift {
+  score: number;
+  features: Record<string, number>;
+  reference_rows: number;
+}
+
+export interface EvaluateResult {
+  rows: number;
+  metrics: Metrics;
+  /** Each metric that is left out, to the column that it lacks. */
+  unavailable: Record<string, string>;
+  /** Each outcome column that has blanks, to how many. */
+  blank_outcomes: Record<string, number>;
+  outcome: "retention" | "conversion";
+  drift: Drift | null;
+  warnings: string[];
+}
+
+function driftBetween(reference: Table, current: Table, spec: Spec): Drift {
+  const between = (values: (table: Table) => Float64Array): number =>
+    stabilityIndex(values(reference), values(current));
+  const features = Object.entries(spec.features).map(([name, feature]) => [
+    name,
+    between((table) => featureValues(table, name, feature, allRows(table.rows))),
+  ]);
+  return {
+    score: between((table) => scoreRows(table, spec)),
+    features: Object.fromEntries(features),
+    reference_rows: reference.rows,
+  };
+}
+
+/** Every metric of one spec, on all rows. */
+export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult> {
+  const { spec } = await loadSpec(options.spec);
+  const dataset = await loadDataset(options, [spec]);
+  const { table, unavailable, blanks, roles } = dataset;
+  const metrics = measure(sampleOf(dataset), spec);
+  const reference =
+    options.reference === undefined
+      ? undefined
+      : await readTable(options.reference, { ...options, wants: named(featureColumns(spec)) });
+  const drift = reference ? driftBetween(reference, table, spec) : null;
+  const measurable = Object.entries(spec.guardrails ?? {}).filter(([key]) => !(key.split(".")[0] in unavailable));
+  const broken = describeBroken({ ...spec, guardrails: Object.fromEntries(measurable) }, metrics).map(
+    (phrase) => `A guardrail is broken: ${phrase}.`,
+  );
+  const outcome = roles.outcome ?? "retention";
+  const warnings = [
+    ...table.reading.notes,
+    ...(reference?.reading.notes ?? []),
+    ...tierWarnings({ ...spec, outcome }, metrics),
+    ...broken,
+  ];
+  return { rows: table.rows, metrics, unavailable, blank_outcomes: blanks, outcome, drift, warnings };
+}

@@ -1,0 +1,84 @@
+import { copyFileSync, existsSync, readFileSync } from "node:fs";
+import type { Objective } from "../core/evaluator/metrics.js";
+import type { Feature, Spec } from "../core/model/spec.js";
+import { count, quote } from "../core/words.js";
+import { freeName, refuseToOverwrite, withFile, writeAtomically } from "../data/files.js";
+import { specToJson, specToYaml } from "../export/spec-text.js";
+import { describeFeature } from "../report/scorecard.js";
+import { prepare, type Setup, type SetupOptions } from "./setup.js";
+
+export interface InitOptions extends Omit<SetupOptions, "spec"> {
+  /** Where to write the spec, as YAML, or as JSON for a name that ends in .json. Nothing is written without it. */
+  out?: string;
+}
+
+export interface InitResult {
+  rows: number;
+  metric: Objective;
+  spec: Spec;
+  /** About how many points the fit would give each feature. The spec's own weights are equal, for `run` to move. */
+  suggested_weights: Record<string, number>;
+  excluded: Record<string, string>;
+  warnings: string[];
+  files: { spec: string | null };
+}
+
+function featureComment(feature: Feature, points: number): string {
+  const size =
+    points === 0
+      ? "Little sign of an effect"
+      : points < 0 && feature.when
+        ? `Bad news, of about ${count(points, "point")}`
+        : `Worth about ${count(points, "point")}`;
+  return `${size}. ${describeFeature(feature)}`;
+}
+
+function commentedYaml({ spec, dataset, search, objective, excluded }: Setup, points: Record<string, number>): string {
+  const top = [
+    `Fitted by \`gtm-ar init\` for ${objective}, on ${count(search.rows.length, "account")} of ${quote(dataset.name)}.`,
+    "score = intercept + the sum of weight x value, kept within 0..max_score. Higher is better.",
+    "The weights start equal; `gtm-ar run` moves them within min..max, and changes nothing else but the tiers'",
+    "cut-offs, which it refits to their shares. Delete a feature that you distrust; set min = max to lock a weight.",
+    "`missing` is a blank cell's value, and `other` an unlisted level's.",
+  ];
+  const bottom = [
+    "Bounds that the search must keep, for example:",
+    "guardrails:",
+    "  tier_share.A: {max: 0.3}",
+    "",
+    "Columns that are not features (--include keeps one):",
+    ...Object.entries(excluded).map(([name, reason]) => `  ${name}: ${reason}`),
+  ];
+  const features = new Map(
+    Object.entries(spec.features).map(([name, feature]) => [name, featureComment(feature, points[name])]),
+  );
+  return specToYaml(spec, { top, features, bottom });
+}
+
+/** Profiles the data and fits a starting spec, on the search rows only. */
+export async function init(options: InitOptions): Promise<InitResult> {
+  const { out } = options;
+  if (out !== undefined) refuseToOverwrite(out, [options.data, options.holdoutData]);
+  const setup = await prepare({ ...options, spec: undefined });
+  const points = Object.fromEntries([...(setup.points ?? [])].map(([name, value]) => [name, Math.round(value) + 0]));
+  const warnings = setup.warnings();
+  if (out !== undefined) {
+    const text = /\.json$/i.test(out) ? specToJson(setup.spec) : commentedYaml(setup, points);
+    // A spec that is already there may hold someone's edits.
+    if (existsSync(out) && withFile(out, "write", () => readFileSync(out, "utf8")) !== text) {
+      const backup = freeName(`${out}.bak`, existsSync);
+      withFile(backup, "write", () => copyFileSync(out, backup));
+      warnings.push(`${out} was there already; the old one is kept as ${backup}.`);
+    }
+    writeAtomically(out, text);
+  }
+  return {
+    rows: setup.dataset.table.rows,
+    metric: setup.objective,
+    spec: setup.spec,
+    suggested_weights: points,
+    excluded: setup.excluded,
+    warnings,
+    files: { spec: out ?? null },
+  };
+}

@@ -1,0 +1,62 @@
+// The verdict on one spec against another, and the health of a spec's tiers.
+import type { Sample } from "../core/evaluator/freeze.js";
+import { isAuc, type Metrics, type Objective } from "../core/evaluator/metrics.js";
+import { countedRows, objectiveColumn } from "../core/fit/target.js";
+import { scoreRows } from "../core/model/score.js";
+import type { Spec } from "../core/model/spec.js";
+import { tiersFromTop } from "../core/model/tiers.js";
+import { pick } from "../core/numbers.js";
+import { describeBroken } from "../core/search/guardrails.js";
+import { pairedGain } from "../core/stats/paired-gain.js";
+import { decide, type Verdict } from "../core/stats/verdict.js";
+import { count, quote, quoteList } from "../core/words.js";
+
+export interface Case {
+  sample: Sample;
+  objective: Objective;
+  before: Spec;
+  after: Spec;
+  /** The new spec's metrics on the sample. */
+  metrics: Metrics;
+  minGain: number;
+  seed: number;
+  unchanged?: string;
+}
+
+export function verdictOn({ sample, objective, before, after, metrics, minGain, seed, unchanged }: Case): Verdict {
+  const column = objectiveColumn(sample.outcomes, objective);
+  const rows = countedRows(sample.rows, column, objective);
+  const [old, fresh] = [before, after].map((spec) => scoreRows(sample.table, spec, rows));
+  const paired = pairedGain(objective, old, fresh, pick(column, rows), seed);
+  return decide({ ...paired, accounts: rows.length, minGain, unchanged, broken: describeBroken(after, metrics) });
+}
+
+const TINY_SHARE = 0.02;
+const TINY_COUNT = 10;
+
+export function tierWarnings(spec: Spec, metrics: Metrics, objective?: Objective): string[] {
+  const warnings: string[] = [];
+  const tiers = tiersFromTop(spec.tiers);
+  const size = (tier: string): number => metrics.tier_counts?.[tier] ?? 0;
+  const fix = "Move the cut-offs, or give every tier a `share` so that `run` fits them.";
+  const empty = tiers.filter((tier) => size(tier) === 0);
+  if (empty.length > 0)
+    warnings.push(
+      `${empty.length > 1 ? "Tiers" : "Tier"} ${quoteList(empty)} ${empty.length > 1 ? "are" : "is"} empty. ${fix}`,
+    );
+  const filled = tiers.filter((tier) => size(tier) > 0);
+  for (const tier of filled.filter((each) => size(each) < Math.max(TINY_COUNT, TINY_SHARE * (metrics.n_scored ?? 0)))) {
+    warnings.push(`Tier ${quote(tier)} is tiny: with ${count(size(tier), "account")}, its metrics are noisy. ${fix}`);
+  }
+  const byMoney = objective !== undefined && !isAuc(objective);
+  const values = byMoney ? metrics.arpa_by_tier : metrics.logo_retention_by_tier;
+  const what = byMoney ? "ARPA" : spec.outcome === "conversion" ? "conversion" : "retention";
+  for (const [i, tier] of filled.slice(1).entries()) {
+    const [upper, lower] = [values?.[filled[i]], values?.[tier]];
+    if (typeof upper !== "number" || typeof lower !== "number" || lower <= upper) continue;
+    warnings.push(
+      `The tiers are out of order: ${what} is higher in ${quote(tier)} (${lower.toFixed(3)}) than in ${quote(filled[i])} (${upper.toFixed(3)}).`,
+    );
+  }
+  return warnings;
+}

@@ -1,0 +1,72 @@
+import type { Metrics, Objective } from "../core/evaluator/metrics.js";
+import type { Spec, Weights } from "../core/model/spec.js";
+import type { Verdict } from "../core/stats/verdict.js";
+import type { Measured, Stopped } from "../journal/records.js";
+import type { SetupOptions } from "./setup.js";
+
+export interface JournalOptions {
+  /** The journal to read and append to. With neither this nor `outputDir`, the library writes nothing. */
+  journal?: string;
+  /** The folder for journal.jsonl and the best spec. */
+  outputDir?: string;
+  /** The seed of the search and of the bootstrap; 42 by default. */
+  seed?: number;
+  /** The gain that the whole interval must pass for "adopt"; 0 by default. */
+  minGain?: number;
+  /** Why this was done, for the journal. */
+  note?: string;
+}
+
+export interface RunOptions extends SetupOptions, JournalOptions {
+  /** How many trials; 2,000 by default. */
+  n?: number;
+  /** Starts over, whatever the journal remembers. */
+  fresh?: boolean;
+  /** With "wins", a losing trial computes and logs only the objective. */
+  journalMetrics?: "all" | "wins";
+  threads?: number;
+  /** Ends the search early; the run still returns, and saves, the best so far. */
+  signal?: AbortSignal;
+  /** Called as the search begins, and then many times a second. */
+  onProgress?: (progress: { trials: number; total: number; wins: number; best: number }) => void;
+}
+
+export interface Trial {
+  experiment_id: string;
+  kind: string;
+  baseline_value: number;
+  variant_value: number;
+  outcome: "win" | "lose";
+  changes: string[];
+  guardrails_broken: string[];
+  weights_snapshot: Weights;
+  metrics: Metrics;
+}
+
+export interface RunResult {
+  run_id: string;
+  metric: Objective;
+  rows: number;
+  trials: number;
+  wins: number;
+  search_seconds: number;
+  baseline: Measured;
+  best: Measured;
+  verdict: Verdict | null;
+  /** What the verdict compares with. */
+  compared_with: "spec" | "equal_weights";
+  /** How many verdicts this holdout has given in this journal, this one included. */
+  holdout_looks: number;
+  /** Each weight's 95% range over resamples; null for an interrupted run. */
+  weight_ranges: Record<string, [number, number]> | null;
+  /** The run that this one went on from. */
+  continued_from: string | null;
+  /** Why there were fewer trials than asked for. */
+  stopped: Stopped | null;
+  /** The best spec, whole. */
+  spec: Spec;
+  unavailable: Record<string, string>;
+  excluded: Record<string, string>;
+  warnings: string[];
+  files: { journal: string | null; spec: string | null };
+}

@@ -45,6 +45,12 @@ export function snakeCase(name: string): string {
     .replace(/^_|_$/g, "");
 }
 
+/** The positions of the names in an order that does not depend on where they stood. */
+export function orderByName(names: readonly string[]): number[] {
+  const keys = names.map((name) => `${nameKey(name)} ${name}`);
+  return [...names.keys()].sort((a, b) => (keys[a] < keys[b] ? -1 : 1));
+}
+
 /** What is left of a header without its case, spacing and punctuation. */
 export function nameKey(name: string): string {
   return snakeCase(name).replaceAll("_", "") || name;

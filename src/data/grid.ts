@@ -17,8 +17,9 @@ export interface GridRow {
 const HEAD_ROWS = 60;
 const TAIL_ROWS = 16;
 
+/** Nothing, or just the dashes of a ruled line. */
 function isEmpty({ cells }: GridRow): boolean {
-  return cells.every((cell) => typeof cell === "string" && cell.trim() === "");
+  return cells.every((cell) => typeof cell === "string" && /^[-\s=+\u2013\u2014]*$/.test(cell));
 }
 
 function total(builder: CellsBuilder | undefined): number {

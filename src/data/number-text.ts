@@ -20,7 +20,7 @@ export function readNumber(cell: string): NumberReadings {
   // Excel keeps a number as text with ="12" or '12.
   let text = cell
     .replace(/^="(.*)"$|^'/, "$1")
-    .replace(/[\u00a0\u202f\u2009]/g, " ")
+    .replace(/[\u00a0\u202f\u2009\uff00-\uffef]/g, (wide) => wide.normalize("NFKC"))
     .replace(/[\u2212\u2013]/g, "-")
     .replaceAll("\u2019", "'")
     .trim();

@@ -78,7 +78,8 @@ async function* fileTables(bytes: ByteSource, reading: Reading, batchRows: numbe
   if (batchRows === Infinity) refuseTooManyLines(bytes);
   const text = decodeText(bytes.name, () => bytes.chunks(2 ** 16));
   const opening = new TextDecoder(sniffUtf16(head) ?? "utf-8").decode(head).trimStart();
-  if (/^\{\s*["}]/.test(opening)) return yield* recordTables(jsonLines(text, bytes.name), reading, "line", batchRows);
+  if (/^((#|\/\/|```).*\s+)?\{\s*["}]/.test(opening))
+    return yield* recordTables(jsonLines(text, bytes.name), reading, "line", batchRows);
   if (/^\[\s*[{\]]/.test(opening)) {
     if (bytes.size > MAX_JSON_ARRAY_BYTES)
       throw new InputError(

@@ -7,15 +7,13 @@ import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "./table.
 
 type Numbered = readonly [record: unknown, number: number];
 
+/** Outside strings: an id too long for a number to hold, or the NaN and Infinity that Python writes. Read as text. */
+const BEYOND_JSON = /"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])(-?\d{16,}|NaN|-?Infinity)(?![\d.eE])/g;
+
 function parseJson(text: string, where: string): unknown {
   try {
-    // A whole number of 16 digits or more is an id, and would lose its last digits as a number.
-    const exact = /\d{16}/.test(text)
-      ? text.replace(/"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])(-?\d{16,})(?![\d.eE])/g, (match, digits) =>
-          digits ? `"${digits}"` : match,
-        )
-      : text;
-    return JSON.parse(exact);
+    const needsMending = /\d{16}|NaN|Infinity/.test(text);
+    return JSON.parse(needsMending ? text.replace(BEYOND_JSON, (match, bare) => (bare ? `"${bare}"` : match)) : text);
   } catch (error) {
     throw new InputError(
       `${where}: this is not valid JSON (${(error as Error).message}); the file may be cut short or damaged.`,

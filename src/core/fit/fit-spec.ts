@@ -5,7 +5,7 @@ import { scoreRows } from "../model/score.js";
 import { type Condition, DEFAULT_BOUNDS, type Feature, type Spec } from "../model/spec.js";
 import { defaultTiers, fitTiers } from "../model/tiers.js";
 import { clamp } from "../numbers.js";
-import { quote, snakeCase } from "../words.js";
+import { orderByName, quote, snakeCase } from "../words.js";
 import { AdditiveModel } from "./additive-model.js";
 import { chooseColumns } from "./choose-columns.js";
 import { addRules } from "./rules.js";
@@ -72,12 +72,19 @@ export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
       "Add columns that describe each account, or keep one of these with --include.",
     );
   }
-  const model = new AdditiveModel(terms, target, settings.linear);
+  // Terms choose their smoothness in turn; by name, the fit is the same however the columns are arranged.
+  const order = orderByName(terms.map(({ column }) => column));
+  const model = new AdditiveModel(
+    order.map((i) => terms[i]),
+    target,
+    settings.linear,
+  );
   const rules = addRules(model, settings.linear ? 0 : settings.maxRules);
   if (rules.length > 0) model.rechoosePriors();
 
   const shapes = new Map<string, Shaped>();
-  for (const [i, term] of terms.entries()) {
+  for (const term of terms) {
+    const i = model.terms.indexOf(term);
     const shaped = shapeOf(term, {
       effects: model.effects(i),
       information: model.information(i),

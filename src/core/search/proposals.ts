@@ -13,6 +13,8 @@ export interface Proposal {
 export interface Space {
   min: readonly number[];
   max: readonly number[];
+  /** The order in which draws refer to the features, so that moving a column or a key changes no trial. */
+  order: readonly number[];
   /** Whether a vector keeps scores from piling up at `max_score`. Vectors that do are proposed first. */
   fits?: (weights: readonly number[], best: readonly number[]) => boolean;
 }
@@ -37,7 +39,7 @@ export class Proposer {
     private readonly openings: readonly Proposal[],
     private readonly tried: Tried,
   ) {
-    this.free = space.min.flatMap((min, i) => (min < space.max[i] ? [i] : []));
+    this.free = space.order.filter((i) => space.min[i] < space.max[i]);
     this.cursor = [...space.min];
   }
 
@@ -93,15 +95,17 @@ export class Proposer {
 
   private restart(random: Random): Proposal {
     const { min, max } = this.space;
-    return { kind: "restart", weights: min.map((low, i) => (low + random.below(max[i] - low + 1)) | 0) };
+    const weights = [...min];
+    for (const i of this.free) weights[i] += random.below(max[i] - min[i] + 1);
+    return { kind: "restart", weights };
   }
 
   /** Steps to the next vector in place; false, with the vector unchanged, at the last one. */
   private advance(weights: number[]): boolean {
-    const digit = this.free.find((i) => weights[i] < this.space.max[i]);
-    if (digit === undefined) return false;
-    weights[digit]++;
-    for (const i of this.free) if (i < digit) weights[i] = this.space.min[i];
+    const digit = this.free.findIndex((i) => weights[i] < this.space.max[i]);
+    if (digit < 0) return false;
+    weights[this.free[digit]]++;
+    for (const i of this.free.slice(0, digit)) weights[i] = this.space.min[i];
     return true;
   }
 }

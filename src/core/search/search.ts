@@ -1,6 +1,7 @@
 import type { Judge } from "../evaluator/evaluator.js";
 import type { Objective, Slot } from "../evaluator/metrics.js";
 import type { Spec } from "../model/spec.js";
+import { orderByName } from "../words.js";
 import { GuardrailCheck } from "./guardrails.js";
 import { type Proposal, type ProposalKind, Proposer, type Space } from "./proposals.js";
 import { fingerprint, type Tried } from "./tried.js";
@@ -61,7 +62,12 @@ export function standingReader(
 export function* climb(setup: SearchSetup, limit: number): Generator<SearchTrial, void> {
   const { judge, spec, tried } = setup;
   const features = Object.values(spec.features);
-  const space = { min: features.map(({ min }) => min), max: features.map(({ max }) => max), fits: setup.fits };
+  const space = {
+    min: features.map(({ min }) => min),
+    max: features.map(({ max }) => max),
+    order: orderByName(Object.keys(spec.features)),
+    fits: setup.fits,
+  };
   const proposer = new Proposer(space, setup.seed, setup.openings, tried);
   const guardrails = new GuardrailCheck(spec, judge.slots);
   const objective = judge.slots.findIndex(({ key }) => key === setup.objective);

@@ -129,6 +129,11 @@ test("a run with no spec equals a run on the spec that init wrote, and an edited
   expect(read("spec.yaml.bak")).toBe("# my edits\n");
 });
 
+test("the order of the columns changes nothing", async () => {
+  const mirrored = shaped.map((row) => Object.fromEntries(Object.entries(row).reverse()));
+  expect((await run({ data: mirrored, n: 300 })).spec).toEqual((await run({ data: shaped, n: 300 })).spec);
+});
+
 test("scores do not pile up at either end, and the tiers have their shares", async () => {
   const { spec, best } = await run({ data: shaped, holdout: 0 });
   const scores = scoreRows(await readTable(shaped), spec);

@@ -1,1 +1,27 @@
+// The library. Everything named here is kept for good, so add with care. Nothing here prints or exits.
+// Options are in camelCase, as the flags are; results are what `--json` prints.
+import type { ReportOptions, ReportResult } from "./report/html/report.js";
+
 export { InputError } from "./core/errors.js";
+export type { Metrics, Objective } from "./core/evaluator/metrics.js";
+export type { Spec } from "./core/model/spec.js";
+export type { Verdict } from "./core/stats/verdict.js";
+export type { Data } from "./data/read.js";
+export { type ExportOptions, type ExportResult, exportSpec } from "./export/export.js";
+export { type ExplainOptions, type ExplainResult, explain } from "./scoring/explain.js";
+export { type ScoreOptions, type ScoreResult, score } from "./scoring/score.js";
+export { exampleAccounts } from "./synthetic/generate.js";
+export { type CompareOptions, type CompareResult, compare } from "./tuning/compare.js";
+export { type EvaluateOptions, type EvaluateResult, evaluate } from "./tuning/evaluate.js";
+export { type InitOptions, type InitResult, init } from "./tuning/init.js";
+export { type ReviewOptions, type ReviewResult, review } from "./tuning/review.js";
+export { run, search } from "./tuning/run.js";
+export type { RunOptions, RunResult, Trial } from "./tuning/run-types.js";
+export { type TryOptions, type TryResult, tryWeights } from "./tuning/try.js";
+export { type VerifyOptions, type VerifyResult, verify } from "./tuning/verify.js";
+export type { ReportOptions, ReportResult };
+
+/** One self-contained HTML page about a run. The chart library is loaded only when this is called. */
+export async function report(options?: ReportOptions): Promise<ReportResult> {
+  return (await import("./report/html/report.js")).report(options);
+}

@@ -55,11 +55,16 @@ export function addColumnFlags(command: Command): Command {
   return addReadFlags(command);
 }
 
-/** For commands that take the columns from the journal: a run's own flags can be repeated, and are not listed. */
-export function acceptRecordedFlags(command: Command): Command {
+/** For commands that need no outcomes, or take them from the journal: a run's column flags do no harm, and are not listed. */
+export function acceptColumnFlags(command: Command, listed: string[] = []): Command {
   const own = command.options.length;
-  for (const option of addColumnFlags(command).options.slice(own)) option.hideHelp();
+  for (const option of addColumnFlags(command).options.slice(own)) option.hideHelp(!listed.includes(option.name()));
   return command;
+}
+
+export function addScoringFlags(command: Command): Command {
+  addSpecSourceFlags(command).option("--as-of <date>", "count date features up to this day (YYYY-MM-DD, or today)");
+  return acceptColumnFlags(command, ["id-column", "sheet", "decimal", "date-order"]);
 }
 
 export function addMetricFlag(command: Command): Command {

@@ -2,11 +2,15 @@ import { Command, CommanderError } from "commander";
 import { InputError } from "../core/errors.js";
 import { addCompare } from "./compare.js";
 import { addEval } from "./eval.js";
+import { addExplain } from "./explain.js";
+import { addExport } from "./export.js";
 import { addGenData } from "./gen-data.js";
 import { addInit } from "./init.js";
 import { EXIT, tell, writeJson } from "./output.js";
+import { addReport } from "./report.js";
 import { addReview } from "./review.js";
 import { addRun } from "./run.js";
+import { addScore } from "./score.js";
 import { addTry } from "./try.js";
 
 /** Set by the build, from package.json. */
@@ -26,6 +30,8 @@ function buildProgram(): Command {
   for (const add of [addRun, addInit, addReview, addGenData]) add(program);
   program.commandsGroup("Test a score:");
   for (const add of [addEval, addTry, addCompare]) add(program);
+  program.commandsGroup("Put a score to work:");
+  for (const add of [addScore, addExplain, addExport, addReport]) add(program);
   return program;
 }
 

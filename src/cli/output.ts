@@ -11,9 +11,11 @@ function usesColour(stream: NodeJS.WriteStream): boolean {
 }
 
 /** Resolves once the stream has taken the text, so that a slow reader holds a stream of rows back. */
-export function write(content: string | Uint8Array): Promise<void> {
+export function write(content: string | Uint8Array, isRendered = false): Promise<void> {
+  // CSV and SQL keep users' text exactly for a pipe or a file; a terminal gets it without control codes.
+  const isRaw = process.stdout.isTTY && typeof content === "string" && !isRendered;
   return new Promise((resolve) => {
-    process.stdout.write(content, () => resolve());
+    process.stdout.write(isRaw ? content.split("\n").map(printable).join("\n") : content, () => resolve());
   });
 }
 
@@ -49,6 +51,7 @@ export async function show(
       colour: usesColour(process.stdout),
       width: process.stdout.isTTY ? Math.min(process.stdout.columns || 80, 110) : Infinity,
     }),
+    true,
   );
 }
 

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
-import { acceptRecordedFlags, define } from "./flags.js";
+import { acceptColumnFlags, define } from "./flags.js";
 import { EXIT, type OutputFlags, show } from "./output.js";
 
 interface Flags extends OutputFlags {
@@ -49,5 +49,5 @@ export function addReview(program: Command): void {
     .option("--verify", "recompute every figure; exit 1 at the first that differs")
     .option("--data <file>", "the data, for --verify")
     .option("--holdout-data <file>", "a run's holdout file, for --verify");
-  acceptRecordedFlags(command).action(act);
+  acceptColumnFlags(command).action(act);
 }

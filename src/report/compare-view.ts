@@ -5,7 +5,7 @@ import type { CompareResult } from "../tuning/compare.js";
 import type { Drift, EvaluateResult } from "../tuning/evaluate.js";
 import type { TierMovement } from "../tuning/movement.js";
 import type { Block } from "./blocks.js";
-import { metricLabel, metricValue, money, overallKeys, signed, tierTable } from "./figures.js";
+import { metricLabel, metricValue, overallKeys, signed, tierTable } from "./figures.js";
 import { unavailableBlocks, verdictBlock } from "./verdict-text.js";
 
 function driftBlocks({ score, features, reference_rows }: Drift): Block[] {
@@ -51,7 +51,7 @@ export function metricLines({ metrics, drift }: EvaluateResult): string {
 export function movementTable({ cells }: TierMovement): string[][] {
   const [from, to] = (["from", "to"] as const).map((side) => [...new Set(cells.map((cell) => cell[side]))]);
   const show = ({ accounts, mrr }: TierMovement["cells"][number]): string =>
-    accounts > 0 && mrr !== null ? `${grouped(accounts)} (${money(mrr)})` : grouped(accounts);
+    accounts > 0 && mrr !== null ? `${grouped(accounts)} (${grouped(mrr)})` : grouped(accounts);
   return [
     [cells[0].mrr === null ? "Accounts" : "Accounts (MRR)", ...to.map((tier) => `to ${tier}`)],
     ...from.map((tier) => [`from ${tier}`, ...cells.filter((cell) => cell.from === tier).map(show)]),

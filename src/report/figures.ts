@@ -12,7 +12,7 @@ const places =
   (value: number): string =>
     value.toFixed(count);
 
-export function money(value: number): string {
+function money(value: number): string {
   return Math.abs(value) >= 1000 ? grouped(value) : value.toFixed(2);
 }
 

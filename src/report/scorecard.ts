@@ -54,8 +54,8 @@ export function pointRows(feature: Feature): [when: string, points: number][] {
       ]),
     );
   else cases.push([days ? `for each of the${days}` : "times the column's value", 1]);
-  if (other !== undefined) cases.push(["anything else", other]);
-  if (missing !== undefined) cases.push(["blank", missing]);
+  if (other !== undefined) cases.push([other === missing ? "other or blank" : "anything else", other]);
+  if (missing !== undefined && missing !== other) cases.push(["blank", missing]);
   return cases.map(([label, value]) => [label, roundTo(weight * value, 6)]);
 }
 

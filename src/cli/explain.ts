@@ -1,0 +1,17 @@
+import type { Command } from "commander";
+import type { ScoringOptions } from "../scoring/accounts.js";
+import { addScoringFlags, define } from "./flags.js";
+import { type OutputFlags, show } from "./output.js";
+
+export function addExplain(program: Command): void {
+  const command = define(
+    program,
+    "explain",
+    "show one account's points, and what would lift it a tier",
+    "explain acct_000042 --data today.csv --spec best_spec.yaml",
+  ).argument("<id>", "the account's id");
+  addScoringFlags(command).action(async (id: string, flags: ScoringOptions & OutputFlags) => {
+    const result = await (await import("../scoring/explain.js")).explain({ ...flags, id });
+    await show(result, flags, async () => (await import("../report/score-view.js")).explainView(result));
+  });
+}

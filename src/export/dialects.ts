@@ -1,0 +1,114 @@
+// What differs between warehouses. Each function takes and returns SQL text.
+
+export const DIALECT_NAMES = ["postgres", "duckdb", "sqlite", "snowflake", "bigquery", "spark"] as const;
+export type DialectName = (typeof DIALECT_NAMES)[number];
+
+export interface Dialect {
+  identifier(name: string): string;
+  string(text: string): string;
+  /** The 64-bit floating-point type. */
+  double: string;
+  /** A column as a double; NULL where it is blank or NaN. */
+  number(column: string): string;
+  /** A column as text without white space at its ends. */
+  trimmed(column: string): string;
+  /** Whole days from a column's date to `day`. */
+  daysBefore(column: string, day: string): string;
+  date(iso: string): string;
+  today: string;
+  floor(value: string): string;
+  /** Whether LOWER may leave letters outside ASCII as they are. */
+  lowersOnlyAscii?: boolean;
+}
+
+const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+const standardString = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+
+/** For engines that read backslashes in quotes. `$` is escaped because Spark substitutes ${name} even there. */
+function backslashed(text: string, mark: string): string {
+  const escaped = text.replace(/[\\'`$\p{Cc}]/gu, (character) =>
+    character === "\\" || character === mark
+      ? `\\${character}`
+      : /['`]/.test(character)
+        ? character
+        : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+  return mark + escaped + mark;
+}
+
+const COMMON = {
+  identifier: doubleQuoted,
+  string: standardString,
+  double: "DOUBLE",
+  date: (iso: string): string => `DATE '${iso}'`,
+  today: "CURRENT_DATE",
+  floor: (value: string): string => `FLOOR(${value})`,
+};
+
+const YES = "('true', 't', 'yes', 'y')";
+const NO = "('false', 'f', 'no', 'n')";
+
+export const DIALECTS: Record<DialectName, Dialect> = {
+  postgres: {
+    ...COMMON,
+    double: "DOUBLE PRECISION",
+    // With a backslash, only an E string means the same under every setting of standard_conforming_strings.
+    string: (text) =>
+      text.includes("\\") ? `E${standardString(text.replaceAll("\\", "\\\\"))}` : standardString(text),
+    // By way of text, since no one cast takes booleans, numbers and text with blanks in it.
+    number: (column) =>
+      `CASE WHEN ${column}::text ~ '^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)? *$' THEN ${column}::text::float8 WHEN LOWER(${column}::text) IN ${YES} THEN 1 WHEN LOWER(${column}::text) IN ${NO} THEN 0 END`,
+    trimmed: (column) => `BTRIM(${column}::text, E' \\t\\r\\n\\u00a0')`,
+    daysBefore: (column, day) => `${day} - CAST(NULLIF(BTRIM(${column}::text), '') AS DATE)`,
+    lowersOnlyAscii: true,
+  },
+  duckdb: {
+    ...COMMON,
+    number: (column) =>
+      `NULLIF(COALESCE(TRY_CAST(${column} AS DOUBLE), CAST(TRY_CAST(${column} AS BOOLEAN) AS DOUBLE)), CAST('NaN' AS DOUBLE))`,
+    trimmed: (column) => `TRIM(CAST(${column} AS VARCHAR), ' ' || CHR(9) || CHR(10) || CHR(13) || CHR(160))`,
+    daysBefore: (column, day) => `DATE_DIFF('day', TRY_CAST(${column} AS DATE), ${day})`,
+  },
+  sqlite: {
+    ...COMMON,
+    double: "REAL",
+    // A bare CAST would turn '' and 'N/A' into 0.
+    number: (column) =>
+      `CASE WHEN ${column} GLOB '*[0-9]*' AND ${column} NOT GLOB '*[^0-9.eE+ -]*' THEN CAST(${column} AS REAL) WHEN LOWER(${column}) IN ${YES} THEN 1.0 WHEN LOWER(${column}) IN ${NO} THEN 0.0 END`,
+    trimmed: (column) => `TRIM(CAST(${column} AS TEXT), CHAR(32, 9, 10, 13, 160))`,
+    daysBefore: (column, day) => `JULIANDAY(${day}) - JULIANDAY(SUBSTR(${column}, 1, 10))`,
+    date: (iso) => `'${iso}'`,
+    // FLOOR is optional in SQLite builds.
+    floor: (value) => `(CAST(${value} AS INTEGER) - (${value} < CAST(${value} AS INTEGER)))`,
+    lowersOnlyAscii: true,
+  },
+  snowflake: {
+    ...COMMON,
+    // Snowflake stores a name that was not quoted in capitals.
+    identifier: (name) => doubleQuoted(/^[a-z_][a-z\d_$]*$/i.test(name) ? name.toUpperCase() : name),
+    string: (text) => backslashed(text, "'"),
+    number: (column) => `NULLIF(CAST(${column} AS DOUBLE), CAST('NaN' AS DOUBLE))`,
+    trimmed: (column) => `TRIM(CAST(${column} AS VARCHAR), ' \\t\\r\\n\\u00a0')`,
+    daysBefore: (column, day) => `DATEDIFF(day, CAST(${column} AS DATE), ${day})`,
+  },
+  bigquery: {
+    ...COMMON,
+    identifier: (name) => backslashed(name, "`"),
+    string: (text) => backslashed(text, "'"),
+    double: "FLOAT64",
+    // BOOL has no cast to FLOAT64, but every type has one to STRING, and a FLOAT64 survives the trip.
+    number: (column) =>
+      `CASE LOWER(CAST(${column} AS STRING)) WHEN 'true' THEN 1 WHEN 'false' THEN 0 WHEN 'nan' THEN NULL ELSE SAFE_CAST(CAST(${column} AS STRING) AS FLOAT64) END`,
+    trimmed: (column) => `TRIM(CAST(${column} AS STRING))`,
+    daysBefore: (column, day) => `DATE_DIFF(${day}, SAFE_CAST(${column} AS DATE), DAY)`,
+    today: "CURRENT_DATE()",
+  },
+  spark: {
+    ...COMMON,
+    identifier: (name) => `\`${name.replaceAll("`", "``")}\``,
+    string: (text) => backslashed(text, "'"),
+    number: (column) => `NANVL(TRY_CAST(${column} AS DOUBLE), CAST(NULL AS DOUBLE))`,
+    trimmed: (column) => `TRIM(BOTH ' \\t\\r\\n\\u00a0' FROM CAST(${column} AS STRING))`,
+    daysBefore: (column, day) => `DATEDIFF(${day}, TRY_CAST(${column} AS DATE))`,
+  },
+};

@@ -1,0 +1,120 @@
+import { InputError } from "../core/errors.js";
+import { type Spec, weightVector, withWeights } from "../core/model/spec.js";
+import { hasShares } from "../core/model/tiers.js";
+import { checkChoice } from "../core/options.js";
+import { refuseToOverwrite, writeAtomically } from "../data/files.js";
+import { loadSpec, type SpecSource } from "../data/spec-file.js";
+import { findRun, findTrials, readHistory } from "../journal/history.js";
+import { toMarkdown } from "../report/markdown.js";
+import { scorecardBlocks } from "../report/scorecard.js";
+import { TODAY, withAsOf } from "../scoring/as-of.js";
+import { DIALECT_NAMES, type DialectName } from "./dialects.js";
+import { specToJavaScript } from "./javascript.js";
+import { specToJson, specToYaml } from "./spec-text.js";
+import { specToSql } from "./sql.js";
+
+const FORMATS = ["sql", "js", "markdown", "yaml", "json"] as const;
+
+export interface ExportOptions {
+  format: (typeof FORMATS)[number];
+  /** Give this or `journal`. */
+  spec?: SpecSource;
+  journal?: string;
+  /** An experiment in the journal, or a run for its best. The last run's best by default. */
+  at?: string;
+  /** postgres by default. */
+  dialect?: DialectName;
+  /** The table to score, which may be qualified with dots; "accounts" by default. */
+  table?: string;
+  /** Makes the SQL a dbt model, which reads `table` through ref() or, if it has a dot, source(). */
+  dbt?: boolean;
+  idColumn?: string;
+  /** Counts date features up to this day. With "today", SQL and JavaScript use the day on which they run. */
+  asOf?: string;
+  out?: string;
+}
+
+export interface ExportResult {
+  format: string;
+  text: string;
+  warnings: string[];
+  files: { export: string | null };
+}
+
+async function specInJournal(journal: string, at: string | undefined, warnings: string[]): Promise<Spec> {
+  const byExperiment = at !== undefined && !at.startsWith("run_") ? findTrials(journal, [at]) : undefined;
+  const history = byExperiment ? undefined : readHistory(journal);
+  warnings.push(...((byExperiment ?? history)?.warnings ?? []));
+  const runs = history?.runs ?? [];
+  const run =
+    byExperiment?.found[0].run ??
+    findRun(journal, runs, at ?? runs.findLast(({ header }) => header?.command !== "try")?.id);
+  const weights = byExperiment?.found[0].trial.weights_snapshot ?? run.bestWeights;
+  if (!run.header) {
+    if (!run.isUpstream)
+      throw new InputError(
+        `${journal}: the first line of ${run.id} is damaged, and with it that run's spec.`,
+        "Export from another run, or from a spec file.",
+      );
+    warnings.push(
+      "A gtm-autoresearch journal holds only weights, so the spec has the default tiers, and columns as they are.",
+    );
+    const features = Object.entries(weights).map(([name, weight]) => [
+      name,
+      { weight, min: Math.min(-5, weight), max: Math.max(25, weight) },
+    ]);
+    return (await loadSpec({ features: Object.fromEntries(features) })).spec;
+  }
+  const vector = weightVector(run.header.spec, weights);
+  // The run's last line has the cut-offs that were refitted to its final weights.
+  const isFinal = run.result !== undefined && String(weightVector(run.result.spec)) === String(vector);
+  const spec = isFinal ? (run.result?.spec as Spec) : withWeights(run.header.spec, vector);
+  if (!isFinal && hasShares(spec))
+    warnings.push(
+      "The cut-offs are those that the run started with; `gtm-ar run --spec FILE --n 0` refits them to these weights.",
+    );
+  if (!byExperiment && run.result?.verdict && run.result.verdict.decision !== "adopt")
+    warnings.push(`The verdict on ${run.id} was ${run.result.verdict.decision}.`);
+  return (await loadSpec(spec)).spec;
+}
+
+/** A spec, or any experiment in a journal, in a form that another system can run. */
+export async function exportSpec(options: ExportOptions): Promise<ExportResult> {
+  const { journal, at, out, table = "accounts", dbt = false, idColumn } = options;
+  const format = checkChoice("--format", options.format, FORMATS);
+  const dialect = checkChoice("--dialect", options.dialect ?? "postgres", DIALECT_NAMES);
+  if ((options.spec === undefined) === (journal === undefined) || (at !== undefined && journal === undefined)) {
+    throw new InputError(
+      "export needs one thing to export.",
+      "Pass either --spec FILE, or --journal FILE with an optional --at exp_00034.",
+    );
+  }
+  if (table.split(".").includes(""))
+    throw new InputError("--table has an empty name in it.", "Give a name such as accounts or analytics.accounts.");
+  const warnings: string[] = [];
+  const found =
+    journal === undefined
+      ? (await loadSpec(options.spec as SpecSource)).spec
+      : await specInJournal(journal, at, warnings);
+  const spec = withAsOf(found, options.asOf);
+  const fromToday = options.asOf === TODAY;
+  const dated = Object.values(spec.features).find(({ days_before }) => days_before !== undefined);
+  if (dated && options.asOf === undefined && (format === "sql" || format === "js")) {
+    warnings.push(
+      `Date features count the days up to ${dated.days_before}; for a score that runs every day, pass --as-of today.`,
+    );
+  }
+  const writers = {
+    sql: () => specToSql(spec, { dialect, table, dbt, idColumn, fromToday }),
+    js: () => specToJavaScript(spec, fromToday),
+    markdown: () => toMarkdown(scorecardBlocks(spec), 1),
+    yaml: () => specToYaml(spec),
+    json: () => specToJson(spec),
+  };
+  const text = writers[format]();
+  if (out !== undefined) {
+    refuseToOverwrite(out, [options.spec, journal]);
+    writeAtomically(out, text);
+  }
+  return { format, text, warnings, files: { export: out ?? null } };
+}

@@ -1,0 +1,75 @@
+import type { Feature, Spec } from "../../core/model/spec.js";
+import { roundTo } from "../../core/numbers.js";
+import { byWeight, describeFeature, pointRows, tierRows } from "../scorecard.js";
+import { curveChart, type Point } from "./charts.js";
+import { figure, html, type Markup, section } from "./markup.js";
+
+const MOST_CARDS = 60;
+const MOST_ROWS = 40;
+/** A feature that moves the score by less than this share of its range is listed, not drawn. */
+const MINOR = 0.015;
+
+function pointsText(points: number): string {
+  return String(roundTo(points, 1));
+}
+
+function swing(feature: Feature): number {
+  const points = pointRows(feature).map(([, each]) => each);
+  return Math.max(0, ...points) - Math.min(0, ...points);
+}
+
+function bars(rows: [string, number][], largest: number): Markup {
+  const shown = rows
+    .slice(0, MOST_ROWS)
+    .map(
+      ([label, points]) =>
+        html`<span>${label}</span><i class="${points < 0 ? "minus" : ""}" style="width:${roundTo((100 * Math.abs(points)) / largest, 1)}%"></i><b>${pointsText(points)}</b>`,
+    );
+  return html`<div class="points">${shown}</div>${rows.length > MOST_ROWS && html`<p class="about">and ${rows.length - MOST_ROWS} more</p>`}`;
+}
+
+/** A code such as 999 lies so far out that drawing it would squash the rest of the curve. */
+function withoutCode(curve: Point[]): { drawn: Point[]; code?: Point } {
+  const [before, beside, code] = curve.slice(-3);
+  const isCode =
+    curve.length > 3 &&
+    code[0] - beside[0] === 1 &&
+    beside[1] === before[1] &&
+    beside[0] - before[0] > (before[0] - curve[0][0]) / 3;
+  return isCode ? { drawn: curve.slice(0, -2), code } : { drawn: curve };
+}
+
+function card(name: string, feature: Feature, largest: number): Markup {
+  const { weight, curve, missing, when, levels } = feature;
+  if (when) return figure(name, "A rule.", bars(pointRows(feature).slice(0, 1), largest));
+  if (levels) return figure(name, "Points for each level.", bars(pointRows(feature), largest));
+  const blank: [string, number][] = missing === undefined ? [] : [["blank", missing * weight]];
+  if (!curve)
+    return figure(
+      name,
+      feature.days_before ? describeFeature(feature) : `${weight} points times the column's value.`,
+      bars([["at 1", weight], ["at 0", 0], ...blank], largest),
+    );
+  const { drawn, code } = withoutCode(curve.map(([x, value]) => [x, value * weight]));
+  const heights = drawn.map(([, points]) => points);
+  const apart: [string, number][] = [...(code ? [[String(code[0]), code[1]] as [string, number]] : []), ...blank];
+  const caption = `Points ${feature.days_before ? `by days before ${feature.days_before}` : "by value"}${apart.map(([label, points]) => `; ${label} gives ${pointsText(points)}`).join("")}.`;
+  return figure(name, caption, curveChart(drawn, [Math.min(0, ...heights), Math.max(1, ...heights)]));
+}
+
+export function scorecardSection(spec: Spec): Markup {
+  const features = byWeight(spec);
+  const major = features.filter(([, feature], i) => i < MOST_CARDS && swing(feature) >= MINOR * spec.max_score);
+  const minor = features.filter((entry) => !major.includes(entry));
+  const largest = Math.max(1, ...major.map(([, feature]) => swing(feature)));
+  const tiers = tierRows(spec)
+    .map(([name, range]) => `${name} is ${range}`)
+    .join("; ");
+  return section(
+    "The scorecard",
+    `An account ${spec.intercept === 0 ? "gets" : `starts at ${spec.intercept} and gets`} points for each feature, to a score from 0 to ${spec.max_score}. Tier ${tiers}.`,
+    html`<div class="grid cards">${major.map(([name, feature]) => card(name, feature, largest))}</div>`,
+    minor.length > 0 &&
+      html`<p class="about">Few or no points: ${minor.map(([name, feature]) => `${name} (${pointsText(swing(feature))})`).join(", ")}.</p>`,
+  );
+}

@@ -1,0 +1,198 @@
+// Exported scores against our own, on real engines.
+import { DuckDBInstance } from "@duckdb/node-api";
+import { PGlite } from "@electric-sql/pglite";
+import initSqlite from "sql.js";
+import { describe, expect, test } from "vitest";
+import { Random } from "../../src/core/random.js";
+import { exportSpec } from "../../src/export/export.js";
+import { score } from "../../src/scoring/score.js";
+
+const ODD = "x'); DROP TABLE t; --\n{{ 1 }} \\";
+const TYPES = {
+  'order "id"': "TEXT",
+  "O'Brien": "FLOAT8",
+  seats: "INTEGER",
+  price: "DECIMAL(8,2)",
+  select: "TEXT",
+  paid: "BOOLEAN",
+  as_text: "TEXT",
+  seen: "DATE",
+  [ODD]: "INTEGER",
+};
+const PLANS = ["Free", " PRO\t", "O'Brien's", "ÉLITE", "élite", "back\\slash", ODD, "Unheard of", "N/A", "", null];
+
+const random = new Random(11);
+const orNull = (value) => (random.chance(0.12) ? null : value);
+const accounts = Array.from({ length: 600 }, (_, row) => ({
+  'order "id"': `a${row}`,
+  "O'Brien": orNull(row % 2 ? random.below(5) / 4 : random.below(2e7) / 1e7 - 0.5),
+  seats: orNull(random.below(70)),
+  price: orNull(random.below(10_000) / 100),
+  select: PLANS[row % PLANS.length],
+  paid: orNull(random.chance(0.5)),
+  as_text: orNull(random.chance(0.1) ? " " : String(random.below(9) / 8)),
+  seen: orNull(`2024-0${1 + random.below(9)}-${10 + random.below(19)}`),
+  [ODD]: random.below(3),
+}));
+
+const wide = { min: -60, max: 60 };
+const features = {
+  "O'Brien": { weight: 60, ...wide, missing: 0.25 },
+  seats: {
+    weight: 21,
+    curve: [
+      [1, 0],
+      [10, 0.3],
+      [47, 1],
+    ],
+    missing: 0.1,
+  },
+  price: {
+    weight: -17,
+    ...wide,
+    curve: [
+      [-0.1, 1],
+      [33.33, 0.07],
+      [90, 0],
+    ],
+    missing: 1,
+  },
+  plan: {
+    column: "select",
+    weight: 20,
+    levels: { Free: 0, Pro: 0.5, "o'brien's": 0.7, Élite: 1, "back\\slash": 0.9, [ODD]: 0.6 },
+    other: 0.25,
+    missing: 0.05,
+  },
+  paid: { weight: 5, missing: 0 },
+  paid_word: { column: "paid", weight: 3, levels: { Yes: 1, No: 0.2 }, missing: 0.5 },
+  as_text: { weight: 8, missing: 0.5 },
+  seen: {
+    weight: 9,
+    days_before: "2024-09-01",
+    curve: [
+      [0, 1],
+      [180, 0],
+    ],
+    missing: 0,
+  },
+  [ODD]: { weight: 4, levels: { 0: 0, 1: 0.5 }, other: 1 },
+  rule: {
+    weight: 10,
+    when: [
+      { column: "seats", op: ">=", value: 30 },
+      { column: "select", op: "!=", value: "Free" },
+    ],
+  },
+};
+const base = { id_column: 'order "id"', intercept: -12.5, features };
+// The cut-offs are real accounts' scores, to the last digit.
+const seen = (await score({ data: accounts, spec: base })).accounts
+  .map((account) => account.score)
+  .sort((a, b) => a - b);
+const [low, high] = [seen[200], seen[400]];
+const spec = {
+  ...base,
+  tiers: { "Top's": { min: high, max: 101 }, [ODD]: { min: low, max: high }, C: { min: 0, max: low } },
+};
+const ours = (await score({ data: accounts, spec })).accounts;
+
+const name = (text) => `"${text.replaceAll('"', '""')}"`;
+const value = (cell) => (typeof cell === "string" ? `'${cell.replaceAll("'", "''")}'` : String(cell));
+const TABLE = 'my "rows"';
+const SETUP = `CREATE TABLE ${name(TABLE)} (${Object.entries(TYPES).map(([column, type]) => `${name(column)} ${type}`)});
+  INSERT INTO ${name(TABLE)} VALUES ${accounts.map((account) => `(${Object.values(account).map(value)})`)};`;
+
+const ENGINES = {
+  async postgres(sql) {
+    const database = await PGlite.create();
+    await database.exec(SETUP);
+    return database
+      .query(sql)
+      .then(({ rows }) => rows)
+      .finally(() => database.close());
+  },
+  async duckdb(sql) {
+    const connection = await (await DuckDBInstance.create()).connect();
+    await connection.run(SETUP);
+    return (await connection.runAndReadAll(sql)).getRowObjects();
+  },
+  async sqlite(sql) {
+    const [{ columns, values }] = new (await initSqlite()).Database().exec(SETUP + sql);
+    return values.map((row) => Object.fromEntries(columns.map((column, i) => [column, row[i]])));
+  },
+};
+
+function expectOurs(rows) {
+  expect(rows.map((row) => row.tier)).toEqual(ours.map((account) => account.tier));
+  expect(Math.max(...rows.map((row, i) => Math.abs(row.score - ours[i].score)))).toBeLessThan(1e-9);
+}
+
+test("the accounts reach both ends of the range, and sit on both cut-offs", () => {
+  expect(seen).toEqual(expect.arrayContaining([0, 100]));
+  expect(0 < low && low < high && high < 100).toBe(true);
+});
+
+describe.each(Object.keys(ENGINES))("%s", (dialect) => {
+  const run = async (options) =>
+    ENGINES[dialect]((await exportSpec({ format: "sql", dialect, table: TABLE, ...options })).text);
+
+  test("gives every row our score and our tier", async () => {
+    const rows = await run({ spec });
+    expect(Object.keys(rows[0])).toEqual(['order "id"', "score", "tier"]);
+    expectOurs(rows);
+  });
+
+  test("gives NULL, never zero, where the spec has no value for a blank; and can count up to today", async () => {
+    const strict = {
+      id_column: base.id_column,
+      features: {
+        seats: { weight: 1 },
+        seen: {
+          ...features.seen,
+          curve: [
+            [0, 1],
+            [400, 0],
+          ],
+        },
+      },
+    };
+    const rows = await run({ spec: strict, asOf: "today" });
+    expect(rows.map((row) => [row.score, row.tier === null])).toEqual(
+      accounts.map(({ seats }) => [seats, seats === null]),
+    );
+  });
+});
+
+test("the JavaScript function gives every account our score and our tier, and throws where we refuse", async () => {
+  const compile = async (source) =>
+    new Function(`${(await exportSpec({ format: "js", spec: source })).text}; return score;`)();
+  const scoreOf = await compile(spec);
+  expectOurs(accounts.map((account) => scoreOf(account)));
+  expectOurs(
+    accounts.map((account) =>
+      scoreOf(Object.fromEntries(Object.entries(account).map(([key, cell]) => [key, String(cell ?? "")]))),
+    ),
+  );
+  const strict = await compile({ features: { seats: { weight: 1 } } });
+  expect(() => strict({})).toThrow(/no value for seats/);
+});
+
+test("a dbt model reads through ref or source, and no name can open a Jinja tag", async () => {
+  const model = async (table) => (await exportSpec({ format: "sql", dialect: "duckdb", dbt: true, table, spec })).text;
+  expect(await model("crm.accounts")).toContain("{{ source('crm', 'accounts') }}");
+  const rendered = (await model("accounts")).replace(
+    /\{\{ (.*?) \}\}/gs,
+    (_, tag) => ({ "ref('accounts')": name(TABLE), "'{'": "{" })[tag],
+  );
+  expectOurs(await ENGINES.duckdb(rendered));
+});
+
+test.each([
+  ["snowflake", 'scored_rows."SEATS"', String.raw`'o\'brien\'s'`, '"order ""id"""'],
+  ["bigquery", "scored_rows.`seats`", String.raw`'back\\slash'`, "`x'); DROP TABLE t; --\\u000a{{ 1 }} \\\\`"],
+  ["spark", "scored_rows.`seats`", String.raw`'o\'brien\'s'`, '`order "id"`'],
+])("%s quotes names and text as its manual says", async (dialect, ...pieces) => {
+  const { text } = await exportSpec({ format: "sql", dialect, spec });
+  for (const piece of pieces) expect(text).toContain(piece);
+});

@@ -98,7 +98,13 @@ const spec = {
 const ours = (await score({ data: accounts, spec })).accounts;
 
 const name = (text) => `"${text.replaceAll('"', '""')}"`;
-const value = (cell) => (typeof cell === "string" ? `'${cell.replaceAll("'", "''")}'` : String(cell));
+// With an exponent, a long fraction goes in as the double that it is, not as a decimal.
+const value = (cell) =>
+  typeof cell === "string"
+    ? `'${cell.replaceAll("'", "''")}'`
+    : typeof cell === "number" && !Number.isInteger(cell)
+      ? cell.toExponential()
+      : String(cell);
 const TABLE = 'my "rows"';
 const SETUP = `CREATE TABLE ${name(TABLE)} (${Object.entries(TYPES).map(([column, type]) => `${name(column)} ${type}`)});
   INSERT INTO ${name(TABLE)} VALUES ${accounts.map((account) => `(${Object.values(account).map(value)})`)};`;

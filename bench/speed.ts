@@ -1,0 +1,106 @@
+// Trials a second beside the peers, and the time of a whole process. `npm run bench -- 5000` picks the sizes.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { grouped } from "../src/core/words.js";
+import { readTable } from "../src/data/read.js";
+import { healthScore } from "../src/synthetic/health-score.js";
+import { cli, forgetJournal, medianOf, node, printTable, python, work } from "./support.js";
+
+type Peer = { rate: number; best: number } | undefined;
+
+const FEATURES = Object.keys(healthScore.planted);
+const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [5000, 50_000, 1_000_000];
+
+function writeSpec(name: string, feature: (column: string) => object, extra: object = {}): void {
+  const features = Object.fromEntries(FEATURES.map((column) => [column, { weight: 5, ...feature(column) }]));
+  writeFileSync(join(work, name), JSON.stringify({ features, ...extra }));
+}
+writeSpec("plain.json", () => ({}));
+// Five of the features, each 0 or 1: 32 different scores at most.
+const flags = ["alert_created", "has_exported", "has_saved", "has_searched", "session_depth"];
+writeSpec("ties.json", (column) =>
+  flags.includes(column) ? { when: [{ column, op: ">=", value: 0.5 }] } : { weight: 0, min: 0, max: 0 },
+);
+// The weights are held at 4 or more, so that most accounts stay clipped whatever the search does.
+writeSpec("clipped.json", () => ({ min: 4 }), { max_score: 15 });
+
+function rate(rows: number, spec: string, ...flags: string[]): number {
+  const trials = Math.max(400, Math.round(2e8 / rows));
+  return medianOf(3, () => {
+    forgetJournal();
+    const result = JSON.parse(
+      cli("run", "--data", `${rows}.parquet`, "--spec", spec, "--holdout", 0, "--n", trials, "--json", ...flags).stdout,
+    );
+    return result.trials / result.search_seconds;
+  });
+}
+
+const speeds = [["Rows", "NumPy", "scikit-learn", "gtm-ar", "Ratio", "One thread", "Ratio", "Wins only", "Ratio"]];
+const spreads = [["Rows", "revenue_capture_at_20", "tier_separation", "auc_roc_churn", "Heavy ties", "Heavy clipping"]];
+const reached = [["Search", "Trials a second", "AUC reached"]];
+for (const rows of sizes) {
+  cli("gen-data", "health_score", "--rows", rows, "--out", `${rows}.parquet`);
+  const table = await readTable(join(work, `${rows}.parquet`));
+  const raw = join(work, "columns.f64");
+  writeFileSync(
+    raw,
+    Buffer.concat(
+      [...FEATURES, "retained_6mo"].map((name) =>
+        Buffer.from(table.require(name, "the peers").numbers().slice().buffer),
+      ),
+    ),
+  );
+  const peer = (name: string, seconds: number): Peer =>
+    python(name, "peers.py", name, raw, rows, FEATURES.length, seconds);
+
+  const [numpy, sklearn] = [peer("numpy", 3), peer("sklearn", 3)];
+  const ours = [[], ["--threads", "1"], ["--journal-metrics", "wins"]].map((more) => rate(rows, "plain.json", ...more));
+  const peerRate = (each: Peer): string =>
+    !each ? "skipped" : each.rate < 100 ? each.rate.toFixed(1) : grouped(each.rate);
+  speeds.push([
+    grouped(rows),
+    peerRate(numpy),
+    peerRate(sklearn),
+    ...ours.flatMap((each) => [grouped(each), numpy ? `${(each / numpy.rate).toFixed(1)}×` : ""]),
+  ]);
+  const others = [
+    ...spreads[0].slice(1, 4).map((metric) => rate(rows, "plain.json", "--metric", metric)),
+    rate(rows, "ties.json"),
+    rate(rows, "clipped.json"),
+  ];
+  spreads.push([grouped(rows), ...others.map((each) => `${(each / ours[0]).toFixed(2)}×`)]);
+
+  if (rows !== sizes[0]) continue;
+  for (const seconds of [1, 10]) {
+    const optuna = peer("optuna", seconds);
+    if (optuna) reached.push([`Optuna's TPE, ${seconds} s`, peerRate(optuna), optuna.best.toFixed(4)]);
+  }
+  forgetJournal();
+  const result = JSON.parse(
+    cli("run", "--data", `${rows}.parquet`, "--spec", "plain.json", "--holdout", 0, "--json").stdout,
+  );
+  reached.push([
+    `gtm-ar, ${result.search_seconds.toFixed(2)} s`,
+    grouped(result.trials / result.search_seconds),
+    result.best.search.auc_roc_retain.toFixed(4),
+  ]);
+}
+printTable("Trials a second", speeds);
+printTable("As a share of the AUC rate", spreads);
+printTable(`AUC reached on ${grouped(sizes[0])} rows`, reached);
+
+cli("gen-data", "health_score");
+const bare = medianOf(21, () => node(["-e", "0"]).seconds);
+const whole = (...args: string[]): string[] => {
+  const seconds = medianOf(21, () => {
+    forgetJournal();
+    return cli(...args).seconds;
+  });
+  return [args.join(" "), seconds.toFixed(3), `${(seconds / bare).toFixed(1)}×`];
+};
+printTable("Whole processes", [
+  ["Command", "Seconds", "Ratio"],
+  ["node -e 0", bare.toFixed(3), ""],
+  whole("--help"),
+  whole("run", "--n", "2000"),
+]);

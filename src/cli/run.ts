@@ -23,7 +23,8 @@ async function act(flags: Flags): Promise<void> {
   const file = flags.data ?? (existsSync(DEFAULT_DATA) ? DEFAULT_DATA : undefined);
   const source = file === "-" ? "standard input" : (file ?? "the built-in health_score example");
   if (flags.data === undefined) tell("note", `No --data given, so this run uses ${source}.`);
-  const [{ run }, bar] = await Promise.all([import("../tuning/run.js"), progressBar()]);
+  const [{ run }, bar, engine] = await Promise.all([import("../tuning/run.js"), progressBar(), import("./engine.js")]);
+  engine.tuneEngineForShortRuns(file);
   const data = file ?? (await import("../synthetic/generate.js")).exampleAccounts("health_score");
 
   // Until the search begins there is nothing to save, and Ctrl-C keeps its usual, instant effect.

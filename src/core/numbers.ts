@@ -41,10 +41,24 @@ export function rowsWhere(length: number, holds: (row: number) => boolean): Uint
   return rows.subarray(0, found);
 }
 
+/** As `rows.filter`, which for a typed array is several times slower. */
+export function keepRows(rows: Uint32Array, holds: (row: number) => boolean): Uint32Array {
+  const kept = new Uint32Array(rows.length);
+  let found = 0;
+  for (let i = 0; i < rows.length; i++) if (holds(rows[i])) kept[found++] = rows[i];
+  return kept.subarray(0, found);
+}
+
 export function allRows(length: number): Uint32Array {
   const rows = new Uint32Array(length);
   for (let row = 0; row < length; row++) rows[row] = row;
   return rows;
+}
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
 }
 
 /** The least and the greatest value, NaN aside. */
@@ -61,14 +75,14 @@ export function extent(values: ArrayLike<number>): [number, number] {
 /** The count, mean and population standard deviation, NaN aside. */
 export function moments(values: ArrayLike<number>): { n: number; mean: number; deviation: number } {
   let n = 0;
-  let sum = 0;
+  let total = 0;
   let squares = 0;
   for (let i = 0; i < values.length; i++) {
     if (Number.isNaN(values[i])) continue;
     n++;
-    sum += values[i];
+    total += values[i];
   }
-  const mean = sum / n;
+  const mean = total / n;
   for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) squares += (values[i] - mean) ** 2;
   return { n, mean, deviation: Math.sqrt(squares / n) };
 }

@@ -72,6 +72,10 @@ export class DataColumn implements Column {
     return this.cachedNumbers;
   }
 
+  hasWords(): boolean {
+    return this.cells.type === "boolean" || this.surveyedNumbers().wordRows > 0;
+  }
+
   /** The currency signs in the column's cells. */
   currencies(): string[] {
     return [...new Set(this.surveyedNumbers().readings.flatMap((read) => read?.currency ?? []))];

@@ -14,10 +14,7 @@ const MAX_AMOUNT = 1e100;
 
 function readAmounts(table: DataTable, column: DataColumn, role: Role): Float64Array {
   const { flag, meaning } = ROLE_FACTS[role];
-  if (
-    column.kind() === "yes/no" &&
-    (column.cells.type === "boolean" || column.cells.labels.some((label) => /^[a-z]/i.test(label) && !isBlank(label)))
-  ) {
+  if (column.kind() === "yes/no" && column.hasWords()) {
     throw new InputError(
       `${table.source}: ${quote(column.name)} holds yes and no, not money, so it cannot be ${meaning}.`,
       `Name a column of amounts with ${flag}; for a yes/no outcome, use --success-column.`,

@@ -1,17 +1,11 @@
-import { createRequire } from "node:module";
 import { tableFromIPC, type Vector } from "apache-arrow";
-import type * as ParquetWasm from "parquet-wasm/node";
 import { InputError } from "../core/errors.js";
 import { ArrowColumn, checkedNames, isSupported, UNSUPPORTED } from "./arrow.js";
 import type { ByteSource } from "./byte-source.js";
 import { unreadCells } from "./cells.js";
+import { loadParquetWasm } from "./parquet-wasm.js";
 import type { Reading } from "./reading.js";
 import { DataTable } from "./table.js";
-
-/** `require` spares the scan for named exports that `import` makes of a CommonJS module. */
-export function loadParquetWasm(): typeof ParquetWasm {
-  return createRequire(import.meta.url)("parquet-wasm/node");
-}
 
 /** Cells decoded in one call. WebAssembly memory never shrinks, so this bounds what the decoder keeps. */
 const CELLS_A_CALL = 2 ** 21;

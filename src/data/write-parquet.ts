@@ -11,7 +11,7 @@ import {
   Utf8,
   vectorFromArray,
 } from "apache-arrow";
-import { loadParquetWasm } from "./parquet.js";
+import { loadParquetWasm } from "./parquet-wasm.js";
 import type { Batch, Batches } from "./write.js";
 
 const ROW_GROUP_ROWS = 2 ** 17;

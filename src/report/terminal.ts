@@ -1,5 +1,6 @@
-import Table from "cli-table3";
+import { eastAsianWidth } from "get-east-asian-width";
 import colours from "picocolors";
+import textTable from "text-table";
 import { type Block, printable, type Tone } from "./blocks.js";
 
 export interface Screen {
@@ -7,24 +8,6 @@ export interface Screen {
   /** Prose is wrapped to this; Infinity for a pipe, so that a sentence stays on one line for grep. */
   width: number;
 }
-
-const BORDERS = [
-  "top",
-  "top-mid",
-  "top-left",
-  "top-right",
-  "bottom",
-  "bottom-mid",
-  "bottom-left",
-  "bottom-right",
-  "left",
-  "left-mid",
-  "mid",
-  "mid-mid",
-  "right",
-  "right-mid",
-  "middle",
-];
 
 function wrap(text: string, width: number, indent: string): string {
   if (text.length <= width) return text;
@@ -37,19 +20,21 @@ function wrap(text: string, width: number, indent: string): string {
   return lines.join(`\n${indent}`);
 }
 
-/** The table library measures wide characters, so that columns line up in any script. */
+/** Columns on a terminal: accents take none, and East Asian characters and most emoji take two. */
+function displayWidth(text: string): number {
+  if (/^[ -~→]*$/.test(text)) return text.length;
+  return [...text.replace(/[\p{M}\p{Cf}]/gu, "")].reduce(
+    (width, character) => width + eastAsianWidth(character.codePointAt(0) as number),
+    0,
+  );
+}
+
 function table(rows: string[][], left: number[]): string[] {
-  const layout = new Table({
-    chars: Object.fromEntries(BORDERS.map((name) => [name, ""])),
-    style: { "padding-left": 2, "padding-right": 0, head: [], border: [] },
-    colAligns: rows[0].map((_, column) => (left.includes(column) ? "left" : "right")),
-  });
-  // One tall cell for each column: the library's cost grows with the square of the number of cells.
-  layout.push(rows[0].map((_, column) => rows.map((row) => printable(row[column] ?? "")).join("\n")));
-  return layout
-    .toString()
+  const cells = rows.map((row) => rows[0].map((_, column) => printable(row[column] ?? "")));
+  const align = rows[0].map((_, column) => (left.includes(column) ? "l" : "r"));
+  return textTable(cells, { align, stringLength: displayWidth })
     .split("\n")
-    .map((line) => line.trimEnd());
+    .map((line) => `  ${line}`);
 }
 
 export function toTerminal(blocks: readonly Block[], { colour, width }: Screen): string {

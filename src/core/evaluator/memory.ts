@@ -87,11 +87,13 @@ function planLane(shape: Shape, { paddedRows, tierBytes }: TableRecord, allocate
     tiers: allocate(paddedRows),
     cells: allocate(shape.tiers * tierBytes),
     sorted: allocate(dealt * 4 + 32),
-    starts: allocate(dealt * 16 + 64),
+    starts: allocate(dealt * 16 + 128),
     spare: allocate(paddedRows * 4),
     reordered: shape.churn ? allocate(paddedRows * 4) : 0,
-    histogram: allocate(CUT_BUCKETS * 16),
-    digits: allocate(1024),
+    histogram: allocate((CUT_BUCKETS + 2) * 16),
+    digits: allocate(2048),
+    slots: allocate(2048),
+    crowds: allocate(dealt + 64),
   };
 }
 

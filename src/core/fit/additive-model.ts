@@ -1,5 +1,5 @@
 // One penalised fit over all columns at once, so that columns which say the same thing share the credit.
-import { type Design, type Fit, fitGlm } from "./glm.js";
+import { addRows, type Design, type Fit, fitGlm } from "./glm.js";
 import { choosePriors, openingPrior, type Prior, priorsFor } from "./priors.js";
 import type { Target } from "./target.js";
 import type { Term } from "./terms.js";
@@ -7,21 +7,37 @@ import type { Term } from "./terms.js";
 /** The precision of a rule's effect: one of about 1.2 log-odds is expected. */
 export const RULE_PENALTY = 0.7;
 
+function placeTerm(
+  { slots, fractions }: Term,
+  offset: number,
+  entry: number,
+  { width, positions, values }: Omit<Design, "size">,
+): void {
+  for (let row = 0, at = entry; row < slots.length; row++, at += width) {
+    positions[at] = offset + slots[row];
+    values[at] = 1 - fractions[row];
+    if (fractions[row] === 0) continue;
+    positions[at + 1] = positions[at] + 1;
+    values[at + 1] = fractions[row];
+  }
+}
+
 export class AdditiveModel {
   /** Where each term's slots start among the coefficients. The rules follow the last. */
   readonly offsets: number[] = [];
-  /** For each rule, 1 in the rows where it holds. */
-  private readonly rules: Uint8Array[] = [];
   private readonly candidates: Prior[][];
   private readonly termsEnd: number;
+  private rules = 0;
+  readonly design: Design;
   priors: Prior[];
-  design: Design;
   fit: Fit;
 
+  /** The design has an empty place for each of `mostRules` from the start, so adding one moves nothing. */
   constructor(
     readonly terms: readonly Term[],
     private readonly target: Target,
     linear: boolean,
+    readonly mostRules: number,
   ) {
     this.termsEnd = 1;
     for (const { size } of terms) {
@@ -40,9 +56,18 @@ export class AdditiveModel {
     this.refit();
   }
 
+  /** `holds` is 1 in the rows where the rule holds. */
   addRule(holds: Uint8Array): void {
-    this.rules.push(holds);
-    this.design = this.buildDesign();
+    const { size, width, positions, values } = this.design;
+    const position = this.termsEnd + this.rules;
+    const weights = new Float64Array(holds.length);
+    for (let row = 0, at = width - this.mostRules + this.rules; row < holds.length; row++, at += width) {
+      positions[at] = position;
+      values[at] = holds[row];
+      weights[row] = holds[row] * this.fit.weights[row];
+    }
+    this.fit.information.set(addRows(this.design, weights, new Float64Array(size)), position * size);
+    this.rules++;
     this.refit();
   }
 
@@ -67,33 +92,21 @@ export class AdditiveModel {
   }
 
   private refit(): void {
-    this.fit = fitGlm(this.design, this.target, this.penalty(), this.fit.coefficients);
+    this.fit = fitGlm(this.design, this.target, this.penalty(), this.fit);
   }
 
   private buildDesign(): Design {
     const rows = this.target.values.length;
-    const width = 1 + this.rules.length + this.terms.reduce((sum, { kind }) => sum + (kind === "number" ? 2 : 1), 0);
+    const width = 1 + this.mostRules + this.terms.reduce((sum, { kind }) => sum + (kind === "number" ? 2 : 1), 0);
     const positions = new Uint16Array(rows * width);
     const values = new Float64Array(rows * width);
     for (let row = 0; row < rows; row++) values[row * width] = 1;
     let entry = 1;
-    for (const [i, { kind, slots, fractions }] of this.terms.entries()) {
-      for (let row = 0, at = entry; row < rows; row++, at += width) {
-        positions[at] = this.offsets[i] + slots[row];
-        values[at] = 1 - fractions[row];
-        if (fractions[row] === 0) continue;
-        positions[at + 1] = positions[at] + 1;
-        values[at + 1] = fractions[row];
-      }
-      entry += kind === "number" ? 2 : 1;
+    for (const [i, term] of this.terms.entries()) {
+      placeTerm(term, this.offsets[i], entry, { width, positions, values });
+      entry += term.kind === "number" ? 2 : 1;
     }
-    for (const [i, holds] of this.rules.entries()) {
-      for (let row = 0, at = entry + i; row < rows; row++, at += width) {
-        positions[at] = this.termsEnd + i;
-        values[at] = holds[row];
-      }
-    }
-    return { size: this.termsEnd + this.rules.length, width, positions, values };
+    return { size: this.termsEnd + this.mostRules, width, positions, values };
   }
 
   private penalty(): Float64Array {

@@ -78,8 +78,9 @@ export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
     order.map((i) => terms[i]),
     target,
     settings.linear,
+    settings.linear ? 0 : settings.maxRules,
   );
-  const rules = addRules(model, settings.linear ? 0 : settings.maxRules);
+  const rules = addRules(model);
   if (rules.length > 0) model.rechoosePriors();
 
   const shapes = new Map<string, Shaped>();

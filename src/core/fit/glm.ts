@@ -1,5 +1,6 @@
 // Penalised logistic or least-squares regression, by Newton's method.
-import { Cholesky, dot } from "./cholesky.js";
+import { sum } from "../numbers.js";
+import { addScaled, Cholesky, dot, multiply } from "./matrix.js";
 import type { Target } from "./target.js";
 
 /** Each row has `width` entries, in rising order of position; most of a row's positions are 0 and are not stored. */
@@ -13,19 +14,23 @@ export interface Design {
 
 export interface Fit {
   coefficients: Float64Array;
-  /** The factored curvature of the penalised loss: its inverse is the coefficients' covariance. */
-  curvature: Cholesky;
-  /** For each row: its linear prediction, and the first and second derivative of the log-likelihood in it. */
+  /** For each row: its linear prediction, and the derivative of the log-likelihood in it. */
   predictions: Float64Array;
   slopes: Float64Array;
+  /** Each row's second derivative as it was when `information`, XᵀWX, was last summed: a step or two ago. */
   weights: Float64Array;
+  information: Float64Array;
+  /** `information` plus the penalty, factored. Its inverse is the coefficients' covariance. */
+  curvature: Cholesky;
 }
 
-function predict({ width, positions, values }: Design, coefficients: Float64Array, out: Float64Array): void {
+type Derivatives = Pick<Fit, "predictions" | "slopes" | "weights">;
+
+export function predict({ width, positions, values }: Design, coefficients: Float64Array, out: Float64Array): void {
   for (let row = 0, at = 0; row < out.length; row++) {
-    let sum = 0;
-    for (const end = at + width; at < end; at++) sum += values[at] * coefficients[positions[at]];
-    out[row] = sum;
+    let total = 0;
+    for (const end = at + width; at < end; at++) total += values[at] * coefficients[positions[at]];
+    out[row] = total;
   }
 }
 
@@ -33,7 +38,7 @@ function predict({ width, positions, values }: Design, coefficients: Float64Arra
 function differentiate(
   { values, isBinary }: Target,
   variance: number,
-  { predictions, slopes, weights }: Omit<Fit, "coefficients" | "curvature">,
+  { predictions, slopes, weights }: Derivatives,
 ): number {
   let loss = 0;
   for (let row = 0; row < values.length; row++) {
@@ -46,7 +51,9 @@ function differentiate(
   return loss;
 }
 
-function addCurvature({ size, width, positions, values }: Design, weights: Float64Array, matrix: Float64Array): void {
+/** XᵀWX, in the lower triangle. This is most of a fit's time. */
+function sumInformation({ size, width, positions, values }: Design, weights: Float64Array): Float64Array {
+  const matrix = new Float64Array(size * size);
   const own = new Float64Array(width);
   const places = new Int32Array(width);
   for (let row = 0; row < weights.length; row++) {
@@ -60,6 +67,18 @@ function addCurvature({ size, width, positions, values }: Design, weights: Float
       for (let other = 0; other < filled; other++) matrix[base + places[other]] += scaled * own[other];
     }
   }
+  return matrix;
+}
+
+/** How far the weights have moved, as a share of their total. */
+function drift(now: Float64Array, then: Float64Array): number {
+  let moved = 0;
+  let total = 0;
+  for (let row = 0; row < now.length; row++) {
+    moved += Math.abs(now[row] - then[row]);
+    total += now[row];
+  }
+  return moved / total;
 }
 
 /** Adds Σ amounts[row] × the row's entries to `out`, over the rows where the amount is not 0. */
@@ -78,61 +97,58 @@ export function addRows(
   return out;
 }
 
-export function multiply(matrix: Float64Array, vector: Float64Array): Float64Array {
-  const size = vector.length;
-  const out = new Float64Array(size);
-  for (let i = 0; i < size; i++) {
-    let sum = 0;
-    for (let j = 0; j < size; j++) sum += matrix[i * size + j] * vector[j];
-    out[i] = sum;
-  }
-  return out;
-}
-
-const MAX_STEPS = 25;
-/** In log-likelihood. Near the optimum Newton's method squares its error, so the last step lands far closer. */
-const TOLERANCE = 0.5;
+const MAX_STEPS = 30;
+/** The gain in log-likelihood, promised by a step, below which that step is the last. */
+const TOLERANCE = 0.1;
+/** Lazy Hessian: until the weights drift this far, the old curvature steers as well, and costs nothing. */
+const MOST_DRIFT = 0.2;
 /** Keeps a target that its features give away exactly from making every row infinitely precise. */
 const LEAST_VARIANCE = 0.01;
 
-/** `penalty` is the prior's precision matrix, in full. `start` is an earlier solution, perhaps shorter. */
-export function fitGlm(design: Design, target: Target, penalty: Float64Array, start?: Float64Array): Fit {
+/** `penalty` is the prior's precision matrix, in full. `start` is an earlier fit of the same design. */
+export function fitGlm(
+  design: Design,
+  target: Target,
+  penalty: Float64Array,
+  start?: Pick<Fit, "coefficients" | "weights" | "information">,
+): Fit {
   const rows = target.values.length;
-  const state = {
-    predictions: new Float64Array(rows),
-    slopes: new Float64Array(rows),
-    weights: new Float64Array(rows),
-  };
-  let coefficients: Float64Array = new Float64Array(design.size);
-  const mean = target.values.reduce((sum, value) => sum + value, 0.5) / (rows + 1);
-  coefficients.set(start ?? [target.isBinary ? Math.log(mean / (1 - mean)) : 0]);
+  const now = { predictions: new Float64Array(rows), slopes: new Float64Array(rows), weights: new Float64Array(rows) };
+  let coefficients = start?.coefficients ?? new Float64Array(design.size);
+  const mean = (sum(target.values) + 0.5) / (rows + 1);
+  if (!start && target.isBinary) coefficients[0] = Math.log(mean / (1 - mean));
   let variance = 1;
   const lossAt = (point: Float64Array): number => {
-    predict(design, point, state.predictions);
-    return differentiate(target, variance, state) + dot(point, multiply(penalty, point)) / 2;
+    predict(design, point, now.predictions);
+    return differentiate(target, variance, now) + dot(point, multiply(penalty, point)) / 2;
   };
 
+  let summed = start;
+  let curvature: Cholesky | undefined;
   let loss = lossAt(coefficients);
   for (let step = 0; ; step++) {
     if (!target.isBinary) {
-      variance = Math.max(LEAST_VARIANCE, (dot(state.slopes, state.slopes) * variance ** 2) / rows);
+      variance = Math.max(LEAST_VARIANCE, (dot(now.slopes, now.slopes) * variance ** 2) / rows);
       loss = lossAt(coefficients);
     }
-    const matrix = penalty.slice();
-    addCurvature(design, state.weights, matrix);
-    const curvature = new Cholesky(matrix, design.size);
-    const gradient = addRows(
-      design,
-      state.slopes,
-      multiply(penalty, coefficients).map((value) => -value),
+    if (!summed || drift(now.weights, summed.weights) > MOST_DRIFT) {
+      summed = { coefficients, weights: now.weights.slice(), information: sumInformation(design, now.weights) };
+      curvature = undefined;
+    }
+    curvature ??= new Cholesky(addScaled(summed.information, 1, penalty), design.size);
+    const gradient = addScaled(
+      addRows(design, now.slopes, new Float64Array(design.size)),
+      -1,
+      multiply(penalty, coefficients),
     );
     const move = curvature.solve(gradient);
     const [from, before] = [coefficients, loss];
     for (let length = 1; length > 1e-3; length /= 2) {
-      coefficients = from.map((value, i) => value + length * move[i]);
+      coefficients = addScaled(from, length, move);
       loss = lossAt(coefficients);
       if (loss <= before + 1e-9) break;
     }
-    if (dot(gradient, move) / 2 < TOLERANCE || step === MAX_STEPS) return { coefficients, curvature, ...state };
+    if (dot(gradient, move) / 2 < TOLERANCE || step === MAX_STEPS)
+      return { ...now, ...summed, coefficients, curvature };
   }
 }

@@ -52,11 +52,19 @@ export function roundest(value: number, low: number, high: number): number {
   return value;
 }
 
+/** Ascending values, with at most `most` copies of each. */
+function withoutRepeats(sorted: Float64Array, most: number): Float64Array {
+  const kept = new Float64Array(sorted.length);
+  let length = 0;
+  for (let i = 0; i < sorted.length; i++) if (i < most || sorted[i - most] !== sorted[i]) kept[length++] = sorted[i];
+  return kept.subarray(0, length);
+}
+
 /** Round knots at about even quantiles of ascending values. A value that many rows share counts as one segment. */
 export function chooseKnots(sorted: Float64Array): number[] {
   const cap = Math.ceil(sorted.length / SEGMENTS / 2);
-  const thinned = sorted.filter((value, i) => i < cap || sorted[i - cap] !== value);
-  const distinct = thinned.filter((value, i) => i === 0 || thinned[i - 1] !== value);
+  const thinned = withoutRepeats(sorted, cap);
+  const distinct = withoutRepeats(thinned, 1);
   const isWhole = distinct.every(Number.isInteger);
   if (distinct.length <= SEGMENTS + 1)
     return [...new Set(Array.from(distinct, (value) => (isWhole ? value : Number(value.toPrecision(6)))))];

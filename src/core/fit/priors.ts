@@ -1,6 +1,7 @@
 // How smooth each term is, chosen from the data: of a few Gaussian priors, the one with the greatest evidence.
-import { Cholesky, dot } from "./cholesky.js";
-import { type Fit, multiply } from "./glm.js";
+
+import type { Fit } from "./glm.js";
+import { addScaled, Cholesky, dot, multiply } from "./matrix.js";
 import type { NumberTerm, Term } from "./terms.js";
 
 export interface Prior {
@@ -70,7 +71,7 @@ function numberPriors({ knots, mass, size }: NumberTerm, linear: boolean): Prior
   return trends.flatMap((trend, which) =>
     TREND_SPREADS.flatMap((trendSpread) =>
       (canBend ? STEP_SPREADS : [0]).map((stepSpread) => {
-        const covariance = walk.map((value) => value * stepSpread ** 2);
+        const covariance = addScaled(new Float64Array(size * size), stepSpread ** 2, walk);
         addOuter(covariance, size, trend, trendSpread ** 2);
         for (let slot = knots.length; slot < size; slot++) covariance[slot * size + slot] = APART_SPREAD ** 2;
         return toPrior(covariance, size, which === 0 && stepSpread === 0);
@@ -112,12 +113,17 @@ function propagate(
   change: Float64Array,
 ): void {
   const length = shift.length;
-  const gains: Float64Array[] = [];
+  const gains = new Float64Array(size * length);
   for (let i = offset + length; i < size; i++) {
-    gains[i] = multiply(precision, covariance.slice(i * size + offset, i * size + offset + length));
-    mean[i] += dot(gains[i], shift);
-    const changed = multiply(change, gains[i]);
-    for (let j = offset + length; j <= i; j++) covariance[i * size + j] += dot(changed, gains[j]);
+    const gain = multiply(precision, covariance.subarray(i * size + offset, i * size + offset + length));
+    gains.set(gain, i * length);
+    mean[i] += dot(gain, shift);
+    const changed = multiply(change, gain);
+    for (let j = offset + length; j <= i; j++) {
+      let total = 0;
+      for (let k = 0; k < length; k++) total += changed[k] * gains[j * length + k];
+      covariance[i * size + j] += total;
+    }
   }
 }
 
@@ -143,12 +149,10 @@ export function choosePriors(
     const posterior = new Cholesky(own, size).inverse();
     const mean = belief.mean.slice(offset, offset + size);
     const pull = multiply(posterior, mean);
+    const fromData = addScaled(posterior, -1, present[i].precision);
     const bendCost = term.kind === "number" && term.isUnit ? UNIT_BEND_COST : BEND_COST;
     const judged = candidates[i].map((prior) => {
-      const factor = new Cholesky(
-        posterior.map((value, at) => value - present[i].precision[at] + prior.precision[at]),
-        size,
-      );
+      const factor = new Cholesky(addScaled(fromData, 1, prior.precision), size);
       const whitened = factor.forward(pull);
       return {
         prior,
@@ -159,14 +163,8 @@ export function choosePriors(
       };
     });
     const { prior, factor } = judged.reduce((best, next) => (next.merit > best.merit ? next : best));
-    const shift = factor.solve(pull).map((value, slot) => value - mean[slot]);
-    propagate(
-      belief,
-      offset,
-      posterior,
-      shift,
-      factor.inverse().map((value, at) => value - own[at]),
-    );
+    const shift = addScaled(factor.solve(pull), -1, mean);
+    propagate(belief, offset, posterior, shift, addScaled(factor.inverse(), -1, own));
     offset += size;
     return prior;
   });

@@ -6,8 +6,8 @@ import { featureValues, UNIT } from "../model/features.js";
 import type { Spec } from "../model/spec.js";
 import { clamp, moments, quantileOfSorted } from "../numbers.js";
 import { Random } from "../random.js";
-import { dot } from "./cholesky.js";
-import { addRows, type Design, type Fit, fitGlm } from "./glm.js";
+import { addRows, type Design, type Fit, fitGlm, predict } from "./glm.js";
+import { dot } from "./matrix.js";
 import { targetOf } from "./target.js";
 
 /** The precision of a coefficient for each deviation of its feature: a light ridge. */
@@ -16,8 +16,21 @@ const RIDGE = 2;
 const WORK = 4e7;
 /** The share of accounts that a proposal may push past either end of the score. */
 const CLIPPED = 0.002;
-const GROUPS = 200;
-const RESAMPLES = 400;
+const GROUPS = 100;
+const RESAMPLES = 200;
+
+function placeColumn(
+  { size, positions, values }: Design,
+  position: number,
+  column: Float64Array,
+  mean: number,
+  scale: number,
+): void {
+  for (let row = 0, at = position; row < column.length; row++, at += size) {
+    positions[at] = position;
+    values[at] = (column[row] - mean) / scale;
+  }
+}
 
 export class Regression {
   private readonly design: Design;
@@ -46,10 +59,7 @@ export class Regression {
     for (const [i, [name, feature]] of features.entries()) {
       const { mean, deviation } = moments(featureValues(sample.table, name, feature, target.rows, column));
       const scale = deviation > 1e-3 ? deviation : Infinity;
-      for (let row = 0, at = i + 1; row < rows; row++, at += size) {
-        design.positions[at] = i + 1;
-        design.values[at] = (column[row] - mean) / scale;
-      }
+      placeColumn(design, i + 1, column, mean, scale);
       this.means.push(mean / UNIT);
       this.deviations.push(scale / UNIT);
     }
@@ -100,9 +110,8 @@ export class Regression {
       0,
       ...weights.map((weight, i) => (Number.isFinite(this.deviations[i]) ? weight * this.deviations[i] : 0)),
     ]);
-    const scores = fit.predictions.map((_, row) =>
-      dot(design.values.subarray(row * design.size, (row + 1) * design.size), perDeviation),
-    );
+    const scores = new Float64Array(fit.predictions.length);
+    predict(design, perDeviation, scores);
     const scale = (moments(scores).deviation / moments(fit.predictions).deviation || 0) * Math.sqrt(this.sampled);
 
     const groups = Math.min(GROUPS, scores.length);

@@ -2,8 +2,8 @@
 import type { Condition } from "../model/spec.js";
 import { countBelow } from "../numbers.js";
 import { type AdditiveModel, RULE_PENALTY } from "./additive-model.js";
-import { dot } from "./cholesky.js";
-import { addRows } from "./glm.js";
+import type { Fit } from "./glm.js";
+import { dot } from "./matrix.js";
 import type { Term } from "./terms.js";
 
 /**
@@ -48,10 +48,12 @@ function binned(term: Term): Binned {
   const thresholds = [...term.knots, ...term.codes].sort((a, b) => a - b).slice(1);
   const count = thresholds.length + 1;
   const bins = new Uint8Array(term.values.length);
-  term.values.forEach((value, row) => {
-    const below = countBelow(thresholds, value);
-    bins[row] = Number.isNaN(value) ? count : below + Number(thresholds[below] === value);
-  });
+  const { values } = term;
+  const edges = Float64Array.from([...thresholds, Infinity]);
+  for (let row = 0; row < values.length; row++) {
+    const below = countBelow(edges, values[row]);
+    bins[row] = Number.isNaN(values[row]) ? count : below + Number(edges[below] === values[row]);
+  }
   const { words } = term;
   const splits = thresholds.map((value, i) =>
     words ? split(1, 2, ["==", words[0]], ["==", words[1]]) : split(i + 1, count, ["<", value], [">=", value]),
@@ -65,53 +67,63 @@ interface Candidate {
   promise: number;
 }
 
-/** Sums of `amounts` over the rectangles of two columns' bins. Returns a function that fills in the four quadrants. */
-function quadrantSums(a: Binned, b: Binned, amounts: Float64Array): (x: Split, y: Split, out: Float64Array) => void {
-  const stride = b.count + 2;
+/** Running sums of the rows' slopes and weights over two columns' bins, from which any rectangle takes four look-ups. */
+function summedAreas(a: Binned, b: Binned, { slopes, weights }: Fit): Float64Array {
+  const stride = 2 * (b.count + 2);
   const sums = new Float64Array((a.count + 2) * stride);
-  const [aBins, bBins] = [a.bins, b.bins];
-  for (let row = 0; row < amounts.length; row++) sums[(aBins[row] + 1) * stride + bBins[row] + 1] += amounts[row];
-  for (let i = 1; i <= a.count; i++) {
-    for (let j = 1, run = 0; j <= b.count; j++) {
-      run += sums[i * stride + j];
-      sums[i * stride + j] = run + sums[(i - 1) * stride + j];
-    }
+  const aBins = a.bins;
+  const bBins = b.bins;
+  for (let row = 0; row < slopes.length; row++) {
+    const at = (aBins[row] + 1) * stride + 2 * bBins[row] + 2;
+    sums[at] += slopes[row];
+    sums[at + 1] += weights[row];
   }
-  const rectangle = (top: number, bottom: number, left: number, right: number): number =>
-    sums[bottom * stride + right] -
-    sums[top * stride + right] -
-    sums[bottom * stride + left] +
-    sums[top * stride + left];
-  return (x, y, out) => {
-    out[3] = rectangle(x.from, x.to, y.from, y.to);
-    out[2] = rectangle(x.from, x.to, 0, b.count) - out[3];
-    out[1] = rectangle(0, a.count, y.from, y.to) - out[3];
-    out[0] = sums[a.count * stride + b.count] - out[1] - out[2] - out[3];
-  };
+  for (let i = 1; i <= a.count; i++) {
+    for (let at = i * stride + 2, end = at + 2 * b.count; at < end; at++)
+      sums[at] += sums[at - 2] + sums[at - stride] - sums[at - stride - 2];
+  }
+  return sums;
+}
+
+/** Writes the four quadrants' slopes to out[0..3], and their weights to out[4..7]. */
+function fillQuadrants(sums: Float64Array, a: Binned, b: Binned, x: Split, y: Split, out: Float64Array): void {
+  const stride = 2 * (b.count + 2);
+  for (let kind = 0; kind < 2; kind++) {
+    const top = x.from * stride + kind;
+    const bottom = x.to * stride + kind;
+    const all = a.count * stride + kind;
+    const both = sums[bottom + 2 * y.to] - sums[top + 2 * y.to] - sums[bottom + 2 * y.from] + sums[top + 2 * y.from];
+    const inX = sums[bottom + 2 * b.count] - sums[top + 2 * b.count];
+    const inY = sums[all + 2 * y.to] - sums[all + 2 * y.from];
+    out[4 * kind] = sums[all + 2 * b.count] - inX - inY + both;
+    out[4 * kind + 1] = inY - both;
+    out[4 * kind + 2] = inX - both;
+    out[4 * kind + 3] = both;
+  }
 }
 
 /** The pair's most promising splits by two quick measures: one quadrant's pull, and the contrast across all four. */
 function screenPair(a: Binned, b: Binned, { fit }: AdditiveModel): Candidate[] {
-  const [fillSlopes, fillWeights] = [quadrantSums(a, b, fit.slopes), quadrantSums(a, b, fit.weights)];
-  const [slopes, weights] = [new Float64Array(4), new Float64Array(4)];
+  const sums = summedAreas(a, b, fit);
+  const quadrants = new Float64Array(8);
   const best: (Candidate | undefined)[] = [undefined, undefined];
-  const offer = (measure: number, promise: number, x: Split, y: Split): void => {
-    if (promise > (best[measure]?.promise ?? WORTH_A_TEST))
-      best[measure] = { columns: [a, b], splits: [x, y], promise };
-  };
   for (const x of a.splits) {
     for (const y of b.splits) {
-      fillSlopes(x, y, slopes);
-      fillWeights(x, y, weights);
-      let [pull, contrast, variance] = [0, 0, 0];
+      fillQuadrants(sums, a, b, x, y, quadrants);
+      let pull = 0;
+      let contrast = 0;
+      let variance = 0;
       for (let quadrant = 0; quadrant < 4; quadrant++) {
-        const precision = weights[quadrant] + RULE_PENALTY;
-        pull = Math.max(pull, slopes[quadrant] ** 2 / precision);
-        contrast += (quadrant === 0 || quadrant === 3 ? slopes[quadrant] : -slopes[quadrant]) / precision;
-        variance += 1 / precision;
+        const slope = quadrants[quadrant];
+        const spread = 1 / (quadrants[quadrant + 4] + RULE_PENALTY);
+        pull = Math.max(pull, slope * slope * spread);
+        contrast += (quadrant === 0 || quadrant === 3 ? slope : -slope) * spread;
+        variance += spread;
       }
-      offer(0, pull, x, y);
-      offer(1, contrast ** 2 / variance, x, y);
+      contrast *= contrast / variance;
+      if (pull > (best[0]?.promise ?? WORTH_A_TEST)) best[0] = { columns: [a, b], splits: [x, y], promise: pull };
+      if (contrast > (best[1]?.promise ?? WORTH_A_TEST))
+        best[1] = { columns: [a, b], splits: [x, y], promise: contrast };
     }
   }
   const [first, second] = best;
@@ -121,41 +133,48 @@ function screenPair(a: Binned, b: Binned, { fit }: AdditiveModel): Candidate[] {
   );
 }
 
-interface Tested {
-  when: Condition[];
-  holds: Uint8Array;
-  gain: number;
-}
-
-/** The score test of one quadrant, allowing for all that the curves, levels and earlier rules could take up. */
-function testQuadrant({ columns, splits }: Candidate, quadrant: number, { design, fit }: AdditiveModel): Tested {
-  const sides = [quadrant >> 1, quadrant & 1];
-  const [inA, inB] = columns.map(({ count }, i) =>
+/** Each row's quadrant, 0 to 3; 4 or more where either cell is blank. */
+function quadrantsOf({ columns: [a, b], splits }: Candidate): Uint8Array {
+  const [inA, inB] = [a, b].map(({ count }, i) =>
     Uint8Array.from({ length: count + 1 }, (_, bin) =>
-      Number(bin < count && Number(bin >= splits[i].from && bin < splits[i].to) === sides[i]),
+      bin === count ? 4 : Number(bin >= splits[i].from && bin < splits[i].to) << (1 - i),
     ),
   );
-  const [aBins, bBins] = columns.map(({ bins }) => bins);
-  const holds = new Uint8Array(aBins.length);
-  const weights = new Float64Array(aBins.length);
-  let [rows, slope] = [0, 0];
-  for (let row = 0; row < holds.length; row++) {
-    if ((inA[aBins[row]] & inB[bBins[row]]) === 0) continue;
-    holds[row] = 1;
-    weights[row] = fit.weights[row];
-    slope += fit.slopes[row];
-    rows++;
+  const quadrants = new Uint8Array(a.bins.length);
+  for (let row = 0; row < quadrants.length; row++) quadrants[row] = inA[a.bins[row]] | inB[b.bins[row]];
+  return quadrants;
+}
+
+/** Each quadrant's score test, allowing for all that the curves, levels and earlier rules could take up. */
+function quadrantGains(
+  quadrants: Uint8Array,
+  { design: { size, width, positions, values }, fit }: AdditiveModel,
+): number[] {
+  const { slopes, weights } = fit;
+  const overlaps = new Float64Array(4 * size);
+  const totals = new Float64Array(8);
+  for (let row = 0; row < quadrants.length; row++) {
+    const quadrant = quadrants[row];
+    if (quadrant > 3) continue;
+    totals[quadrant] += slopes[row];
+    totals[quadrant + 4]++;
+    const base = quadrant * size;
+    const weight = weights[row];
+    for (let at = row * width, end = at + width; at < end; at++)
+      if (values[at] !== 0) overlaps[base + positions[at]] += values[at] * weight;
   }
-  const when = splits.map((split, i) => split.sides[sides[i]]);
-  if (rows < LEAST_ROWS) return { when, holds, gain: 0 };
-  const overlap = addRows(design, weights, new Float64Array(design.size));
-  const explained = fit.curvature.forward(overlap);
-  return { when, holds, gain: slope ** 2 / (Math.max(0, overlap[0] - dot(explained, explained)) + RULE_PENALTY) };
+  return [0, 1, 2, 3].map((quadrant) => {
+    const overlap = overlaps.subarray(quadrant * size, (quadrant + 1) * size);
+    const explained = fit.curvature.forward(overlap);
+    return totals[quadrant + 4] < LEAST_ROWS
+      ? 0
+      : totals[quadrant] ** 2 / (Math.max(0, overlap[0] - dot(explained, explained)) + RULE_PENALTY);
+  });
 }
 
 /** Adds rules to the model while they earn their place, and returns their conditions. */
-export function addRules(model: AdditiveModel, most: number): Condition[][] {
-  if (most === 0) return [];
+export function addRules(model: AdditiveModel): Condition[][] {
+  if (model.mostRules === 0) return [];
   const strength = (i: number): number =>
     dot(
       model.effects(i).map((effect) => effect * effect),
@@ -167,22 +186,22 @@ export function addRules(model: AdditiveModel, most: number): Condition[][] {
     .slice(0, MOST_TERMS)
     .map((i) => binned(model.terms[i]));
   const rules: Condition[][] = [];
-  while (rules.length < most) {
+  while (rules.length < model.mostRules) {
     const shortlist = columns
       .flatMap((a, i) => columns.slice(i + 1).flatMap((b) => screenPair(a, b, model)))
       .sort((a, b) => b.promise - a.promise)
       .slice(0, SHORTLIST);
-    let best: Tested | undefined;
+    let least = LEAST_GAINS[Math.min(rules.length, LEAST_GAINS.length - 1)];
+    let best: { candidate: Candidate; quadrant: number } | undefined;
     for (const candidate of shortlist) {
-      for (let quadrant = 0; quadrant < 4; quadrant++) {
-        const tested = testQuadrant(candidate, quadrant, model);
-        if (tested.gain > (best?.gain ?? LEAST_GAINS[Math.min(rules.length, LEAST_GAINS.length - 1)]) * (1 + 1e-9))
-          best = tested;
+      for (const [quadrant, gain] of quadrantGains(quadrantsOf(candidate), model).entries()) {
+        if (gain > least * (1 + 1e-9)) [least, best] = [gain, { candidate, quadrant }];
       }
     }
     if (!best) break;
-    model.addRule(best.holds);
-    rules.push(best.when);
+    const { candidate, quadrant } = best;
+    model.addRule(quadrantsOf(candidate).map((each) => Number(each === quadrant)));
+    rules.push(candidate.splits.map(({ sides }, i) => sides[(quadrant >> (1 - i)) & 1]));
   }
   return rules;
 }

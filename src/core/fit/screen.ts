@@ -48,8 +48,10 @@ function textReason(column: Column, rows: Uint32Array, name: string): string | u
 }
 
 function numberReason(column: Column, rows: Uint32Array, name: string, tableRows: number): string | undefined {
-  const values = pick(column.numbers(), rows).filter((value) => !Number.isNaN(value));
-  if (values.length < 10 || !values.every(Number.isInteger)) return undefined;
+  const cells = pick(column.numbers(), rows);
+  if (cells.some((value) => Math.abs(value % 1) > 0)) return undefined;
+  const values = cells.includes(Number.NaN) ? cells.filter((value) => !Number.isNaN(value)) : cells;
+  if (values.length < 10) return undefined;
   const distinct = new Set(values).size;
   const [low, high] = extent(values);
   if (PHONE_NAME.test(name) && high > 1e6) return "phone numbers";
@@ -76,8 +78,10 @@ export function contentReason(column: Column, rows: Uint32Array, tableRows: numb
 /** 1 in the rows where the column is blank. */
 export function blankness(column: Column, rows: Uint32Array): Float64Array {
   const kind = column.kind();
-  if (kind === "number" || kind === "yes/no")
-    return pick(column.numbers(), rows).map((value) => Number(Number.isNaN(value)));
+  if (kind === "number" || kind === "yes/no") {
+    const values = pick(column.numbers(), rows);
+    return values.includes(Number.NaN) ? values.map((value) => Number(Number.isNaN(value))) : values.fill(0);
+  }
   return Float64Array.from(rows, (row) => Number(isBlank(column.text(row))));
 }
 
@@ -87,13 +91,16 @@ export function strengthOf(values: Float64Array, labels: Float64Array): number {
   return Math.min(good, bad) < 5 ? 0.5 : Math.max(auc, 1 - auc);
 }
 
+function rowsBySlot({ size, slots, fractions }: Term, labels: Float64Array, label: number): Float64Array {
+  const rows = new Float64Array(size);
+  for (let row = 0; row < labels.length; row++)
+    if (labels[row] === label) rows[slots[row] + (fractions[row] < 0.5 ? 0 : 1)]++;
+  return rows;
+}
+
 /** How well a column alone tells the labels apart: by its order, or by the rate in each of its slots. */
 export function soloAuc(term: Term, labels: Float64Array): number {
-  const [good, bad] = [new Float64Array(term.size), new Float64Array(term.size)];
-  for (let row = 0; row < labels.length; row++) {
-    if (!Number.isNaN(labels[row]))
-      (labels[row] === 1 ? good : bad)[term.slots[row] + Math.round(term.fractions[row])]++;
-  }
+  const [bad, good] = [0, 1].map((label) => rowsBySlot(term, labels, label));
   const slots = [...good.keys()].filter((slot) => good[slot] + bad[slot] > 0);
   slots.sort((a, b) => good[a] / (good[a] + bad[a]) - good[b] / (good[b] + bad[b]));
   let [pairs, goods, bads] = [0, 0, 0];

@@ -2,7 +2,7 @@
 import { curveAt } from "../model/features.js";
 import type { Feature } from "../model/spec.js";
 import { roundTo } from "../numbers.js";
-import { dot } from "./cholesky.js";
+import { dot } from "./matrix.js";
 import type { LevelTerm, NumberTerm, Term } from "./terms.js";
 
 export interface Shaped {

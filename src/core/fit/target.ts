@@ -1,7 +1,7 @@
 import type { Sample } from "../evaluator/freeze.js";
 import { isAuc, type Objective } from "../evaluator/metrics.js";
 import type { Outcomes } from "../model/outcomes.js";
-import { moments, pick } from "../numbers.js";
+import { keepRows, moments, pick } from "../numbers.js";
 
 /** What a fit aims at, on the rows where it is known. Higher is better. */
 export interface Target {
@@ -23,7 +23,9 @@ export function objectiveColumn(outcomes: Outcomes, objective: Objective): Float
 
 /** The rows that count toward an objective: those with a label, or with an amount above 0. */
 export function countedRows(rows: Uint32Array, column: Float64Array, objective: Objective): Uint32Array {
-  return isAuc(objective) ? rows.filter((row) => !Number.isNaN(column[row])) : rows.filter((row) => column[row] > 0);
+  return isAuc(objective)
+    ? keepRows(rows, (row) => !Number.isNaN(column[row]))
+    : keepRows(rows, (row) => column[row] > 0);
 }
 
 function evenlySpaced(rows: Uint32Array, most: number): Uint32Array {
@@ -50,7 +52,7 @@ export function targetOf({ outcomes, rows: all }: Sample, objective: Objective, 
   }
   if (rows.length > most) {
     const [rare, common] = [0, 1]
-      .map((label) => rows.filter((row) => column[row] === label))
+      .map((label) => keepRows(rows, (row) => column[row] === label))
       .sort((a, b) => a.length - b.length);
     const kept = evenlySpaced(rare, Math.floor(most / 2));
     rows = Uint32Array.from([...kept, ...evenlySpaced(common, most - kept.length)]).sort();

@@ -52,26 +52,34 @@ function withMass<T extends Omit<Slots, "mass">>(term: T): T & Pick<Slots, "mass
   return { ...term, mass: mass.subarray(0, term.size) };
 }
 
-function numberTerm(column: string, values: Float64Array, isDate = false): NumberTerm {
-  const all = values.slice().sort();
-  const blankFrom = all.findIndex(Number.isNaN);
-  let sorted = blankFrom < 0 ? all : all.subarray(0, blankFrom);
-  const codes = isDate ? [] : findCodes(sorted);
-  if (codes.length > 0) sorted = sorted.filter((value) => !codes.includes(value));
-  const knots = chooseKnots(sorted);
-  const size = knots.length + codes.length + 1;
+function placeOnKnots(
+  values: Float64Array,
+  knots: Float64Array,
+  codes: readonly number[],
+): Pick<Slots, "slots" | "fractions"> {
   const slots = new Uint8Array(values.length);
   const fractions = new Float64Array(values.length);
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    if (Number.isNaN(value)) slots[row] = size - 1;
-    else if (codes.includes(value)) slots[row] = knots.length + codes.indexOf(value);
+    if (Number.isNaN(value)) slots[row] = knots.length + codes.length;
+    else if (codes.length > 0 && codes.includes(value)) slots[row] = knots.length + codes.indexOf(value);
     else if (knots.length > 1) {
       const slot = clamp(countBelow(knots, value) - 1, 0, knots.length - 2);
       slots[row] = slot;
       fractions[row] = clamp((value - knots[slot]) / (knots[slot + 1] - knots[slot]), 0, 1);
     }
   }
+  return { slots, fractions };
+}
+
+function numberTerm(column: string, values: Float64Array, isDate = false): NumberTerm {
+  const all = values.slice().sort();
+  let sorted = Number.isNaN(all[all.length - 1]) ? all.subarray(0, all.findIndex(Number.isNaN)) : all;
+  const codes = isDate ? [] : findCodes(sorted);
+  if (codes.length > 0) sorted = sorted.filter((value) => !codes.includes(value));
+  const knots = chooseKnots(sorted);
+  const size = knots.length + codes.length + 1;
+  const { slots, fractions } = placeOnKnots(values, Float64Array.from(knots), codes);
   const isUnit =
     !isDate &&
     codes.length === 0 &&
@@ -146,10 +154,9 @@ export function termOf(column: Column, rows: Uint32Array, asLevels: boolean): Te
     return { ...term, date: { days_before: latest, ...(order && { date_order: order }) } };
   }
   const term = numberTerm(column.name, pick(column.numbers(), rows));
-  if (kind !== "yes/no") return term;
+  if (kind !== "yes/no" || !column.hasWords()) return term;
   // Words get levels, not a curve, so that SQL can read the column as the warehouse holds it.
   const spelled = [...countLevels(column, rows).values()].map(({ label }) => label);
-  if (spelled.every((label) => /^\d/.test(label))) return term;
   const wordFor = (value: number, fallback: string): string =>
     spelled.find((label) => yesOrNo(label) === value) ?? fallback;
   return { ...term, words: [wordFor(0, "No"), wordFor(1, "Yes")] };

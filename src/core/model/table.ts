@@ -20,6 +20,8 @@ export interface Column {
   /** Days since 1970, with the time of day as a fraction. `order` is given where the cells depend on it. */
   dates(order?: DateOrder): { days: Float64Array; order?: DateOrder };
   labels(): Labels;
+  /** Whether some cells are words, or true and false, and not numbers or blanks. */
+  hasWords(): boolean;
   text(row: number): string;
 }
 

@@ -1,7 +1,10 @@
-import { countBelow } from "../numbers.js";
+import { countBelow, pick, rowsWhere } from "../numbers.js";
 
 function byLabel(scores: Float64Array, labels: Float64Array, label: number): Float64Array {
-  return scores.filter((score, row) => labels[row] === label && !Number.isNaN(score));
+  return pick(
+    scores,
+    rowsWhere(scores.length, (row) => labels[row] === label && !Number.isNaN(scores[row])),
+  );
 }
 
 /** The share of the ascending values that are below `value`, a tie counting half. */

@@ -1,7 +1,8 @@
 // The amount held by the top k rows, without a sort: a coarse histogram finds the bucket of the k-th row,
 // only that bucket's keys are looked at closely, and a masked pass adds up the amounts.
 import { CUT_BUCKETS } from "../protocol";
-import { bucketShift, Lane, PAYING, powerOfTwoAtLeast, sumOfLanes, Table } from "./layout";
+import { BATCH, bucketOrigin, bucketShift, findSlots, powerOfTwoAtLeast, topBucket } from "./buckets";
+import { Lane, PAYING, sumOfLanes, Table } from "./layout";
 import { keyRange } from "./sort";
 
 function coarseShift(table: Table, lane: Lane): i32 {
@@ -11,19 +12,21 @@ function coarseShift(table: Table, lane: Lane): i32 {
 /** One histogram serves all three cuts: each bucket has a count for each pair of PAYING and VALUED bits. */
 export function countPopulations(table: Table, lane: Lane): void {
   const shift = coarseShift(table, lane);
-  const histogram = lane.histogram;
-  const low = i32x4.splat(lane.low);
-  const base = i32x4.splat(<i32>histogram);
+  const slots = lane.slots;
+  const end = lane.keys + (table.paddedRows << 2);
   let populations = table.populations;
-  memory.fill(histogram, 0, (((lane.high - lane.low) >> shift) + 1) << 4);
-  for (let at = lane.keys, end = at + (table.paddedRows << 2); at < end; at += 16, populations += 4) {
-    const bits = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(populations)));
-    const buckets = i32x4.shr_u(i32x4.sub(v128.load(at), low), shift);
-    const slots = i32x4.add(base, i32x4.shl(i32x4.add(i32x4.shl(buckets, 2), bits), 2));
-    increment(<usize>i32x4.extract_lane(slots, 0));
-    increment(<usize>i32x4.extract_lane(slots, 1));
-    increment(<usize>i32x4.extract_lane(slots, 2));
-    increment(<usize>i32x4.extract_lane(slots, 3));
+  memory.fill(lane.histogram, 0, (topBucket(lane, shift) + 1) << 4);
+  for (let batch = lane.keys; batch < end; batch += BATCH) {
+    for (
+      let at = slots, last = slots + findSlots(lane, batch, end, shift, lane.histogram, 4);
+      at < last;
+      at += 16, populations += 4
+    ) {
+      increment(load<usize>(at) + ((<usize>load<u8>(populations)) << 2));
+      increment(load<usize>(at, 4) + ((<usize>load<u8>(populations, 1)) << 2));
+      increment(load<usize>(at, 8) + ((<usize>load<u8>(populations, 2)) << 2));
+      increment(load<usize>(at, 12) + ((<usize>load<u8>(populations, 3)) << 2));
+    }
   }
 }
 
@@ -54,47 +57,50 @@ function gather(table: Table, lane: Lane, population: i32, from: i32, width: i32
   }
 }
 
-/** The amounts of the rows above `cut`, plus `places` equal shares of the amounts of the `tied` rows at it. */
-function sumFrom(table: Table, lane: Lane, amounts: usize, cut: i32, places: u32, tied: u32): i64 {
-  // Where every tied row has a place, as without ties, one mask is enough.
-  const above = sumAbove(table, lane, amounts, cut - 1);
-  if (places === tied) return above;
-  const clear = sumAbove(table, lane, amounts, cut);
-  const shared = above - clear;
-  return clear + (shared / <i64>tied) * <i64>places + ((shared % <i64>tied) * <i64>places) / <i64>tied;
+/** The amounts of four rows where the mask holds, as two sums. Rows outside the population have an amount of 0. */
+function masked(mask: v128, first: v128, second: v128): v128 {
+  return i64x2.add(
+    v128.and(v128.shuffle<u32>(mask, mask, 0, 0, 1, 1), first),
+    v128.and(v128.shuffle<u32>(mask, mask, 2, 2, 3, 3), second),
+  );
 }
 
-/** Rows outside the population have an amount of 0, so they need no mask of their own. */
-function sumAbove(table: Table, lane: Lane, amounts: usize, cut: i32): i64 {
-  const cuts = i32x4.splat(cut);
-  let first = i64x2.splat(0);
-  let second = first;
-  for (let at = lane.keys, end = at + (table.paddedRows << 2); at < end; at += 32, amounts += 64) {
-    const a = i32x4.gt_s(v128.load(at), cuts);
-    const b = i32x4.gt_s(v128.load(at, 16), cuts);
-    first = i64x2.add(
-      first,
-      i64x2.add(
-        v128.and(v128.shuffle<u32>(a, a, 0, 0, 1, 1), v128.load(amounts)),
-        v128.and(v128.shuffle<u32>(a, a, 2, 2, 3, 3), v128.load(amounts, 16)),
-      ),
-    );
-    second = i64x2.add(
-      second,
-      i64x2.add(
-        v128.and(v128.shuffle<u32>(b, b, 0, 0, 1, 1), v128.load(amounts, 32)),
-        v128.and(v128.shuffle<u32>(b, b, 2, 2, 3, 3), v128.load(amounts, 48)),
-      ),
-    );
+/** The amounts of the rows above `cut`, plus `places` equal shares of the amounts of the `tied` rows at it. */
+function sumFrom(table: Table, lane: Lane, amounts: usize, cut: i32, places: u32, tied: u32): i64 {
+  const end = lane.keys + (table.paddedRows << 2);
+  let above = i64x2.splat(0);
+  // Where every tied row has a place, as without ties, one mask is enough.
+  if (places === tied) {
+    const under = i32x4.splat(cut - 1);
+    for (let at = lane.keys; at < end; at += 32, amounts += 64) {
+      const first = masked(i32x4.gt_s(v128.load(at), under), v128.load(amounts), v128.load(amounts, 16));
+      above = i64x2.add(
+        above,
+        i64x2.add(first, masked(i32x4.gt_s(v128.load(at, 16), under), v128.load(amounts, 32), v128.load(amounts, 48))),
+      );
+    }
+    return sumOfLanes(above);
   }
-  return sumOfLanes(i64x2.add(first, second));
+  const cuts = i32x4.splat(cut);
+  let level = above;
+  for (let at = lane.keys; at < end; at += 16, amounts += 32) {
+    const keys = v128.load(at);
+    const first = v128.load(amounts);
+    const second = v128.load(amounts, 16);
+    above = i64x2.add(above, masked(i32x4.gt_s(keys, cuts), first, second));
+    level = i64x2.add(level, masked(i32x4.eq(keys, cuts), first, second));
+  }
+  const shared = sumOfLanes(level);
+  return sumOfLanes(above) + (shared / <i64>tied) * <i64>places + ((shared % <i64>tied) * <i64>places) / <i64>tied;
 }
 
 /** The amount held by the `places` highest rows of the population; rows tied at the cut share what is left. */
 export function topSum(table: Table, lane: Lane, population: i32, places: u32): i64 {
   if (places === 0) return 0;
   const shift = coarseShift(table, lane);
-  let bucket = (lane.high - lane.low) >> shift;
+  const amounts = population === PAYING ? table.start : table.ltv;
+  const top = topBucket(lane, shift);
+  let bucket = top;
   let count: u32 = 0;
   for (; ; bucket--) {
     const counts = lane.histogram + (bucket << 4);
@@ -102,7 +108,10 @@ export function topSum(table: Table, lane: Lane, population: i32, places: u32): 
     if (count >= places) break;
     places -= count;
   }
-  gather(table, lane, population, lane.low + (bucket << shift), (1 << shift) - 1);
+  if (bucket === top || bucket === 0)
+    return sumFrom(table, lane, amounts, bucket === 0 ? lane.low : lane.high, places, count);
+  const from = bucketOrigin(lane, shift) + (bucket << shift);
+  gather(table, lane, population, from, min((1 << shift) - 1, lane.high - 1 - from));
 
   // Radix select: narrow the gathered keys, 32 buckets at a time, until those left are all equal.
   const keys = lane.spare;
@@ -124,5 +133,5 @@ export function topSum(table: Table, lane: Lane, population: i32, places: u32): 
       out += (<usize>((key - low) >> fine === bucket)) << 2;
     }
   }
-  return sumFrom(table, lane, population === PAYING ? table.start : table.ltv, load<i32>(keys), places, count);
+  return sumFrom(table, lane, amounts, load<i32>(keys), places, count);
 }

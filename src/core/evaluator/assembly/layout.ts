@@ -67,18 +67,15 @@ export class Lane {
   reordered: usize;
   histogram: usize;
   digits: usize;
+  slots: usize;
+  crowds: usize;
 }
 
 export const PAYING = 1;
 export const VALUED = 2;
 
-/** The smallest shift that sorts `span + 1` consecutive keys into at most `buckets` (a power of two) buckets. */
-export function bucketShift(span: i32, buckets: u32): i32 {
-  return max(0, 32 - clz(span) - <i32>ctz(buckets));
-}
-
-export function powerOfTwoAtLeast(value: u32): u32 {
-  return value <= 1 ? 1 : (<u32>1) << (32 - clz(value - 1));
+export function sumOfWords(vector: v128): i64 {
+  return sumOfLanes(i64x2.add(i64x2.extend_low_i32x4_s(vector), i64x2.extend_high_i32x4_s(vector)));
 }
 
 export function sumOfLanes(vector: v128): i64 {

@@ -17,11 +17,24 @@ export function keyRange(keys: usize, count: u32): u64 {
   return <u64>leastLane(low) | ((<u64>greatestLane(high)) << 32);
 }
 
-/** Least-significant-digit radix sort, over only the bytes in which the keys differ: none, when all are tied. */
-export function radixSort(keys: usize, count: u32, spare: usize, digits: usize): void {
+function insertionSort(keys: usize, end: usize): void {
+  for (let next = keys + 4; next < end; next += 4) {
+    const key = load<i32>(next);
+    let at = next;
+    for (; at > keys && load<i32>(at - 4) > key; at -= 4) store<i32>(at, load<i32>(at - 4));
+    store<i32>(at, key);
+  }
+}
+
+/** Tied keys need no work, a few get an insertion sort, and many a radix sort over the bytes in which they differ. */
+export function sortKeys(keys: usize, count: u32, spare: usize, digits: usize): void {
   const range = keyRange(keys, count);
   const low = <i32>range;
   const span = <i32>(range >> 32) - low;
+  if (span > 0 && count <= 48) {
+    insertionSort(keys, keys + (count << 2));
+    return;
+  }
   const bytes = (<usize>count) << 2;
   for (let shift = 0; shift < 32 && span >> shift; shift += 8) {
     memory.fill(digits, 0, 1024);

@@ -19,13 +19,13 @@ export class Cholesky {
     this.lower = lower;
   }
 
-  /** L⁻¹v, whose squared length is vᵀM⁻¹v. Entries of `vector` before `from` must be 0. */
-  forward(vector: ArrayLike<number>, from = 0): Float64Array {
+  /** L⁻¹v, whose squared length is vᵀM⁻¹v. */
+  forward(vector: ArrayLike<number>): Float64Array {
     const { lower, size } = this;
     const out = new Float64Array(size);
-    for (let i = from; i < size; i++) {
+    for (let i = 0; i < size; i++) {
       let sum = vector[i];
-      for (let k = from; k < i; k++) sum -= lower[i * size + k] * out[k];
+      for (let k = 0; k < i; k++) sum -= lower[i * size + k] * out[k];
       out[i] = sum / lower[i * size + i];
     }
     return out;
@@ -42,18 +42,19 @@ export class Cholesky {
   }
 
   inverse(): Float64Array {
-    const { size } = this;
+    const { lower, size } = this;
+    // Row i holds column i of L⁻¹, from the diagonal on.
+    const columns = new Float64Array(size * size);
     const inverse = new Float64Array(size * size);
-    const columns: Float64Array[] = [];
     for (let i = 0; i < size; i++) {
-      const unit = new Float64Array(size);
-      unit[i] = 1;
-      const column = this.forward(unit, i);
-      columns.push(column);
+      for (let row = i; row < size; row++) {
+        let sum = row === i ? 1 : 0;
+        for (let k = i; k < row; k++) sum -= lower[row * size + k] * columns[i * size + k];
+        columns[i * size + row] = sum / lower[row * size + row];
+      }
       for (let j = 0; j <= i; j++) {
-        const other = columns[j];
         let sum = 0;
-        for (let k = i; k < size; k++) sum += column[k] * other[k];
+        for (let k = i; k < size; k++) sum += columns[i * size + k] * columns[j * size + k];
         inverse[i * size + j] = sum;
         inverse[j * size + i] = sum;
       }
@@ -72,4 +73,23 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;
+}
+
+/** a + scale × b, as a new array. */
+export function addScaled(a: Float64Array, scale: number, b: Float64Array): Float64Array {
+  const out = new Float64Array(a.length);
+  for (let i = 0; i < a.length; i++) out[i] = a[i] + scale * b[i];
+  return out;
+}
+
+/** Unlike the rest, this reads the whole matrix. */
+export function multiply(matrix: Float64Array, vector: Float64Array): Float64Array {
+  const size = vector.length;
+  const out = new Float64Array(size);
+  for (let i = 0; i < size; i++) {
+    let total = 0;
+    for (let j = 0; j < size; j++) total += matrix[i * size + j] * vector[j];
+    out[i] = total;
+  }
+  return out;
 }

@@ -1,10 +1,12 @@
 // Time and peak memory on large files and long journals. It needs about 3 GB of disk.
 import { rmSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { build } from "esbuild";
+import { BUNDLE } from "../scripts/bundle.js";
 import { Random } from "../src/core/random.js";
 import { grouped } from "../src/core/words.js";
 import { type Batch, formatOfPath, writeTable } from "../src/data/write.js";
-import { cli, forgetJournal, measured, node, printTable, work } from "./support.js";
+import { BIN, cli, forgetJournal, measured, printTable, work } from "./support.js";
 
 /** An id, `features` columns of six-digit fractions, and four outcomes. */
 function* accounts(rows: number, features: number): Generator<Batch> {
@@ -35,7 +37,7 @@ async function file(name: string, rows: number, features: number): Promise<strin
 
 const table = [["Work", "Seconds", "Peak MB"]];
 function record(label: string, ...args: (string | number)[]): void {
-  const { seconds, megabytes } = measured(...args);
+  const { seconds, megabytes } = measured([BIN, ...args.map(String)]);
   table.push([label, seconds.toFixed(2), grouped(megabytes)]);
 }
 function recordRun(label: string, ...args: (string | number)[]): void {
@@ -43,17 +45,14 @@ function recordRun(label: string, ...args: (string | number)[]): void {
   record(label, "run", ...args);
 }
 
-/** Timed inside a fresh process, from opening the file to having every column as numbers. */
+// The reader alone, bundled as the product is, and timed from opening the file to having every column as numbers.
+const reader = join(import.meta.dirname, "../dist/bench-read.js");
+process.on("exit", () => rmSync(reader, { force: true }));
+await build({ ...BUNDLE, entryPoints: [join(import.meta.dirname, "read-once.ts")], outfile: reader });
+
 function recordReading(label: string, name: string): void {
-  const script = `import(${JSON.stringify(join(import.meta.dirname, "../src/data/read.ts"))}).then(async ({ readTable }) => {
-    const started = performance.now();
-    for (const column of (await readTable(${JSON.stringify(name)})).columns.slice(1)) column.numbers();
-    console.log((performance.now() - started) / 1000, process.resourceUsage().maxRSS / 1024);
-  })`;
-  const [seconds, megabytes] = node(["--import", import.meta.resolve("tsx"), "-e", script])
-    .stdout.split(" ")
-    .map(Number.parseFloat);
-  table.push([label, seconds.toFixed(2), grouped(megabytes)]);
+  const { stdout, megabytes } = measured([reader, name]);
+  table.push([label, Number(stdout).toFixed(2), grouped(megabytes)]);
 }
 
 for (const format of ["parquet", "csv"]) {

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { median } from "simple-statistics";
 import { toMarkdown } from "../src/report/markdown.js";
 
-const BIN = join(import.meta.dirname, "../bin/gtm-ar.js");
+export const BIN = join(import.meta.dirname, "../bin/gtm-ar.js");
 
 export const work: string = mkdtempSync(join(tmpdir(), "gtm-ar-bench-"));
 process.on("exit", () => rmSync(work, { recursive: true, force: true }));
@@ -30,11 +30,16 @@ export function cli(...args: (string | number)[]): Timed {
   return node([BIN, ...args.map(String)]);
 }
 
+/** On Linux, getrusage would count the parent's memory from before the exec. */
+const PEAK_PROBE = `import fs from "node:fs";
+process.on("exit", () => {
+  const status = fs.existsSync("/proc/self/status") ? fs.readFileSync("/proc/self/status", "utf8") : "";
+  fs.writeFileSync("peak", String(/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS));
+});`;
+
 /** Also gives the process's peak resident memory. */
-export function measured(...args: (string | number)[]): Timed & { megabytes: number } {
-  const probe =
-    'data:text/javascript,import fs from "node:fs";process.on("exit",()=>fs.writeFileSync("peak",String(process.resourceUsage().maxRSS)))';
-  const timed = node(["--import", probe, BIN, ...args.map(String)]);
+export function measured(args: string[]): Timed & { megabytes: number } {
+  const timed = node(["--import", `data:text/javascript,${encodeURIComponent(PEAK_PROBE)}`, ...args]);
   return { ...timed, megabytes: Number(readFileSync(join(work, "peak"), "utf8")) / 1024 };
 }
 

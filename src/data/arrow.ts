@@ -93,7 +93,12 @@ export class ArrowColumn {
     const { typeId } = this.type;
     const type =
       typeId === Type.Bool ? "boolean" : typeId === Type.Date || typeId === Type.Timestamp ? "date" : undefined;
-    const cells: Cells = { numbers: this.numbers, labels: [""], type };
+    const cells: Cells = {
+      numbers: this.numbers,
+      labels: [""],
+      type,
+      isUtc: Boolean((this.type as Timestamp).timezone),
+    };
     for (const [row, text] of this.texts) {
       cells.codes ??= new Int32Array(this.numbers.length);
       cells.codes[row] = cells.labels.push(text) - 1;

@@ -1,5 +1,15 @@
 import { createHash } from "node:crypto";
-import { closeSync, createReadStream, fstatSync, mkdtempSync, openSync, readSync, rmSync, statSync } from "node:fs";
+import {
+  closeSync,
+  createReadStream,
+  fstatSync,
+  mkdtempSync,
+  openSync,
+  read,
+  readSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
@@ -17,8 +27,18 @@ export class ByteSource {
   }
 
   read(offset: number, length: number): Buffer {
-    const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(length, this.size - offset)));
-    return this.fill(bytes, offset);
+    return this.fill(this.allocate(offset, length), offset);
+  }
+
+  /** As `read`, on Node's thread pool. */
+  async readLater(offset: number, length: number): Promise<Buffer> {
+    const bytes = this.allocate(offset, length);
+    const got = await new Promise<number>((done) =>
+      read(this.descriptor, bytes, 0, bytes.length, offset, (error, count) => done(error ? 0 : count)),
+    );
+    // A short or failed read is finished here, where its error gets a clear message.
+    this.fill(bytes.subarray(got), offset + got);
+    return bytes;
   }
 
   /** The whole file in order. Each chunk is a view of one buffer, which the next overwrites. */
@@ -36,6 +56,10 @@ export class ByteSource {
 
   close(): void {
     closeSync(this.descriptor);
+  }
+
+  private allocate(offset: number, length: number): Buffer {
+    return Buffer.allocUnsafeSlow(Math.max(0, Math.min(length, this.size - offset)));
   }
 
   private fill(bytes: Buffer, offset: number): Buffer {

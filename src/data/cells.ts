@@ -15,6 +15,8 @@ export interface Cells {
   labels: string[];
   /** What the numbers are, where the source says so. */
   type?: "date" | "boolean";
+  /** Whether the dates are moments in UTC, and not times on some local clock. */
+  isUtc?: boolean;
   /** Why the column was not read. */
   unsupported?: string;
 }

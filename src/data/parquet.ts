@@ -1,4 +1,6 @@
-import { tableFromIPC, type Vector } from "apache-arrow";
+import { type Field, Type, tableFromIPC, type Vector } from "apache-arrow";
+import { parseTable } from "arrow-js-ffi";
+import type { ParquetFile, Table as WasmTable } from "parquet-wasm/node";
 import { InputError } from "../core/errors.js";
 import { ArrowColumn, checkedNames, isSupported, UNSUPPORTED } from "./arrow.js";
 import type { ByteSource } from "./byte-source.js";
@@ -7,15 +9,16 @@ import { loadParquetWasm } from "./parquet-wasm.js";
 import type { Reading } from "./reading.js";
 import { DataTable } from "./table.js";
 
-/** Cells decoded in one call. WebAssembly memory never shrinks, so this bounds what the decoder keeps. */
-const CELLS_A_CALL = 2 ** 21;
+/** Cells decoded in one call. WebAssembly memory never shrinks, and fresh memory is slow to touch, so small calls are the quickest. */
+const CELLS_A_CALL = 2 ** 18;
+const CALLS_AT_ONCE = 3;
 
 /** The part of a Blob that parquet-wasm uses. Unlike `readParquet`, a ParquetFile reads only what it is asked for. */
 function asBlob(bytes: ByteSource, start = 0, end = bytes.size): unknown {
   return {
     size: end - start,
     slice: (from = 0, to = end - start) => asBlob(bytes, start + from, start + to),
-    arrayBuffer: async () => bytes.read(start, end - start).buffer,
+    arrayBuffer: async () => (await bytes.readLater(start, end - start)).buffer,
   };
 }
 
@@ -55,6 +58,84 @@ function checkFooter(bytes: ByteSource): void {
   if (tail.readUInt32LE(0) > bytes.size - 12) throw damaged(bytes.name, "its footer is longer than the file");
 }
 
+interface RowGroup {
+  index: number;
+  rows: number;
+}
+
+function rowsIn(groups: readonly RowGroup[]): number {
+  return groups.reduce((sum, { rows }) => sum + rows, 0);
+}
+
+/** Neighbouring row groups, put together until each run has at least `size` rows. */
+function runsOf(groups: readonly RowGroup[], size: number): RowGroup[][] {
+  const runs: RowGroup[][] = [];
+  let rows = Infinity;
+  for (const group of groups.filter((each) => each.rows > 0)) {
+    if (rows >= size) [runs[runs.length], rows] = [[], 0];
+    runs[runs.length - 1].push(group);
+    rows += group.rows;
+  }
+  return runs;
+}
+
+function isPlainNumber({ type }: Field): boolean {
+  return type.typeId === Type.Int || type.typeId === Type.Float;
+}
+
+/** One call of the decoder: a run of row groups, for columns that are all plain numbers or all something else. */
+interface Call {
+  run: RowGroup[];
+  columns: [Field, ArrowColumn][];
+}
+
+/** Text comes last: the numbers' buffers set off collections, and each would have to walk a million ids. */
+function planCalls(groups: RowGroup[], columns: [Field, ArrowColumn][]): Call[] {
+  return [true, false].flatMap((numbers) => {
+    const alike = columns.filter(([field]) => isPlainNumber(field) === numbers);
+    return runsOf(groups, 2 ** 16).flatMap((run) => {
+      const step = Math.max(1, Math.floor(CELLS_A_CALL / rowsIn(run)));
+      return Array.from({ length: Math.ceil(alike.length / step) }, (_, i) => ({
+        run,
+        columns: alike.slice(i * step, (i + 1) * step),
+      }));
+    });
+  });
+}
+
+function append(source: string, { run, columns }: Call, decoded: WasmTable): void {
+  // Zero-copy: numbers are taken straight from the decoder's memory. Arrow's IPC format covers every other type.
+  const shared = isPlainNumber(columns[0][0]) ? decoded.intoFFI() : undefined;
+  const [arrays, schema] = [shared?.arrayAddrs(), shared?.schemaAddr()];
+  const table =
+    arrays && schema
+      ? parseTable(loadParquetWasm().wasmMemory().buffer, arrays, schema, false)
+      : tableFromIPC(decoded.intoIPCStream());
+  if (table.numRows !== rowsIn(run)) throw damaged(source, "a column has more or fewer rows than the footer says");
+  for (const [{ name }, column] of columns) column.append(table.getChild(name) as Vector);
+  shared?.free();
+}
+
+/** Read-ahead: while one call's cells are appended, Node's thread pool fetches the bytes of the next. */
+async function makeCalls(source: string, file: ParquetFile, calls: Call[]): Promise<void> {
+  const started: Promise<WasmTable>[] = [];
+  for (const [i, call] of calls.entries()) {
+    for (const { run, columns } of calls.slice(started.length, i + CALLS_AT_ONCE)) {
+      // The default batch size, 1,024 rows, makes a large file several times slower to load.
+      const batchSize = Math.min(rowsIn(run), CELLS_A_CALL);
+      const decoded = file.read({
+        rowGroups: run.map(({ index }) => index),
+        columns: columns.map(([{ name }]) => name),
+        batchSize,
+      });
+      // Its failure is reported in its turn, or not at all if an earlier one fails first.
+      decoded.catch(() => {});
+      started.push(decoded);
+    }
+    append(source, call, await started[i]);
+  }
+}
+
 /** One table for the file; or, with a finite `batchRows`, one for each run of row groups of about that size. */
 export async function* parquetTables(
   bytes: ByteSource,
@@ -63,65 +144,33 @@ export async function* parquetTables(
 ): AsyncGenerator<DataTable> {
   const { source } = reading;
   checkFooter(bytes);
-  const { ParquetFile } = loadParquetWasm();
-  const { file, fields, groupRows } = await decode(source, async () => {
-    const opened = await ParquetFile.fromFile(asBlob(bytes) as Blob);
-    const { schema } = tableFromIPC(opened.schema().intoIPCStream());
+  const { file, fields, groups } = await decode(source, async () => {
+    const opened = await loadParquetWasm().ParquetFile.fromFile(asBlob(bytes) as Blob);
+    const rowGroups = opened.metadata().rowGroups();
     return {
       file: opened,
-      fields: schema.fields,
-      groupRows: opened
-        .metadata()
-        .rowGroups()
-        .map((group) => group.numRows()),
+      fields: tableFromIPC(opened.schema().intoIPCStream()).schema.fields,
+      groups: rowGroups.map((group, index) => ({ index, rows: group.numRows() })),
     };
   });
-  const rowsIn = (groups: readonly number[]): number => groups.reduce((sum, group) => sum + groupRows[group], 0);
   const names = checkedNames(
     reading,
     fields.map(({ name }) => name),
-    rowsIn([...groupRows.keys()]),
+    rowsIn(groups),
     batchRows < Infinity,
   );
-  const wanted = [...fields.keys()].filter((i) => isSupported(fields[i].type) && reading.wants(names[i]));
-
-  const readInto = async (columns: Map<number, ArrowColumn>, rowGroups: number[]): Promise<void> => {
-    const rows = rowsIn(rowGroups);
-    const step = Math.max(1, Math.floor(CELLS_A_CALL / rows));
-    for (let first = 0; first < wanted.length; first += step) {
-      const chosen = wanted.slice(first, first + step);
-      // The default batch size, 1,024 rows, makes a large file several times slower to load.
-      const read = await file.read({
-        rowGroups,
-        columns: chosen.map((i) => fields[i].name),
-        batchSize: Math.min(rows, CELLS_A_CALL),
-      });
-      const table = tableFromIPC(read.intoIPCStream());
-      if (table.numRows !== rows) throw damaged(source, "a column has more or fewer rows than the footer says");
-      for (const i of chosen) columns.get(i)?.append(table.getChild(fields[i].name) as Vector);
-    }
-  };
-  const runsOf = (groups: readonly number[], size: number): number[][] => {
-    const runs: number[][] = [];
-    let rows = size;
-    for (const group of groups.filter((each) => groupRows[each] > 0)) {
-      if (rows >= size || runs.length === 0) [runs[runs.length], rows] = [[], 0];
-      runs[runs.length - 1].push(group);
-      rows += groupRows[group];
-    }
-    return runs;
-  };
+  const wanted = fields.filter(({ type }, i) => isSupported(type) && reading.wants(names[i]));
 
   let before = 0;
-  for (const batch of runsOf([...groupRows.keys()], batchRows)) {
+  for (const batch of runsOf(groups, batchRows)) {
     const [rows, offset] = [rowsIn(batch), before];
-    const columns = new Map(wanted.map((i) => [i, new ArrowColumn(fields[i].type, rows)]));
-    for (const run of runsOf(batch, 2 ** 16)) await decode(source, () => readInto(columns, run));
-    const cells = names.map(
-      (name, i) =>
+    const columns = new Map(wanted.map((field) => [field, new ArrowColumn(field.type, rows)]));
+    await decode(source, () => makeCalls(source, file, planCalls(batch, [...columns])));
+    const cells = fields.map(
+      (field, i) =>
         [
-          name,
-          columns.get(i)?.finish() ?? unreadCells(isSupported(fields[i].type) ? "it was not read" : UNSUPPORTED),
+          names[i],
+          columns.get(field)?.finish() ?? unreadCells(isSupported(field.type) ? "it was not read" : UNSUPPORTED),
         ] as const,
     );
     yield new DataTable(reading, rows, cells, (row) => `row ${offset + row + 1}`);

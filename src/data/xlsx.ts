@@ -58,10 +58,11 @@ function parseNumber(text: string): number | string {
   return /^\d+$/.test(text) ? text : Number(Number(text).toPrecision(15));
 }
 
+/** A sheet's times have no time zone. */
 function toCell(value: unknown): string | number {
   if (typeof value === "number") return value;
   return value instanceof Date && !Number.isNaN(value.getTime())
-    ? value.toISOString().replace("T00:00:00.000Z", "")
+    ? value.toISOString().replace(/(T00:00:00\.000)?Z$/, "")
     : String(value ?? "");
 }
 

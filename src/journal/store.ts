@@ -1,5 +1,5 @@
 // The one append-and-replay JSONL store. State is whatever replay gives; no complete line is ever changed.
-import { appendFileSync, closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, readSync } from "node:fs";
+import { appendFileSync, closeSync, fstatSync, fsync, fsyncSync, ftruncateSync, openSync, readSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -122,10 +122,15 @@ function tryLock(descriptor: number): boolean {
   return locks.tryLock(descriptor, LOCKED_BYTE, 1);
 }
 
+/** A long run syncs in the background as it goes, so that the last sync, after Ctrl-C too, is quick. */
+const SYNC_AHEAD_BYTES = 64 * 2 ** 20;
+
 /** The only writer of a log, for as long as it is open. */
 export class LogWriter {
   readonly warnings: string[] = [];
   private isMended = false;
+  private unsynced = 0;
+  private syncFailure: Error | undefined;
 
   private constructor(
     readonly path: string,
@@ -166,6 +171,12 @@ export class LogWriter {
         throw error;
       }
     });
+    this.unsynced += lines.length;
+    if (this.unsynced < SYNC_AHEAD_BYTES) return;
+    this.unsynced = 0;
+    fsync(this.descriptor, (error) => {
+      this.syncFailure ??= error ?? undefined;
+    });
   }
 
   append(records: readonly object[]): void {
@@ -174,7 +185,12 @@ export class LogWriter {
 
   /** Returns once the disk has everything appended so far. */
   sync(): void {
-    if (fstatSync(this.descriptor).isFile()) withFile(this.path, "write", () => fsyncSync(this.descriptor));
+    if (!fstatSync(this.descriptor).isFile()) return;
+    withFile(this.path, "write", () => {
+      // The system reports a failed write only once, and an earlier sync may have been the one to hear it.
+      if (this.syncFailure) throw this.syncFailure;
+      fsyncSync(this.descriptor);
+    });
   }
 
   close(): void {

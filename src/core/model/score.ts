@@ -5,12 +5,20 @@ import { featureValues, numericInput, statedRange, toFixedPoint, UNIT } from "./
 import type { Spec } from "./spec.js";
 import type { Table } from "./table.js";
 
+const extents = new WeakMap<Float64Array, [number, number]>();
+
+/** A column's numbers are cached and never change, so one pass over them serves every caller. */
+function extentOnce(values: Float64Array): [number, number] {
+  if (!extents.has(values)) extents.set(values, extent(values));
+  return extents.get(values) as [number, number];
+}
+
 /** Each feature's least and greatest value on this table. */
 export function featureRanges(table: Table, spec: Spec): [number, number][] {
   return Object.entries(spec.features).map(([name, feature]) => {
     const stated = statedRange(feature);
     if (stated) return stated;
-    const [low, high] = extent(
+    const [low, high] = extentOnce(
       numericInput(table.require(feature.column ?? name, `the feature ${quote(name)}`), feature),
     );
     return low > high
@@ -35,6 +43,10 @@ export function largestSum(table: Table, spec: Spec): number {
   );
 }
 
+function addTimes(sums: Float64Array, weight: number, values: Float64Array): void {
+  for (let i = 0; i < sums.length; i++) sums[i] += weight * values[i];
+}
+
 /** intercept + Σ weight × value, clipped to 0..max_score, in millionths. `onFeature` sees a buffer that is reused. */
 export function scoreRows(
   table: Table,
@@ -47,8 +59,7 @@ export function scoreRows(
   const values = new Float64Array(rows.length);
   Object.entries(spec.features).forEach(([name, feature], index) => {
     featureValues(table, name, feature, rows, values);
-    const { weight } = feature;
-    for (let i = 0; i < sums.length; i++) sums[i] += weight * values[i];
+    addTimes(sums, feature.weight, values);
     onFeature?.(values, index);
   });
   const top = toFixedPoint(spec.max_score);

@@ -38,7 +38,7 @@ export function tierOf(ladder: Ladder, score: number): string {
 const SHARE_SLACK = 0.01;
 
 /** The roundest cut-off above `floor` that leaves about `target` of the scores below it, and at most `most`. */
-function roundCutoff(sorted: Float64Array, target: number, floor: number, most: number): number {
+function roundCutoff(sorted: Int32Array, target: number, floor: number, most: number): number {
   const least = countBelow(sorted, floor) + 1;
   const miss = (cutoff: number): number => {
     const below = countBelow(sorted, cutoff);
@@ -59,9 +59,10 @@ export function hasShares(spec: Spec): boolean {
   return Object.values(spec.tiers).every((tier) => tier.share !== undefined);
 }
 
-/** Moves the cut-offs so that each tier holds its share of the scores, as nearly as ties allow. Sorts `scores`. */
+/** Moves the cut-offs so that each tier holds its share of the scores, as nearly as ties allow. */
 export function fitTiers(spec: Spec, scores: Float64Array): Record<string, Tier> {
-  const sorted = scores.sort();
+  // Scores are whole and fit 32 bits, which sort in about half the time.
+  const sorted = new Int32Array(scores).sort();
   const { names } = ladderOf(spec.tiers);
   const shares = names.map((name) => spec.tiers[name].share ?? 0);
   const total = shares.reduce((sum, share) => sum + share);

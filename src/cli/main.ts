@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { InputError } from "../core/errors.js";
 import { addCompare } from "./compare.js";
 import { addEval } from "./eval.js";
+import { addExperiment } from "./experiment.js";
 import { addExplain } from "./explain.js";
 import { addExport } from "./export.js";
 import { addGenData } from "./gen-data.js";
@@ -32,6 +33,8 @@ function buildProgram(): Command {
   for (const add of [addEval, addTry, addCompare]) add(program);
   program.commandsGroup("Put a score to work:");
   for (const add of [addScore, addExplain, addExport, addReport]) add(program);
+  program.commandsGroup("The same discipline elsewhere:");
+  for (const add of [addExperiment]) add(program);
   return program;
 }
 

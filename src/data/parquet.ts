@@ -5,7 +5,7 @@ import { InputError } from "../core/errors.js";
 import { ArrowColumn, checkedNames, isSupported, UNSUPPORTED } from "./arrow.js";
 import type { ByteSource } from "./byte-source.js";
 import { unreadCells } from "./cells.js";
-import { loadParquetWasm } from "./parquet-wasm.js";
+import { Decoding } from "./parquet-wasm.js";
 import type { Reading } from "./reading.js";
 import { DataTable } from "./table.js";
 
@@ -13,42 +13,20 @@ import { DataTable } from "./table.js";
 const CELLS_A_CALL = 2 ** 18;
 const CALLS_AT_ONCE = 3;
 
-/** The part of a Blob that parquet-wasm uses. Unlike `readParquet`, a ParquetFile reads only what it is asked for. */
-function asBlob(bytes: ByteSource, start = 0, end = bytes.size): unknown {
-  return {
-    size: end - start,
-    slice: (from = 0, to = end - start) => asBlob(bytes, start + from, start + to),
-    arrayBuffer: async () => (await bytes.readLater(start, end - start)).buffer,
-  };
-}
-
 function damaged(source: string, cause: string): InputError {
   return new InputError(`${source} is a corrupt Parquet file: ${cause}.`, "Export or download it again.");
 }
 
-/** The decoder traps on some damage from inside a callback, where no promise can catch it. */
-async function decode<T>(source: string, work: () => Promise<T>): Promise<T> {
-  let onTrap: (error: Error) => void = () => {};
-  const trapped = new Promise<never>((_, reject) => {
-    onTrap = (error) => {
-      if (error instanceof WebAssembly.RuntimeError) reject(error);
-      else if (process.listenerCount("uncaughtException") === 1) throw error;
-    };
-  });
-  process.prependListener("uncaughtException", onTrap);
-  try {
-    return await Promise.race([work(), trapped]);
-  } catch (error) {
+function decode<T>(source: string, decoding: Decoding, work: () => Promise<T>): Promise<T> {
+  return decoding.guard(work).catch((error: unknown) => {
     if (error instanceof InputError) throw error;
     throw damaged(
       source,
       error instanceof WebAssembly.RuntimeError
         ? "its pages cannot be decoded"
-        : String((error as Error).message ?? error),
+        : String((error as Error).message ?? error).replace(/\.$/, ""),
     );
-  } finally {
-    process.off("uncaughtException", onTrap);
-  }
+  });
 }
 
 function checkFooter(bytes: ByteSource): void {
@@ -103,13 +81,13 @@ function planCalls(groups: RowGroup[], columns: [Field, ArrowColumn][]): Call[] 
   });
 }
 
-function append(source: string, { run, columns }: Call, decoded: WasmTable): void {
+function append(source: string, { wasm }: Decoding, { run, columns }: Call, decoded: WasmTable): void {
   // Zero-copy: numbers are taken straight from the decoder's memory. Arrow's IPC format covers every other type.
   const shared = isPlainNumber(columns[0][0]) ? decoded.intoFFI() : undefined;
   const [arrays, schema] = [shared?.arrayAddrs(), shared?.schemaAddr()];
   const table =
     arrays && schema
-      ? parseTable(loadParquetWasm().wasmMemory().buffer, arrays, schema, false)
+      ? parseTable(wasm.wasmMemory().buffer, arrays, schema, false)
       : tableFromIPC(decoded.intoIPCStream());
   if (table.numRows !== rowsIn(run)) throw damaged(source, "a column has more or fewer rows than the footer says");
   for (const [{ name }, column] of columns) column.append(table.getChild(name) as Vector);
@@ -117,7 +95,7 @@ function append(source: string, { run, columns }: Call, decoded: WasmTable): voi
 }
 
 /** Read-ahead: while one call's cells are appended, Node's thread pool fetches the bytes of the next. */
-async function makeCalls(source: string, file: ParquetFile, calls: Call[]): Promise<void> {
+async function makeCalls(source: string, decoding: Decoding, file: ParquetFile, calls: Call[]): Promise<void> {
   const started: Promise<WasmTable>[] = [];
   for (const [i, call] of calls.entries()) {
     for (const { run, columns } of calls.slice(started.length, i + CALLS_AT_ONCE)) {
@@ -132,7 +110,7 @@ async function makeCalls(source: string, file: ParquetFile, calls: Call[]): Prom
       decoded.catch(() => {});
       started.push(decoded);
     }
-    append(source, call, await started[i]);
+    append(source, decoding, call, await started[i]);
   }
 }
 
@@ -144,8 +122,9 @@ export async function* parquetTables(
 ): AsyncGenerator<DataTable> {
   const { source } = reading;
   checkFooter(bytes);
-  const { file, fields, groups } = await decode(source, async () => {
-    const opened = await loadParquetWasm().ParquetFile.fromFile(asBlob(bytes) as Blob);
+  const decoding = new Decoding(bytes);
+  const { file, fields, groups } = await decode(source, decoding, async () => {
+    const opened = await decoding.wasm.ParquetFile.fromFile(decoding.blob());
     const rowGroups = opened.metadata().rowGroups();
     return {
       file: opened,
@@ -165,7 +144,7 @@ export async function* parquetTables(
   for (const batch of runsOf(groups, batchRows)) {
     const [rows, offset] = [rowsIn(batch), before];
     const columns = new Map(wanted.map((field) => [field, new ArrowColumn(field.type, rows)]));
-    await decode(source, () => makeCalls(source, file, planCalls(batch, [...columns])));
+    await decode(source, decoding, () => makeCalls(source, decoding, file, planCalls(batch, [...columns])));
     const cells = fields.map(
       (field, i) =>
         [

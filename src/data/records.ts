@@ -10,14 +10,14 @@ type Numbered = readonly [record: unknown, number: number];
 /** Outside strings: an id too long for a number to hold, or the NaN and Infinity that Python writes. Read as text. */
 const BEYOND_JSON = /"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])(-?\d{16,}|NaN|-?Infinity)(?![\d.eE])/g;
 
-function parseJson(text: string, where: string): unknown {
+export function parseJson(text: string, where: string): unknown {
   try {
     const needsMending = /\d{16}|NaN|Infinity/.test(text);
     return JSON.parse(needsMending ? text.replace(BEYOND_JSON, (match, bare) => (bare ? `"${bare}"` : match)) : text);
   } catch (error) {
     throw new InputError(
       `${where}: this is not valid JSON (${(error as Error).message}); the file may be cut short or damaged.`,
-      "Export it again, with one JSON object on each line.",
+      "Export it again, or mend that place.",
     );
   }
 }

@@ -98,3 +98,13 @@ export function tierTable(outcome: Outcome, metrics: Metrics, before?: Metrics):
   });
   return [["By tier", ...tiers], ...rows];
 }
+
+/** About four digits, for a figure whose scale is not known. */
+export function significant(value: number | null): string {
+  if (value === null) return NO_VALUE;
+  return Math.abs(value) >= 1000 ? grouped(value) : String(Number(value.toPrecision(4)));
+}
+
+export function pValueText(p: number | null): string {
+  return p === null ? NO_VALUE : p < 0.0001 ? "<0.0001" : p.toFixed(4);
+}

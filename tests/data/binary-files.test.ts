@@ -58,13 +58,13 @@ test("row groups are read in order, whole or in batches, and only for the column
 
 test("a damaged Parquet file ends in exit 0 or 2, never in a crash", async () => {
   const { cli, path, write } = folder();
-  cli("gen-data icp_fit --rows 200 --out good.parquet");
+  cli("gen-data icp_fit --rows 2000 --out good.parquet");
   const good = readFileSync(path("good.parquet"));
   expect(await refusal(readTable(write("cut.parquet", good.subarray(0, 3000))))).toMatch(
     /corrupt Parquet file.*cut short/,
   );
   const random = new Random(3);
-  const statuses = Array.from({ length: 12 }, () => {
+  const statuses = Array.from({ length: 16 }, () => {
     const bytes = Buffer.from(good);
     for (let edits = 0; edits < 20; edits++) bytes[4 + random.below(bytes.length - 12)] = random.below(256);
     write("bad.parquet", bytes);

@@ -1,18 +1,13 @@
 import { guardrailProblem } from "../search/guardrails.js";
 import { nameKey, quote } from "../words.js";
 import { levelKey } from "./levels.js";
+import type { Problem } from "./shape-problem.js";
 import { columnsOfFeature, DEFAULT_COLUMNS, type Feature, ROLES, type Spec } from "./spec.js";
-
-export interface SpecProblem {
-  path: PropertyKey[];
-  cause: string;
-  fix: string;
-}
 
 const MAX_FEATURES = 500;
 const MAX_TIERS = 100;
 
-function* featureProblems(name: string, feature: Feature): Generator<SpecProblem> {
+function* featureProblems(name: string, feature: Feature): Generator<Problem> {
   const at = (...keys: PropertyKey[]): PropertyKey[] => ["features", name, ...keys];
   const { weight, min, max, curve, levels, when } = feature;
   if (min > max) yield { path: at("min"), cause: `min ${min} is above max ${max}`, fix: "Lower `min` or raise `max`." };
@@ -77,7 +72,7 @@ function* featureProblems(name: string, feature: Feature): Generator<SpecProblem
   }
 }
 
-function* tierProblems({ tiers, max_score }: Spec): Generator<SpecProblem> {
+function* tierProblems({ tiers, max_score }: Spec): Generator<Problem> {
   const rising = Object.entries(tiers).sort(([, a], [, b]) => a.min - b.min);
   const fix = `Tiers must cover 0 to ${max_score}, each starting where the one below ends.`;
   if (rising.length === 0 || rising.length > MAX_TIERS) {
@@ -110,7 +105,7 @@ function* tierProblems({ tiers, max_score }: Spec): Generator<SpecProblem> {
 }
 
 /** What is wrong with a spec that has the right shape, in the order of the file. */
-export function* specProblems(spec: Spec): Generator<SpecProblem> {
+export function* specProblems(spec: Spec): Generator<Problem> {
   const features = Object.entries(spec.features);
   if (features.length === 0 || features.length > MAX_FEATURES) {
     const cause = `there are ${features.length} features; a spec takes 1 to ${MAX_FEATURES}`;

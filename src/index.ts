@@ -8,6 +8,7 @@ export type { Spec } from "./core/model/spec.js";
 export type { Verdict } from "./core/stats/verdict.js";
 export type { Data } from "./data/read.js";
 export { type ExportOptions, type ExportResult, exportSpec } from "./export/export.js";
+export * as loop from "./loop/index.js";
 export { type ExplainOptions, type ExplainResult, explain } from "./scoring/explain.js";
 export { type ScoreOptions, type ScoreResult, score } from "./scoring/score.js";
 export { exampleAccounts } from "./synthetic/generate.js";

@@ -7,6 +7,7 @@ import { addExplain } from "./explain.js";
 import { addExport } from "./export.js";
 import { addGenData } from "./gen-data.js";
 import { addInit } from "./init.js";
+import { addLoop } from "./loop.js";
 import { EXIT, tell, writeJson } from "./output.js";
 import { addReport } from "./report.js";
 import { addReview } from "./review.js";
@@ -34,7 +35,7 @@ function buildProgram(): Command {
   program.commandsGroup("Put a score to work:");
   for (const add of [addScore, addExplain, addExport, addReport]) add(program);
   program.commandsGroup("The same discipline elsewhere:");
-  for (const add of [addExperiment]) add(program);
+  for (const add of [addExperiment, addLoop]) add(program);
   return program;
 }
 
@@ -48,12 +49,18 @@ async function fail(error: unknown): Promise<void> {
     String((error as Error)?.message ?? error),
     "This is a bug in gtm-ar. Please report it, with the output of the same command under GTM_AR_DEBUG=1.",
   ];
+  const isAbort = (error as Error | undefined)?.name === "AbortError";
+  if (isAbort) [message, fix] = ["interrupted.", "Nothing was recorded."];
   if (error instanceof InputError) fix = error.fix;
   if (error instanceof CommanderError) {
     const [, usage, suggestion] = /^(?:error: )?(.*?)(?:\n\((Did you mean .*)\))?$/s.exec(message) as RegExpExecArray;
     [message, fix] = [usage, suggestion ?? "Add --help to see the flags and an example."];
   }
-  process.exitCode = error instanceof InputError || error instanceof CommanderError ? EXIT.badInput : EXIT.bug;
+  process.exitCode = isAbort
+    ? EXIT.interrupted
+    : error instanceof InputError || error instanceof CommanderError
+      ? EXIT.badInput
+      : EXIT.bug;
   tell("error", message, fix);
   if (process.env.GTM_AR_DEBUG) process.stderr.write(`${(error as Error)?.stack}\n`);
   if (process.argv.includes("--json")) await writeJson({ error: { message, fix } });

@@ -16,6 +16,7 @@ import {
 import { DEFAULT_DATA } from "./gen-data.js";
 import { EXIT, type OutputFlags, show, tell } from "./output.js";
 import { progressBar } from "./progress.js";
+import { abortOnSignals } from "./signals.js";
 
 type Flags = Omit<RunOptions, "data"> & OutputFlags & { data?: string; outputDir: string };
 
@@ -31,7 +32,7 @@ async function act(flags: Flags): Promise<void> {
   const stopper = new AbortController();
   let isListening = false;
   const onProgress: RunOptions["onProgress"] = (progress) => {
-    if (!isListening) for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => stopper.abort());
+    if (!isListening) abortOnSignals(stopper);
     isListening = true;
     bar.update(progress);
   };

@@ -33,7 +33,7 @@ export function isRecord(value: unknown): value is LogRecord {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function parseLine(text: string): LogRecord | undefined {
+export function parseLine(text: string): LogRecord | undefined {
   try {
     const value: unknown = JSON.parse(text);
     return isRecord(value) ? value : undefined;

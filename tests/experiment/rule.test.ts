@@ -49,7 +49,7 @@ test("the lift lies in its interval, whatever the order of the samples, and the 
   expect(judged(arms.map((arm) => arm.toReversed()))).toEqual(judged(arms));
   expect(
     [{ LIFT_WIN: "60" }, { P_WINNER: "0.00001" }].map((environment) => judged(arms, {}, environment).status),
-  ).toEqual(["running", "running"]);
+  ).toEqual(["inconclusive", "running"]);
 });
 
 test("scoring identical variants after every sample seldom finds a winner, where the plain rule often does", () => {

@@ -1,0 +1,32 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { decodeWhole } from "../data/decode.js";
+import { readSmallFile, writeAtomically } from "../data/files.js";
+import { IDEAS } from "./state.js";
+import type { LoopOptions } from "./types.js";
+
+function readText(folder: string): string {
+  const path = join(folder, IDEAS);
+  return existsSync(path) ? decodeWhole(path, readSmallFile(path, 16 * 2 ** 20)) : "";
+}
+
+/** People edit the file too, so any bullet is an idea. */
+function ideasIn(text: string): string[] {
+  return Array.from(text.matchAll(/^[ \t]*[-*+][ \t]+(.*\S)/gm), ([, idea]) => idea.replace(/\\([\\<[])/g, "$1"));
+}
+
+export function addIdea(folder: string, typed: string): void {
+  const idea = typed.trim().replace(/\s+/g, " ");
+  const text = readText(folder);
+  if (idea === "" || ideasIn(text).includes(idea)) return;
+  // Escaped just enough that no tag or link comes of it: agents read this file as it is.
+  writeAtomically(
+    join(folder, IDEAS),
+    `${text}${text === "" || text.endsWith("\n") ? "" : "\n"}- ${idea.replace(/[\\<[]/g, "\\$&")}\n`,
+  );
+}
+
+export async function ideas({ cwd = "." }: LoopOptions = {}): Promise<{ ideas: string[]; count: number }> {
+  const found = ideasIn(readText(cwd));
+  return { ideas: found, count: found.length };
+}

@@ -1,0 +1,112 @@
+import { existsSync } from "node:fs";
+import { join, relative, resolve } from "node:path";
+import { InputError } from "../core/errors.js";
+import { checkChoice } from "../core/options.js";
+import { quote } from "../core/words.js";
+import { hashPath } from "./locks.js";
+import { type Config, LOOP_FORMAT } from "./records.js";
+import { currentBranch, Scope } from "./scope.js";
+import { LoopState } from "./state.js";
+import type { LoopOptions } from "./types.js";
+
+export interface LoopInitOptions extends LoopOptions {
+  name: string;
+  /** The name in the command's `METRIC name=value` line. */
+  metric: string;
+  /** Which way is better; lower by default. */
+  direction?: "lower" | "higher";
+  unit?: string;
+  /** A command that must pass for a run to be kept. */
+  checks?: string;
+  /** The paths that keep commits and discard restores. */
+  scope?: readonly string[];
+  /** The paths that must not change during the segment. */
+  lock?: readonly string[];
+}
+
+export interface LoopInitResult {
+  name: string;
+  metric: string;
+  direction: "lower" | "higher";
+  segment: number;
+  checks: string | null;
+  /** What the lock files show. The test command is offered, and never run unless it is passed as `checks`. */
+  package_manager: string | null;
+  suggested_checks: string | null;
+  warnings: string[];
+}
+
+const TOOLCHAINS: [lockFile: string, manager: string, tests: string][] = [
+  ["pnpm-lock.yaml", "pnpm", "pnpm test"],
+  ["yarn.lock", "yarn", "yarn test"],
+  ["package-lock.json", "npm", "npm test"],
+  ["uv.lock", "uv", "uv run pytest"],
+  ["poetry.lock", "poetry", "poetry run pytest"],
+  ["pdm.lock", "pdm", "pdm run pytest"],
+  ["Cargo.lock", "cargo", "cargo test"],
+  ["go.sum", "go", "go test ./..."],
+  // A project with no lock file yet.
+  ["package.json", "npm", "npm test"],
+  ["Cargo.toml", "cargo", "cargo test"],
+  ["go.mod", "go", "go test ./..."],
+  ["requirements.txt", "pip", "python -m pytest"],
+  ["pyproject.toml", "pip", "python -m pytest"],
+];
+
+/** Starts a new segment: a baseline, a best and a command of its own. */
+export async function init(options: LoopInitOptions): Promise<LoopInitResult> {
+  const { name, metric, checks, unit = "" } = options;
+  const direction = checkChoice("--direction", options.direction ?? "lower", ["lower", "higher"] as const);
+  if (!/^[^\s=]+$/.test(metric))
+    throw new InputError(
+      `--metric cannot be ${quote(metric)}.`,
+      "Give the name in the command's METRIC name=value line, such as latency_ms.",
+    );
+  const state = new LoopState(options);
+  const { folder } = state;
+  const fromFolder = (path: string): string => relative(folder, resolve(folder, path)) || ".";
+  const locks = options.lock?.map(fromFolder).map((path) => [path, hashPath(resolve(folder, path))]);
+  const absent = locks?.find(([, hash]) => hash === "");
+  if (absent)
+    throw new InputError(
+      `--lock names ${quote(absent[0])}, but there is no such file.`,
+      "Check the path; it is taken from the loop's folder.",
+    );
+  const scope = options.scope?.length ? options.scope.map(fromFolder) : undefined;
+  const branch = scope && currentBranch(folder);
+  const config: Config = {
+    type: "config",
+    name,
+    metricName: metric,
+    metricUnit: unit,
+    bestDirection: direction,
+    format: LOOP_FORMAT,
+    checks,
+    scope,
+    locks: locks && Object.fromEntries(locks),
+    branch,
+  };
+  // Git refuses a scope that lies outside the repository, and it should do so now.
+  Scope.of(folder, config)?.hash();
+
+  const [, manager = null, tests = null] = TOOLCHAINS.find(([file]) => existsSync(join(folder, file))) ?? [];
+  return state.locked(() => {
+    const { warnings, nextSegmentNumber: segment } = state;
+    state.append(config);
+    if (state.dropAllPending() > 0) warnings.push("A run of the last segment was never logged, and has been dropped.");
+    if (scope && branch === undefined)
+      warnings.push("This is not a git repository with a commit, so --scope will commit and restore nothing.");
+    for (const path of scope ?? [])
+      if (!existsSync(resolve(folder, path))) warnings.push(`--scope names ${quote(path)}, which does not exist yet.`);
+    return {
+      name,
+      metric,
+      direction,
+      segment,
+      checks: checks ?? null,
+      package_manager: manager,
+      suggested_checks: tests,
+      warnings,
+    };
+  });
+}

@@ -1,0 +1,48 @@
+export interface LoopOptions {
+  /** The folder that holds the loop's files, and in which its commands run. */
+  cwd?: string;
+  /** Keeps this agent's pending run apart from other agents'. */
+  agent?: string;
+}
+
+/** One line of the log. */
+export interface LoopRun {
+  /** From 1 in each segment. */
+  run: number;
+  commit: string;
+  /** Null for a crash. With `samples`, their median. */
+  metric: number | null;
+  metrics: Record<string, number>;
+  status: "keep" | "discard" | "crash" | "pending";
+  baseline: boolean;
+  description: string;
+  /** Seconds since 1970. */
+  timestamp: number;
+  segment: number;
+  confidence: number | null;
+  agent?: string;
+  command?: string;
+  samples?: number[];
+  checks_passed?: boolean;
+  /** Why it is a crash. */
+  error?: string;
+}
+
+export interface LoopStatus {
+  name: string;
+  metric: string;
+  unit: string;
+  direction: "lower" | "higher";
+  segment: number;
+  checks: string | null;
+  baseline: number | null;
+  best: number | null;
+  /** |best − baseline| / MAD of the segment's values; null under three runs, or where the MAD is 0. */
+  confidence: number | null;
+  /** With repeats: the one-sided Mann-Whitney p that the best run's samples beat the baseline's. */
+  p_value: number | null;
+  pending: LoopRun | null;
+  /** This segment's runs. */
+  runs: LoopRun[];
+  warnings: string[];
+}

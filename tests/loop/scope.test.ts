@@ -1,0 +1,94 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { expect, test } from "vitest";
+import { loop } from "../../src/index.js";
+import { folder, refusal } from "../support.js";
+
+/** A repository with a baseline, and with work of the user's own outside the scope: staged, unstaged and untracked. */
+async function repository(scope = ["src"]) {
+  const here = folder();
+  const cwd = here.dir;
+  const git = (...args) => execFileSync("git", args, { cwd, encoding: "utf8" }).trimEnd();
+  git("init", "--quiet", "--initial-branch=main");
+  for (const [key, value] of [
+    ["user.name", "test"],
+    ["user.email", "test@example.com"],
+    ["commit.gpgsign", "false"],
+  ])
+    git("config", key, value);
+  mkdirSync(here.path("src"));
+  for (const name of ["src/value", "src/old", "staged", "edited"]) here.write(name, "5");
+  git("add", ".");
+  git("commit", "--quiet", "--message", "Start");
+  await loop.init({ cwd, name: "n", metric: "ms", scope });
+  const measure = () => loop.run({ cwd, command: "echo METRIC ms=$(cat src/value)" });
+  await measure();
+  await loop.log({ cwd });
+  for (const name of ["staged", "edited", "untracked"]) here.write(name, "mine");
+  git("add", "staged");
+  const change = (value) => {
+    here.write("src/value", String(value));
+    here.write("src/[new] *.bin", Uint8Array.of(0, 255));
+    rmSync(here.path("src/old"));
+    return measure();
+  };
+  const outside = () =>
+    git("status", "--porcelain")
+      .split("\n")
+      .filter((line) => !line.includes("autoresearch"));
+  return { ...here, cwd, git, change, outside };
+}
+
+const MINE = [" M edited", "M  staged", "?? untracked"];
+
+test("keep commits the scope and nothing else", async () => {
+  const { cwd, git, change, outside } = await repository();
+  await change(3);
+  const { commit } = await loop.log({ cwd, description: "$(touch hacked) --faster" });
+  expect(git("show", "--name-only", "--format=%h %s").split("\n")).toEqual([
+    `${commit} $(touch hacked) --faster`,
+    "",
+    "src/[new] *.bin",
+    "src/old",
+    "src/value",
+  ]);
+  expect(outside()).toEqual(MINE);
+});
+
+test.each([false, true])(
+  "discard restores the scope and nothing else, and its patch brings the change back (staged: %s)",
+  async (staged) => {
+    const { cwd, git, change, outside, read, path } = await repository();
+    await change(9);
+    if (staged) git("add", "src");
+    const { files } = await loop.log({ cwd });
+    expect([outside(), read("src/value"), read("edited")]).toEqual([MINE, "5", "mine"]);
+    git("apply", files.patch);
+    expect([read("src/value"), existsSync(path("src/[new] *.bin")), existsSync(path("src/old"))]).toEqual([
+      "9",
+      true,
+      false,
+    ]);
+  },
+);
+
+test("a scope of the whole folder leaves the loop's own files alone", async () => {
+  const { cwd, change, git } = await repository(["."]);
+  await change(9);
+  await loop.log({ cwd, idea: "later" });
+  expect([
+    (await loop.status({ cwd })).runs.length,
+    (await loop.ideas({ cwd })).count,
+    git("ls-files", "autoresearch*"),
+  ]).toEqual([2, 1, ""]);
+});
+
+test("another branch, or an edit after the measurement, is refused", async () => {
+  const { cwd, git, change, write } = await repository();
+  await change(3);
+  git("switch", "--quiet", "--create", "other");
+  expect(await refusal(loop.log({ cwd }))).toMatch(/began on the branch "main"/);
+  git("switch", "--quiet", "main");
+  write("src/value", "100");
+  expect(await refusal(loop.log({ cwd }))).toMatch(/changed after they were measured/);
+});

@@ -9,9 +9,17 @@ import { readPacingConfig } from "../src/experiment/pacing-config.js";
 import * as library from "../src/index.js";
 import { BIN, folder, ROOT } from "./support.js";
 
-const PAGES = ["README.md", ...["docs", "examples"].flatMap((dir) => readdirSync(join(ROOT, dir), { recursive: true }).filter((name) => name.endsWith(".md")).map((name) => join(dir, name)))];
+const PAGES = [
+  "README.md",
+  ...["docs", "examples"].flatMap((dir) =>
+    readdirSync(join(ROOT, dir), { recursive: true })
+      .filter((name) => name.endsWith(".md"))
+      .map((name) => join(dir, name)),
+  ),
+];
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");
-const blocksOf = (page, language) => Array.from(textOf(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms")), ([, code]) => code);
+const blocksOf = (page, language) =>
+  Array.from(textOf(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms")), ([, code]) => code);
 const pagesWith = (language) => PAGES.filter((page) => blocksOf(page, language).length > 0);
 
 /** What a walkthrough promises that its reader will see. */
@@ -27,9 +35,18 @@ test.each(pagesWith("sh"))("the commands in %s run", (page) => {
   const { dir, path, write } = folder();
   for (const copied of ["spec", "examples"]) cpSync(join(ROOT, copied), path(copied), { recursive: true });
   chmodSync(write("gtm-ar", `#!/bin/sh\nexec '${process.execPath}' '${BIN}' "$@"\n`), 0o755);
-  const identity = Object.fromEntries(["AUTHOR", "COMMITTER"].flatMap((role) => [[`GIT_${role}_NAME`, "test"], [`GIT_${role}_EMAIL`, "test@example.com"]]));
+  const identity = Object.fromEntries(
+    ["AUTHOR", "COMMITTER"].flatMap((role) => [
+      [`GIT_${role}_NAME`, "test"],
+      [`GIT_${role}_EMAIL`, "test@example.com"],
+    ]),
+  );
   const env = { ...process.env, ...identity, PATH: `${dir}:${process.env.PATH}` };
-  const { status, stdout } = spawnSync("bash", ["-ec", `exec 2>&1\n${blocksOf(page, "sh").join("")}`], { cwd: dir, env, encoding: "utf8" });
+  const { status, stdout } = spawnSync("bash", ["-ec", `exec 2>&1\n${blocksOf(page, "sh").join("")}`], {
+    cwd: dir,
+    env,
+    encoding: "utf8",
+  });
   expect(status, stdout).toBe(0);
   if (PROMISED[page]) expect(stdout).toMatch(PROMISED[page]);
 });
@@ -38,19 +55,31 @@ test.each(pagesWith("js"))("the code in %s runs against the package", (page) => 
   const { dir, path, write } = folder();
   mkdirSync(path("node_modules"));
   symlinkSync(ROOT, path("node_modules/gtm-ar"));
-  for (const code of blocksOf(page, "js")) expect(spawnSync(process.execPath, [write("example.mjs", code)], { cwd: dir, encoding: "utf8" })).toMatchObject({ status: 0, stderr: "" });
+  for (const code of blocksOf(page, "js"))
+    expect(spawnSync(process.execPath, [write("example.mjs", code)], { cwd: dir, encoding: "utf8" })).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
 });
 
 test.each(pagesWith("yaml"))("the YAML in %s is valid", async (page) => {
   const { write } = folder();
   for (const code of blocksOf(page, "yaml")) {
     const path = write("example.yaml", code);
-    expect(code.includes("targets:") ? readPacingConfig(path).targets : Object.keys((await loadSpec(path)).spec.features)).not.toHaveLength(0);
+    expect(
+      code.includes("targets:") ? readPacingConfig(path).targets : Object.keys((await loadSpec(path)).spec.features),
+    ).not.toHaveLength(0);
   }
 });
 
 test("every link between pages leads to a file, and to a heading in it", () => {
-  const anchorsOf = (page) => Array.from(textOf(page).matchAll(/^#+ (.*)/gm), ([, heading]) => heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+  const anchorsOf = (page) =>
+    Array.from(textOf(page).matchAll(/^#+ (.*)/gm), ([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
   const broken = PAGES.flatMap((page) =>
     Array.from(textOf(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g))
       .filter(([, file, anchor]) => {
@@ -67,7 +96,8 @@ test("the JSON Schemas are those of the zod schemas", () => {
 });
 
 test("the library's exports are the ones that it has promised", () => {
-  const promised = "InputError compare evaluate exampleAccounts explain exportSpec init loop report review run score search tryWeights verify";
+  const promised =
+    "InputError compare evaluate exampleAccounts explain exportSpec init loop report review run score search tryWeights verify";
   expect(Object.keys(library).sort().join(" ")).toBe(promised);
   expect(Object.keys(library.loop).sort().join(" ")).toBe("ideas init log report run status");
 });
@@ -77,7 +107,9 @@ test("every command's help has an example", () => {
   const check = (words) => {
     const { stdout, status } = cli([...words, "--help"]);
     expect([words, status, /\nExamples?:\n {2}gtm-ar /.test(stdout)]).toEqual([words, 0, true]);
-    const commands = stdout.includes("[command]") ? Array.from(stdout.matchAll(/^ {2}(?!help|gtm-ar)([a-z][\w-]*) /gm), ([, name]) => name) : [];
+    const commands = stdout.includes("[command]")
+      ? Array.from(stdout.matchAll(/^ {2}(?!help|gtm-ar)([a-z][\w-]*) /gm), ([, name]) => name)
+      : [];
     return commands.reduce((count, name) => count + check([...words, name]), 1);
   };
   expect(check([])).toBe(30);

@@ -1,4 +1,4 @@
 model: health_score
 features:
-  session_depth: {weight: 20}
-  has_exported: {weight: 10}
+  session_depth: { weight: 20 }
+  has_exported: { weight: 10 }

@@ -21,7 +21,7 @@ export const healthScore: Population = {
   metric: "auc_roc_retain",
   effectsOn: "the log-odds of retention, from 0 to 1 in the feature",
   planted: PLANTED,
-  story: "The surprise is credit_limit_hits: friction that predicts retention.",
+  story: "The surprise is credit_limit_hits: friction that predicts retention. Healthier accounts also pay more.",
   draw(random) {
     const features = {
       search_intensity: fraction(random),
@@ -40,6 +40,6 @@ export const healthScore: Population = {
       noise_feature_2: fraction(random),
     };
     const retention = plantedSum(PLANTED, features) - 1.1;
-    return { features, retention, size: 0.15 * retention };
+    return { features, retention, size: 0.22 * retention };
   },
 };

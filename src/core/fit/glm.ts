@@ -148,7 +148,8 @@ export function fitGlm(
       loss = lossAt(coefficients);
       if (loss <= before + 1e-9) break;
     }
-    if (dot(gradient, move) / 2 < TOLERANCE || step === MAX_STEPS)
-      return { ...now, ...summed, coefficients, curvature };
+    if (dot(gradient, move) / 2 < TOLERANCE || step === MAX_STEPS) {
+      return { ...now, coefficients, weights: summed.weights, information: summed.information, curvature };
+    }
   }
 }

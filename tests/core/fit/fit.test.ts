@@ -72,6 +72,21 @@ test("an interaction earns a rule, unless rules are turned off", async () => {
   ]);
 });
 
+test("each rule is found in what the earlier ones leave unexplained", async () => {
+  const data = accounts(8000, (random) => {
+    const [a, b, c, d, e, f] = Array.from({ length: 6 }, () => random.below(2));
+    return { a, b, c, d, e, f, odds: 3 * a * b - 2 * c * d + 1.2 * e * f - 0.5 };
+  });
+  const rules = Object.values((await init({ data, maxRules: 3 })).spec.features).flatMap(
+    ({ when }) =>
+      when
+        ?.map(({ column }) => column)
+        .sort()
+        .join("") ?? [],
+  );
+  expect(rules).toEqual(["ab", "cd", "ef"]);
+});
+
 test("ids, row numbers, names, phones, free text, constants and leaks are left out, each with its reason", async () => {
   const data = accounts(800, (random, row) => ({
     usage: random.next(),

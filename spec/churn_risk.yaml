@@ -21,5 +21,5 @@ tiers:
   At risk: { min: 0, max: 60 }
 
 guardrails:
-  # The team can call only so many accounts.
-  tier_share.At risk: { max: 0.3 }
+  # Enough accounts to be worth a playbook, and no more than the team can call.
+  tier_share.At risk: { min: 0.15, max: 0.3 }

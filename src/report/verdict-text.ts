@@ -1,3 +1,4 @@
+import { isAuc } from "../core/evaluator/metrics.js";
 import { DEFAULT_COLUMNS, type Role } from "../core/model/spec.js";
 import type { Decision, Verdict } from "../core/stats/verdict.js";
 import { grouped, quote } from "../core/words.js";
@@ -50,7 +51,8 @@ export function verdictSentence(
       : gain === 0
         ? `leaves ${label} as it is`
         : `${gain > 0 ? "raises" : "lowers"} ${label} by ${Math.abs(gain).toFixed(4)}${interval}`;
-  const finding = `on ${grouped(accounts)} ${context.accounts}, compared with ${context.against}, ${context.subject} ${move}`;
+  const counted = isAuc(context.metric) ? "" : context.metric === "tier_separation" ? " with an LTV" : " that pay";
+  const finding = `on ${grouped(accounts)} ${context.accounts}${counted}, compared with ${context.against}, ${context.subject} ${move}`;
   return `${OPENINGS[decision]}: ${finding}${decision === "adopt" ? "" : `; ${reasons.join(", and ")}`}.`;
 }
 

@@ -93,7 +93,9 @@ export class Regression {
       inRange,
       least(room.filter((_, i) => Math.abs(this.fit.coefficients[i + 1]) >= major)),
     );
-    const scales = [mostlyInBounds, inBounds, mostlyInBounds * 0.9].filter(Number.isFinite);
+    // The scale decides who is in which tier, so under guardrails only some scales may be allowed.
+    const parts = this.spec.guardrails ? [0.9, 0.75, 0.6, 0.5, 0.4, 0.3] : [0.9];
+    const scales = [mostlyInBounds, inBounds, ...parts.map((part) => mostlyInBounds * part)].filter(Number.isFinite);
     return scales.map((scale) =>
       slopes.map((slope, i) => clamp(Math.round(slope * scale), features[i].min, features[i].max) | 0),
     );

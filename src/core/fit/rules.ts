@@ -160,8 +160,7 @@ function quadrantGains(
     totals[quadrant + 4]++;
     const base = quadrant * size;
     const weight = weights[row];
-    for (let at = row * width, end = at + width; at < end; at++)
-      if (values[at] !== 0) overlaps[base + positions[at]] += values[at] * weight;
+    for (let at = row * width, end = at + width; at < end; at++) overlaps[base + positions[at]] += values[at] * weight;
   }
   return [0, 1, 2, 3].map((quadrant) => {
     const overlap = overlaps.subarray(quadrant * size, (quadrant + 1) * size);

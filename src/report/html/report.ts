@@ -65,8 +65,7 @@ export async function report(options: ReportOptions = {}): Promise<ReportResult>
     runs,
   );
   const accounts = data === undefined ? undefined : await accountsSection(subject, { ...options, data }, warnings);
-  const name = (subject.specs?.after.model ?? "score").replaceAll("_", " ");
-  const title = name.charAt(0).toUpperCase() + name.slice(1);
+  const title = subject.specs?.after.model ?? "score";
   const method =
     subject.review.verdict &&
     "The verdict comes from accounts that the search never saw; an interval above 0 means that the gain is unlikely to be luck. ";

@@ -28,7 +28,7 @@ function bars(rows: [string, number][], largest: number): Markup {
   return html`<div class="points">${shown}</div>${rows.length > MOST_ROWS && html`<p class="about">and ${rows.length - MOST_ROWS} more</p>`}`;
 }
 
-/** A code such as 999 lies so far out that drawing it would squash the rest of the curve. */
+/** A code such as 999 is no part of the trend, so it is told in words. */
 function withoutCode(curve: Point[]): { drawn: Point[]; code?: Point } {
   const [before, beside, code] = curve.slice(-3);
   const isCode =

@@ -75,7 +75,7 @@ export function metricsSection({ before, after, review: { outcome, metric }, sid
   const absent = METRIC_KEYS.filter((key) => !(key in after)).map((key) => metricLabel(key, outcome));
   return section(
     "The metrics, before and after",
-    `On the ${grouped(after.n_scored ?? 0)} ${side}.`,
+    `On the ${grouped(after.n_scored ?? 0)} ${side}.${before ? " The grey figure is before." : ""}`,
     table([["By tier", ...tiers], ...tierRows]),
     table([["Overall", ""], ...overall]),
     absent.length > 0 && html`<p class="about">The data has no column for: ${absent.join("; ")}.</p>`,

@@ -25,9 +25,9 @@ footer { margin-top: 40px; padding-top: 14px; border-top: 1px solid var(--line);
 .grid.stats { --least: 220px; }
 figure, .stat { margin: 0; padding: 14px 16px; border-radius: 8px; background: var(--card); min-width: 0; }
 figcaption { margin-bottom: 8px; }
-.stat b, .stat span { display: block; }
+.stat b, .stat > span { display: block; }
 .stat b { font-size: 26px; line-height: 1.3; }
-.stat .was { display: inline; font-size: inherit; font-weight: 400; }
+.stat .was, .stat .arrow { font-size: inherit; font-weight: 400; }
 svg { display: block; width: 100%; max-width: 560px; height: auto; overflow: visible; }
 .key { white-space: nowrap; margin-right: 12px; }
 .key::before { content: ""; display: inline-block; width: 14px; height: 4px; margin-right: 5px; vertical-align: middle; background: var(--new); }
@@ -42,7 +42,12 @@ th { font-weight: 600; }
 .points i { height: 9px; border-radius: 2px; background: var(--new); }
 .points i.minus { background: var(--bad); }
 .points b { font-weight: 600; text-align: right; white-space: nowrap; }
-@media (max-width: 560px) { th, td { padding: 6px 5px; font-size: 13px; } td .was { display: block; } }
+@media screen and (max-width: 560px) {
+  main { padding: 20px 12px; } figure { padding: 12px 10px; }
+  th, td { padding: 6px 3px; font-size: 12px; } .words { min-width: 6.8em; } figure .words { min-width: 4em; overflow-wrap: normal; }
+  td .was { display: block; } td .arrow { display: none; }
+  .verdict p { font-size: 16px; }
+}
 @media print {
   @page { margin: 14mm; }
   body { font-size: 13px; print-color-adjust: exact; -webkit-print-color-adjust: exact; }

@@ -18,7 +18,7 @@ const HEADLINES: Record<Decision, string> = {
 /** "old → new", with the old value set back. */
 export function change(path: string, before: number | null | undefined, after: number | null | undefined): Markup {
   const [old, fresh] = [metricValue(path, before), metricValue(path, after)];
-  return html`${before !== undefined && old !== fresh && html`<span class="was">${old} →</span> `}${fresh}`;
+  return html`${before !== undefined && old !== fresh && html`<span class="was">${old}<span class="arrow"> →</span></span> `}${fresh}`;
 }
 
 function meaning({ review: { metric, outcome } }: Subject): string {

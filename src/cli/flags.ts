@@ -8,7 +8,7 @@ export function number(text: string): number {
   return value;
 }
 
-export function repeatable(text: string, earlier: string[] = []): string[] {
+function repeatable(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 

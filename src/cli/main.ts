@@ -22,6 +22,7 @@ function buildProgram(): Command {
   const program = new Command("gtm-ar")
     .description("Tune a health, churn or lead score against real outcomes, and learn whether the new one is better.")
     .version(VERSION)
+    .helpCommand("help [command]", "show a command's help")
     .exitOverride()
     .configureOutput({ outputError: () => {} })
     .addHelpText(

@@ -5,6 +5,11 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
 }
 
+/** One UTF-16 unit as \uXXXX, which JSON, YAML, JavaScript, Jinja and several SQL dialects all read. */
+export function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
 export function quoteList(items: readonly string[], most = 8): string {
   const shown = items.slice(0, most).map(quote).join(", ");
   return items.length > most ? `${shown} and ${items.length - most} more` : shown;

@@ -2,9 +2,9 @@ import { InputError } from "../core/errors.js";
 import { grouped } from "../core/words.js";
 
 export const MAX_ROWS = 10_000_000;
-export const MAX_COLUMNS = 2_000;
+const MAX_COLUMNS = 2_000;
 /** Rows times the columns that are read. Each costs about 13 bytes. */
-export const MAX_CELLS = 300_000_000;
+const MAX_CELLS = 300_000_000;
 /** One CSV record or JSONL line, in characters. */
 export const MAX_RECORD = 16 * 2 ** 20;
 /** A workbook's XML, unpacked. */

@@ -2,8 +2,7 @@ import { extname } from "node:path";
 import { InputError } from "../core/errors.js";
 import { AtomicFile } from "./files.js";
 
-export const TABLE_FORMATS = ["csv", "parquet", "jsonl"] as const;
-export type TableFormat = (typeof TABLE_FORMATS)[number];
+export type TableFormat = "csv" | "parquet" | "jsonl";
 
 /** Some rows of a table, by column. A blank is NaN or null. */
 export type Batch = readonly (readonly [name: string, values: Float64Array | readonly (string | null)[]])[];

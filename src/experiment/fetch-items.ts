@@ -1,7 +1,7 @@
 // Fetches every item of a paged JSON list.
 import { InputError } from "../core/errors.js";
 import { quote } from "../core/words.js";
-import { isRecord } from "../journal/store.js";
+import { isRecord } from "../journal/replay.js";
 import type { Source } from "./pacing-config.js";
 
 const MOST_PAGES = 500;

@@ -7,8 +7,7 @@ import { adjustForLooks } from "../core/stats/repeated-looks.js";
 import type { Status, VariantScore } from "./records.js";
 import type { Thresholds } from "./settings.js";
 
-export const RULES = ["sequential", "single-look"] as const;
-export type Rule = (typeof RULES)[number];
+export type Rule = "sequential" | "single-look";
 
 /** One variant's values, or its counts where the metric is a rate. */
 export type Arm = number[] | Proportion;

@@ -26,7 +26,7 @@ export interface Scored {
   warnings: string[];
 }
 
-export function armsOf({ variants, points, metric }: Experiment): [string, Arm][] {
+function armsOf({ variants, points, metric }: Experiment): [string, Arm][] {
   const parts = metricParts(metric);
   return variants.map((variant) => {
     const own = points.filter(

@@ -1,4 +1,5 @@
 // What differs between warehouses. Each function takes and returns SQL text.
+import { unicodeEscape } from "../core/words.js";
 
 export const DIALECT_NAMES = ["postgres", "duckdb", "sqlite", "snowflake", "bigquery", "spark"] as const;
 export type DialectName = (typeof DIALECT_NAMES)[number];
@@ -31,7 +32,7 @@ function backslashed(text: string, mark: string): string {
       ? `\\${character}`
       : /['`]/.test(character)
         ? character
-        : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+        : unicodeEscape(character),
   );
   return mark + escaped + mark;
 }

@@ -4,7 +4,8 @@ import { hasShares } from "../core/model/tiers.js";
 import { checkChoice } from "../core/options.js";
 import { refuseToOverwrite, writeAtomically } from "../data/files.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import { findRun, findTrials, readHistory } from "../journal/history.js";
+import { findRun, findTrials } from "../journal/find.js";
+import { readHistory } from "../journal/history.js";
 import { toMarkdown } from "../report/markdown.js";
 import { scorecardBlocks } from "../report/scorecard.js";
 import { TODAY, withAsOf } from "../scoring/as-of.js";
@@ -46,9 +47,7 @@ async function specInJournal(journal: string, at: string | undefined, warnings: 
   const history = byExperiment ? undefined : readHistory(journal);
   warnings.push(...((byExperiment ?? history)?.warnings ?? []));
   const runs = history?.runs ?? [];
-  const run =
-    byExperiment?.found[0].run ??
-    findRun(journal, runs, at ?? runs.findLast(({ header }) => header?.command !== "try")?.id);
+  const run = byExperiment?.found[0].run ?? findRun(journal, runs, at);
   const weights = byExperiment?.found[0].trial.weights_snapshot ?? run.bestWeights;
   if (!run.header) {
     if (!run.isUpstream)

@@ -1,15 +1,14 @@
 // A spec as one plain function, for a CRM's code step.
+
 import { toFixedPoint } from "../core/model/features.js";
 import { BLANK_WORDS, levelSpellings, NO_WORDS, valueSpellings, YES_WORDS } from "../core/model/levels.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
+import { unicodeEscape } from "../core/words.js";
 
 /** JSON that is also safe inside a script tag, and in engines that end a line at U+2028. */
 function literal(value: unknown): string {
-  return JSON.stringify(value).replace(
-    /[<\u2028\u2029\x7f-\x9f]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return JSON.stringify(value).replace(/[<\u2028\u2029\x7f-\x9f]/g, unicodeEscape);
 }
 
 function describe(

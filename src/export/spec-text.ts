@@ -1,5 +1,7 @@
 // Writes a spec for a person to edit: one line for a short feature, comments where they help.
+
 import type { Feature, Spec } from "../core/model/spec.js";
+import { unicodeEscape } from "../core/words.js";
 
 export interface SpecComments {
   top?: readonly string[];
@@ -30,10 +32,7 @@ function scalar(value: string | number): string {
   if (typeof value === "number") return String(value).replace(/^(-?\d)e/, "$1.0e");
   if (/^[A-Za-z_][\w./-]*( [\w./-]+)*$/.test(value) && !/^(y|n|yes|no|on|off|true|false|null)$/i.test(value))
     return value;
-  return JSON.stringify(value).replace(
-    UNPRINTABLE,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return JSON.stringify(value).replace(UNPRINTABLE, unicodeEscape);
 }
 
 function flow(value: unknown): string {

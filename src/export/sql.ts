@@ -1,8 +1,10 @@
 // A spec as one SELECT. It does the evaluator's arithmetic, in doubles and in the same order, so tiers agree exactly.
+
 import { toFixedPoint, UNIT } from "../core/model/features.js";
 import { BLANK_WORDS, levelSpellings, valueSpellings } from "../core/model/levels.js";
 import { type Condition, DEFAULT_COLUMNS, type Feature, type Spec } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
+import { unicodeEscape } from "../core/words.js";
 import { DIALECTS, type Dialect, type DialectName } from "./dialects.js";
 
 export interface SqlSettings {
@@ -150,12 +152,7 @@ function indent(sql: string): string {
 function tableSql({ table, dbt }: SqlSettings, dialect: Dialect): string {
   const parts = table.split(".");
   if (!dbt) return parts.map(dialect.identifier).join(".");
-  const names = parts
-    .slice(-2)
-    .map(
-      (part) =>
-        `'${part.replace(/[^\w -]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`)}'`,
-    );
+  const names = parts.slice(-2).map((part) => `'${part.replace(/[^\w -]/g, unicodeEscape)}'`);
   return `{{ ${parts.length > 1 ? "source" : "ref"}(${names.join(", ")}) }}`;
 }
 

@@ -1,11 +1,9 @@
 // Replays a tuning journal into one summary for each run. Memory grows with the runs and wins, not with the trials.
-import { InputError } from "../core/errors.js";
 import type { Metrics } from "../core/evaluator/metrics.js";
 import type { Weights } from "../core/model/spec.js";
-import { quote, suggest } from "../core/words.js";
-import { idNumber, JOURNAL_FORMAT, meansId, type ResultLine, type RunLine, type TrialLine } from "./records.js";
+import { idNumber, JOURNAL_FORMAT, type ResultLine, type RunLine, type TrialLine } from "./records.js";
+import { isRecord, type LogReader, type LogRecord, type Replayed, refuseNewerFormat, replayLog } from "./replay.js";
 import { resultSchema, runSchema, trialSchema } from "./schema.js";
-import { isRecord, type LogReader, type LogRecord, type Replayed, refuseNewerFormat, replayLog } from "./store.js";
 import { followsOn, upstreamMetrics, weightsBefore } from "./upstream.js";
 
 export interface Win {
@@ -217,40 +215,4 @@ export function readHistory(path: string, listener: Listener = {}): History {
   const replay = new Replay(path, listener);
   const replayed = replayLog(path, replay);
   return { ...replayed, runs: replay.runs, lastRun: replay.lastRun, lastExperiment: replay.lastExperiment };
-}
-
-/** The run that a person named, or else the last one. */
-export function findRun(path: string, runs: readonly RunHistory[], typed?: string): RunHistory {
-  if (runs.length === 0) throw new InputError(`${path} holds no runs.`, "Start one with `gtm-ar run`.");
-  const run = typed === undefined ? runs.at(-1) : runs.findLast(({ id }) => meansId(typed, id));
-  if (run) return run;
-  throw new InputError(
-    `${path} has no run ${quote(typed as string)}.`,
-    suggest(
-      typed as string,
-      runs.map(({ id }) => id),
-      "runs",
-    ),
-  );
-}
-
-export interface FoundTrial {
-  trial: TrialLine;
-  run: RunHistory;
-}
-
-export function findTrials(path: string, typed: readonly string[]): { found: FoundTrial[]; warnings: string[] } {
-  const found: FoundTrial[] = [];
-  const { warnings, lastExperiment } = readHistory(path, {
-    trial(trial, run) {
-      for (const [i, each] of typed.entries())
-        if (meansId(each, trial.experiment_id) && trialSchema.safeParse(trial).success) found[i] = { trial, run };
-    },
-  });
-  const missing = typed.find((_, i) => !found[i]);
-  if (missing === undefined) return { found, warnings };
-  throw new InputError(
-    `${path} has no experiment ${quote(missing)}.`,
-    `Its ids go up to number ${lastExperiment}; \`gtm-ar review\` lists the wins.`,
-  );
 }

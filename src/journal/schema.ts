@@ -7,7 +7,7 @@ const figure = z.nullable(z.number());
 const weights = z.record(z.string(), z.int());
 const spec = z.looseObject(specSchema.shape);
 
-export const metricsSchema = z.looseObject(
+const metricsSchema = z.looseObject(
   Object.fromEntries(
     METRIC_KEYS.map((key) => [key, z.optional(isByTier(key) ? z.record(z.string(), figure) : figure)]),
   ),

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { quote } from "../core/words.js";
 import { withFile, writeAtomically } from "../data/files.js";
-import { LogWriter, parseLine, refuseNewerFormat, replayLog } from "../journal/store.js";
+import { parseLine, refuseNewerFormat, replayLog } from "../journal/replay.js";
+import { LogWriter } from "../journal/store.js";
 import { type Config, configSchema, LOOP_FORMAT, normalise, type RunRecord, runSchema } from "./records.js";
 import type { LoopOptions, LoopRun } from "./types.js";
 

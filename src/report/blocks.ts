@@ -1,4 +1,5 @@
 // What a command has to say, apart from how it is shown. Renderers escape all text, so views need not.
+import { unicodeEscape } from "../core/words.js";
 
 export type Tone = "good" | "bad" | "unsure" | "quiet";
 
@@ -16,9 +17,7 @@ const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
 /** One line that a terminal will only print. */
 export function printable(text: string): string {
-  return text.replace(UNSAFE, (character) =>
-    "\n\r\t".includes(character) ? " " : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return text.replace(UNSAFE, (character) => ("\n\r\t".includes(character) ? " " : unicodeEscape(character)));
 }
 
 /** A word that a POSIX shell will take as it is, for commands that the user is told to type. */

@@ -75,7 +75,7 @@ export function runView(result: RunResult, source: string, next: string): Block[
     result.stopped === "interrupted" ? "the run was interrupted; the same command goes on from here" : NO_HOLDOUT;
   return [
     {
-      heading: `${result.run_id}: ${count(result.trials, "trial")} on ${source} (${count(result.rows, "account")}), ${grouped(result.wins)} kept, in ${result.search_seconds.toFixed(2)} s`,
+      heading: `${result.run_id}: ${count(result.trials, "trial")} for ${metric} on ${source} (${count(result.rows, "account")}), ${grouped(result.wins)} kept, in ${result.search_seconds.toFixed(2)} s`,
     },
     overallTable(baseline, best, metric, outcome),
     weightsTable(result),

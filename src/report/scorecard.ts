@@ -14,7 +14,7 @@ const OPERATORS = {
   "!=": "is not",
 };
 
-export function describeRule(when: readonly Condition[]): string {
+function describeRule(when: readonly Condition[]): string {
   return when.map(({ column, op, value }) => `${column} ${OPERATORS[op]} ${value}`).join(" and ");
 }
 

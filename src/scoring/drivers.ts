@@ -2,7 +2,7 @@
 import { statedRange, UNIT } from "../core/model/features.js";
 import type { Feature } from "../core/model/spec.js";
 
-export const DRIVERS = 3;
+const DRIVERS = 3;
 
 /** The few features with the largest amounts in each row. */
 class Leaders {

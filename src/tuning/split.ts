@@ -16,7 +16,7 @@ export interface SplitOptions {
   timeColumn?: string;
 }
 
-export const DEFAULT_HOLDOUT = 0.25;
+const DEFAULT_HOLDOUT = 0.25;
 
 export function checkSplitOptions({ holdout, holdoutData, timeColumn }: SplitOptions): void {
   checkNumber("--holdout", holdout, { min: 0, max: 0.9 });

@@ -1,7 +1,7 @@
 // Turns a term's fitted effects into a feature that a person can read: values in 0..1, few knots, no needless turns.
 import { curveAt } from "../model/features.js";
 import type { Feature } from "../model/spec.js";
-import { roundTo } from "../numbers.js";
+import { roundTo, sum } from "../numbers.js";
 import { dot } from "./matrix.js";
 import type { LevelTerm, NumberTerm, Term } from "./terms.js";
 
@@ -100,7 +100,7 @@ function scaleOf(effects: readonly number[]): { scale: (effect: number) => numbe
 }
 
 function shapeLevels({ levels, mass }: LevelTerm, { effects }: Effects): Shaped {
-  const average = dot(effects, mass) / mass.reduce((sum, rows) => sum + rows);
+  const average = dot(effects, mass) / sum(mass);
   const filled = [...effects].map((effect, slot) => (mass[slot] > 0 ? effect : average));
   const { scale, effect } = scaleOf(filled);
   const listed = levels

@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import { allRows, clamp, extent } from "../numbers.js";
+import { allRows, clamp, extent, sum } from "../numbers.js";
 import { quote } from "../words.js";
 import { featureValues, numericInput, statedRange, toFixedPoint, UNIT } from "./features.js";
 import type { Spec } from "./spec.js";
@@ -34,7 +34,7 @@ export function largestSum(table: Table, spec: Spec): number {
     const { min, max } = features[i][1];
     return Math.max(Math.abs(min), Math.abs(max)) * (Math.max(-low, high) * UNIT + 1);
   });
-  const total = reach.reduce((sum, value) => sum + value, Math.abs(toFixedPoint(spec.intercept)));
+  const total = sum(reach) + Math.abs(toFixedPoint(spec.intercept));
   if (total < 2 ** 53) return total;
   const [name] = features[reach.indexOf(Math.max(...reach))];
   throw new InputError(

@@ -1,3 +1,4 @@
+import { sum } from "../numbers.js";
 import { guardrailProblem } from "../search/guardrails.js";
 import { nameKey, quote } from "../words.js";
 import { levelKey } from "./levels.js";
@@ -94,7 +95,7 @@ function* tierProblems({ tiers, max_score }: Spec): Generator<Problem> {
       yield { path, cause: `there is a gap: no tier holds the scores from ${max} to ${max_score}`, fix };
   }
   const shares = rising.flatMap(([, tier]) => tier.share ?? []);
-  const total = shares.reduce((sum, share) => sum + share, 0);
+  const total = sum(shares);
   if (shares.length === rising.length && Math.abs(total - 1) > 0.011 && Math.abs(total - 100) > 1.1) {
     yield {
       path: ["tiers"],

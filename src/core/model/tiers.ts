@@ -1,4 +1,4 @@
-import { countBelow, roundTo } from "../numbers.js";
+import { countBelow, roundTo, sum } from "../numbers.js";
 import { toFixedPoint, UNIT } from "./features.js";
 import type { Spec, Tier } from "./spec.js";
 
@@ -65,7 +65,7 @@ export function fitTiers(spec: Spec, scores: Float64Array): Record<string, Tier>
   const sorted = new Int32Array(scores).sort();
   const { names } = ladderOf(spec.tiers);
   const shares = names.map((name) => spec.tiers[name].share ?? 0);
-  const total = shares.reduce((sum, share) => sum + share);
+  const total = sum(shares);
   // Each tier above a cut-off needs one score of its own, so the k-th cut-off from the top has a highest place.
   const mostBelow: number[] = [];
   for (let end = sorted.length; mostBelow.length < names.length - 1; mostBelow.unshift(end)) {

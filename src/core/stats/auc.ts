@@ -1,4 +1,4 @@
-import { countBelow, pick, rowsWhere } from "../numbers.js";
+import { countBelow, moments, pick, rowsWhere } from "../numbers.js";
 
 function byLabel(scores: Float64Array, labels: Float64Array, label: number): Float64Array {
   return pick(
@@ -42,8 +42,8 @@ export function pairedAucGain(
       return byLabel(scores, labels, label).map((score) => placement(others, score));
     });
     const changes = fresh.map((value, i) => value - old[i]);
-    const mean = changes.reduce((sum, change) => sum + change, 0) / changes.length;
-    variance += changes.reduce((sum, change) => sum + (change - mean) ** 2, 0) / (changes.length - 1) / changes.length;
+    const { n, mean, deviation } = moments(changes);
+    variance += deviation ** 2 / (n - 1);
     gain = mean;
   }
   return { gain, variance };

@@ -1,4 +1,4 @@
-import { countBelow } from "../numbers.js";
+import { countBelow, sum } from "../numbers.js";
 import { upperTail } from "./normal.js";
 
 /** As in SciPy: exact where there are no ties and one sample has at most this many values. */
@@ -16,7 +16,7 @@ function exactLowerTail(u: number, small: number, large: number): number {
     for (let k = i; k <= u; k++) ways[k] += ways[k - i];
     arrangements *= (large + i) / i;
   }
-  return ways.reduce((sum, count) => sum + count) / arrangements;
+  return sum(ways) / arrangements;
 }
 
 /**

@@ -1,5 +1,5 @@
 import { isAuc, type Objective } from "../evaluator/metrics.js";
-import { clamp, moments, quantileOfSorted } from "../numbers.js";
+import { clamp, moments, quantileOfSorted, sum } from "../numbers.js";
 import { Random } from "../random.js";
 import { pairedAucGain } from "./auc.js";
 import { endSum, type Ranking, rank } from "./ranking.js";
@@ -68,7 +68,7 @@ export function pairedGain(
   seed: number,
 ): PairedGain {
   if (!isAuc(objective)) return bootstrapGain(objective, before, after, outcome, seed);
-  const good = outcome.reduce((sum, label) => sum + label, 0);
+  const good = sum(outcome);
   const rarer = Math.min(good, outcome.length - good);
   if (rarer === 0) return { gain: null, interval: null };
   const { gain, variance } = pairedAucGain(before, after, outcome);

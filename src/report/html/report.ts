@@ -2,7 +2,8 @@ import { InputError } from "../../core/errors.js";
 import { count } from "../../core/words.js";
 import { type DataOptions, loadDataset, sampleOf } from "../../data/dataset.js";
 import { refuseToOverwrite, writeAtomically } from "../../data/files.js";
-import { findRun, readHistory } from "../../journal/history.js";
+import { findRun } from "../../journal/find.js";
+import { readHistory } from "../../journal/history.js";
 import { DEFAULT_JOURNAL } from "../../journal/records.js";
 import { applySplit } from "../../tuning/split.js";
 import { dataSection } from "./data-section.js";
@@ -60,10 +61,7 @@ export async function report(options: ReportOptions = {}): Promise<ReportResult>
   const { journal = DEFAULT_JOURNAL, data, out } = options;
   if (out !== undefined) refuseToOverwrite(out, [journal, data]);
   const { runs, warnings } = readHistory(journal);
-  const subject = subjectOf(
-    findRun(journal, runs, options.run ?? runs.findLast(({ header }) => header?.command !== "try")?.id),
-    runs,
-  );
+  const subject = subjectOf(findRun(journal, runs, options.run), runs);
   const accounts = data === undefined ? undefined : await accountsSection(subject, { ...options, data }, warnings);
   const title = subject.specs?.after.model ?? "score";
   const method =

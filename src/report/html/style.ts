@@ -14,7 +14,7 @@ h2 { font-size: 22px; margin: 44px 0 2px; }
 h3 { font-size: 15px; margin: 0; }
 p { margin: 0 0 12px; }
 .lead, .about, figcaption, footer, .was, th, .stat span { color: var(--soft); }
-.about, figcaption, footer, .stat span { font-size: 13.5px; }
+.about, figcaption, footer, .stat > span { font-size: 13.5px; }
 footer { margin-top: 40px; padding-top: 14px; border-top: 1px solid var(--line); }
 .verdict { border-left: 6px solid var(--tone); padding: 4px 0 4px 18px; margin: 12px 0 20px; }
 .verdict h1, .toned { color: var(--tone); }
@@ -54,6 +54,8 @@ th { font-weight: 600; }
   main { padding: 0; }
   .grid { --least: 300px; } .grid.stats { --least: 180px; } .grid.cards { grid-template-columns: repeat(3, 1fr); }
   .points, table { font-size: 11.5px; } th, td { padding: 3px 6px; }
+  .stat b { font-size: 17px; } .verdict p { font-size: 15px; } footer { margin-top: 12px; break-before: avoid; }
+  .about, figcaption, footer, .stat > span { font-size: 11px; }
   .scroll { overflow: visible; }
   figure, .stat, tr, .scroll { break-inside: avoid; }
   h2, .lead { break-after: avoid; } h2 { margin-top: 24px; }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { toMarkdown } from "../report/markdown.js";
 import type { CompareOptions } from "../tuning/compare.js";
-import { addColumnFlags, addMetricFlag, choice, DATA_HELP, define, number } from "./flags.js";
+import { AS_OF_FLAG, addColumnFlags, addMetricFlag, choice, DATA_HELP, define, number } from "./flags.js";
 import { EXIT, type OutputFlags, show } from "./output.js";
 
 type Flags = Omit<CompareOptions, "incumbent" | "candidate"> & OutputFlags & { check?: boolean };
@@ -24,6 +24,7 @@ export function addCompare(program: Command): void {
     .option("--max-tier-movement <share>", "gate: at most this share of accounts may change tier", number)
     .option("--max-segment-drop <drop>", "gate: the objective may fall at most this much in a segment", number)
     .option("--check", "exit 1 if a gate fails, or the candidate is clearly worse")
+    .option(...AS_OF_FLAG)
     .option("--seed <n>", "the random seed (default: 42)", number)
     .addOption(
       choice("--format <format>", "markdown suits a pull request (default: text)", ["text", "markdown", "json"]),

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { EvaluateOptions } from "../tuning/evaluate.js";
-import { addColumnFlags, addSpecSourceFlags, choice, define } from "./flags.js";
+import { AS_OF_FLAG, addColumnFlags, addSpecSourceFlags, choice, define } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
 export function addEval(program: Command): void {
@@ -12,6 +12,7 @@ export function addEval(program: Command): void {
     "eval --data june.csv --spec best_spec.yaml --reference january.csv",
   );
   addSpecSourceFlags(command)
+    .option(...AS_OF_FLAG)
     .option("--reference <file>", "older data, to report drift against")
     .addOption(
       choice("--format <format>", "metric-lines prints what `gtm-ar loop` reads (default: text)", [

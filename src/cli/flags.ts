@@ -30,6 +30,8 @@ export function define(parent: Command, signature: string, summary: string, ...e
 
 export const DATA_HELP = "CSV, TSV, xlsx, JSONL or Parquet; - for standard input";
 
+export const AS_OF_FLAG = ["--as-of <date>", "count date features up to this day (YYYY-MM-DD, or today)"] as const;
+
 export function addReadFlags(command: Command): Command {
   return command
     .optionsGroup("Reading the file:")
@@ -42,7 +44,7 @@ export function addReadFlags(command: Command): Command {
 export function addColumnFlags(command: Command): Command {
   command
     .optionsGroup("Columns (usual names are found without these):")
-    .option("--churn-column <column[=value]>", "yes for accounts that were lost")
+    .option("--churn-column <column[=value]>", "yes for accounts that were lost; the value may be a list, or * for any")
     .option("--retain-column <column[=value]>", "yes for accounts that stayed")
     .option("--success-column <column[=value]>", "yes for leads or deals that converted")
     .option("--id-column <column>", "the account's id")
@@ -63,7 +65,7 @@ export function acceptColumnFlags(command: Command, listed: string[] = []): Comm
 }
 
 export function addScoringFlags(command: Command): Command {
-  addSpecSourceFlags(command).option("--as-of <date>", "count date features up to this day (YYYY-MM-DD, or today)");
+  addSpecSourceFlags(command).option(...AS_OF_FLAG);
   return acceptColumnFlags(command, ["id-column", "sheet", "decimal", "date-order"]);
 }
 

@@ -108,6 +108,7 @@ export class CellsBuilder {
     if (whole === 0 || whole > 15 || (whole > 1 && text.charCodeAt(first) === 48)) return false;
     const decimals = point < 0 ? 0 : length - point - 1;
     // Up to 15 digits, both operands are exact, so the quotient is the correctly rounded value.
+    if (whole + decimals > 15 && whole > 9) return false;
     if (whole + decimals > 15) this.pushNumber(Number(text));
     else this.pushNumber((first ? 0 - mantissa : mantissa) / POWERS_OF_TEN[decimals], decimals);
     return true;

@@ -68,6 +68,11 @@ export class DataColumn implements Column {
       }
       this.table.reading.note(`${found}; such cells count as blank.`, `words ${this.name}`);
     }
+    if (!this.cachedNumbers && this.currencies().length > 1) {
+      this.table.reading.note(
+        `${this.table.reading.source}: ${quote(this.name)} mixes currencies (${quoteList(this.currencies())}), and they are not converted.`,
+      );
+    }
     this.cachedNumbers ??= numbersOf(this.cells, survey, this.decimalMark(), yesAndNo);
     return this.cachedNumbers;
   }
@@ -138,8 +143,7 @@ export class DataColumn implements Column {
     if (numbers.every((value) => value === 0 || value === 1 || Number.isNaN(value)) && labels.every(isYesOrNo))
       return "yes/no";
     const namedAsDate = /(^|_)(date|timestamp)(_|$)|_(at|on)$/.test(snakeCase(this.name));
-    if (isMostlyNumbers(survey) && !namedAsDate)
-      return labels.some((label) => /^0\d{3,}$/.test(label)) ? "text" : "number";
+    if (isMostlyNumbers(survey) && !namedAsDate) return "number";
     const { dateRows, strayRows } = this.surveyedDates();
     if (
       dateRows > 0 &&

@@ -6,6 +6,8 @@ import type { Outcomes } from "../core/model/outcomes.js";
 import { type ColumnRoles, DEFAULT_COLUMNS, featureColumns, type Spec } from "../core/model/spec.js";
 import { allRows } from "../core/numbers.js";
 import { count, nameKey, quote, quoteList } from "../core/words.js";
+import { noteStaleDates } from "./as-of.js";
+import { listValues } from "./column.js";
 import { hashIds } from "./ids.js";
 import { lackedRole, readOutcomes, unavailableMetrics, unknownLabel } from "./outcomes.js";
 import { type Data, readHashedTable } from "./read.js";
@@ -62,6 +64,7 @@ export async function loadDataset(
   const dataset = datasetWithRoles(table, sha256, roles);
   const { reading } = table;
   for (const guess of guesses) reading.note(guess);
+  for (const spec of specs) noteStaleDates(table, spec);
   for (const [role, name] of Object.entries(absent))
     reading.note(`${table.source} has no column ${quote(name)}, which the spec names as its ${role}.`);
   const blanks = Object.entries(dataset.blanks).map(([name, blank]) => `${quote(name)} in ${count(blank, "row")}`);
@@ -123,8 +126,15 @@ export function requireMetric({ table, outcomes, unavailable }: Dataset, key: Me
     .filter((column) => column.kind() === "yes/no")
     .map(({ name }) => name)
     .reverse();
+  const status = table.columns.find(
+    (column) => /status|stage|outcome|result/.test(nameKey(column.name)) && column.kind() === "text",
+  );
+  const hints = [
+    ...(candidates.length > 0 ? [` The yes/no columns are ${quoteList(candidates)}.`] : []),
+    ...(status ? [` ${quote(status.name)} holds ${listValues(status)}.`] : []),
+  ];
   throw new InputError(
-    `${lacks}, and no other column is plainly the outcome.`,
-    `Name it with --churn-column, --retain-column or --success-column (COLUMN, or COLUMN=VALUE).${candidates.length > 0 ? ` The yes/no columns are ${quoteList(candidates)}.` : ""}`,
+    `${table.source} has no column that is plainly the outcome, such as ${quote(unavailable[key])}, and ${wantedBy} needs one.`,
+    `Name it with --churn-column, --retain-column or --success-column (COLUMN, or COLUMN=VALUE).${hints.join("")}`,
   );
 }

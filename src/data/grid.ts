@@ -6,7 +6,7 @@ import { numbersOf, provenMark, surveyNumbers } from "./column-numbers.js";
 import { filledCells, findHeader, isDescriptions, isFooter, isTotals, textAt } from "./grid-edges.js";
 import { checkColumns, checkRows } from "./limits.js";
 import type { Reading } from "./reading.js";
-import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "./table.js";
+import { cleanHeader, DataTable, HeaderOnly, noRows, refuseDuplicateHeaders } from "./table.js";
 
 export interface GridRow {
   cells: readonly (string | number)[];
@@ -74,6 +74,12 @@ class Body {
       throw new InputError(
         `${this.at(row)}: the header stands here again, so the file may be stitched from two.`,
         "Remove this line, and check that the columns below it are in the same order.",
+      );
+    }
+    if (cells.length > this.width && cells.slice(this.width).some((cell) => String(cell).trim() !== "")) {
+      this.reading.note(
+        `${this.at(row)}: there is a value to the right of the last header. If a cell holds the delimiter without quotes, this row's cells are shifted.`,
+        "beyond the header",
       );
     }
     const { builders } = this;
@@ -213,6 +219,6 @@ export function* gridTables(
   }
   body ??= openBody(held, reading, unit);
   closeBody(body, held, reading);
-  if (body.rows === 0) throw noRows(reading.source);
+  if (body.rows === 0) throw new HeaderOnly(reading.source);
   yield body.take();
 }

@@ -26,6 +26,12 @@ export function readNumber(cell: string): NumberReadings {
     .trim();
   const bracketed = /^([^\d(]*)\((.*)\)([^\d)]*)$/.exec(text);
   if (bracketed) text = `-${bracketed.slice(1).join("").trim()}`;
+  // Only beside a currency sign is $15K sure to be an amount: 3M may be three months.
+  if (/[$€£]/.test(text))
+    text = text.replace(
+      /(?<=\d) ?(k|m|bn?)\b/i,
+      (_, size: string) => `e${3 + 3 * "kmb".indexOf(size[0].toLowerCase())}`,
+    );
   const parts = PARTS.exec(text);
   if (!parts) return NOT_A_NUMBER;
   const [, outerSign, before, innerSign, digits, exponent = "e0", percent, after, endSign] = parts;

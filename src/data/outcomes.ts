@@ -52,10 +52,40 @@ export function unknownLabel(
   const named = `${column.name}=VALUE`;
   return new InputError(
     `${table.place(row)}: ${quote(column.name)} holds ${quote(column.text(row))}, which is not yes or no. Its values are ${listValues(column)}.`,
-    takesValue
-      ? `Say which value means ${role === "churn_column" ? "churned" : "yes"}: ${flag} ${/^[\w=]+$/.test(named) ? named : quote(named)}`
-      : `Write it as 1/0 or yes/no, or leave it out with --exclude ${quote(column.name)}.`,
+    takesValue && column.kind() === "date"
+      ? `If a date means yes and a blank means no, pass ${flag} ${quote(`${column.name}=*`)}`
+      : takesValue
+        ? `Say which value means ${role === "churn_column" ? "churned" : "yes"}: ${flag} ${/^[\w=]+$/.test(named) ? named : quote(named)}`
+        : `Write it as 1/0 or yes/no, or leave it out with --exclude ${quote(column.name)}.`,
   );
+}
+
+/** As a label's value: any filled cell is yes, and a blank is no. */
+const ANY_VALUE = "*";
+
+/** For each of a column's labels: 1 if it is one of the values that mean yes, NaN if it is blank, else 0. */
+function namedValues(table: DataTable, column: DataColumn, yes: string, flag: string): number[] {
+  const { labels } = column.labels();
+  const keys = labels.map(levelKey);
+  const occurs = (value: string): boolean => valueSpellings(value).some((spelling) => keys.includes(spelling));
+  const named = occurs(yes) ? [yes] : yes.split(",");
+  if (!named.some(occurs)) {
+    throw new InputError(
+      `${table.source}: ${quote(column.name)} never has the value ${quote(yes)}. Its values are ${listValues(column)}.`,
+      `Give one of those to ${flag}, as COLUMN=VALUE.`,
+    );
+  }
+  const spellings = named.flatMap(valueSpellings);
+  const values = keys.map((key) => (spellings.includes(key) ? 1 : isBlank(key) ? Number.NaN : 0));
+  const noes = [
+    ...new Map(labels.flatMap((label, code) => (values[code] === 0 ? [[keys[code], label] as const] : []))).values(),
+  ];
+  if (noes.length > 1 || !named.every(occurs)) {
+    table.reading.note(
+      `In ${quote(column.name)}, ${quoteList(named.filter(occurs))} counts as yes, and ${quoteList(noes)} as no. Several values can mean yes: COLUMN=A,B. Remove the rows whose outcome is still open.`,
+    );
+  }
+  return values;
 }
 
 function readLabel(table: DataTable, column: DataColumn, role: Role, roles: ColumnRoles): Float64Array {
@@ -66,14 +96,8 @@ function readLabel(table: DataTable, column: DataColumn, role: Role, roles: Colu
     throw unknownLabel(table, column, role, flag);
   }
   const { codes, labels } = column.labels();
-  const spellings = valueSpellings(yes);
-  const values = labels.map((label) => (spellings.includes(levelKey(label)) ? 1 : isBlank(label) ? Number.NaN : 0));
-  if (!values.includes(1)) {
-    throw new InputError(
-      `${table.source}: ${quote(column.name)} never has the value ${quote(yes)}. Its values are ${listValues(column)}.`,
-      `Give one of those to ${flag}, as COLUMN=VALUE.`,
-    );
-  }
+  const values =
+    yes === ANY_VALUE ? labels.map((label) => Number(!isBlank(label))) : namedValues(table, column, yes, flag);
   return new Float64Array(codes).map((code) => values[code]);
 }
 

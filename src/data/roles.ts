@@ -180,6 +180,12 @@ export function resolveRoles(
     taken.set(column, role);
   };
 
+  const tellGuess = (role: Role, { name }: DataColumn): void => {
+    resolved.guesses.push(
+      `Taking ${quote(name)} as ${ROLE_FACTS[role].meaning} (${ROLE_FACTS[role].flag} names another).`,
+    );
+  };
+
   for (const role of wanted) {
     const flag = flagged(options, role);
     if (flag === undefined) continue;
@@ -203,6 +209,7 @@ export function resolveRoles(
       (spec[role] !== undefined || !taken.has(column))
     ) {
       assign(role, column, isLabelRole(role) ? spec[VALUE_KEYS[role]] : undefined);
+      if (spec[role] === undefined && column.name !== DEFAULT_COLUMNS[role]) tellGuess(role, column);
     } else if (!column && spec[role] !== undefined && !(isLabelRole(role) && hasLabelFlag)) {
       resolved.absent[role] = spec[role];
     }
@@ -218,9 +225,7 @@ export function resolveRoles(
     if (!column) continue;
     assign(role, column);
     delete resolved.absent[role];
-    resolved.guesses.push(
-      `Taking ${quote(column.name)} as ${ROLE_FACTS[role].meaning} (${ROLE_FACTS[role].flag} names another).`,
-    );
+    tellGuess(role, column);
     if (role === "retain_column" && SUCCESS.test(nameKey(column.name))) roles.outcome = "conversion";
   }
   if (options.successColumn !== undefined) roles.outcome = "conversion";

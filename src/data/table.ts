@@ -72,3 +72,10 @@ export function noRows(source: string): InputError {
     "Export it again, with a header and one row for each account.",
   );
 }
+
+/** A sound file that has no rows, as against one that an export left empty. */
+export class HeaderOnly extends InputError {
+  constructor(source: string) {
+    super(noRows(source).message, noRows(source).fix);
+  }
+}

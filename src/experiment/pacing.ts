@@ -4,7 +4,7 @@ import { InputError } from "../core/errors.js";
 import { clamp } from "../core/numbers.js";
 import { quote } from "../core/words.js";
 import { readTable } from "../data/read.js";
-import type { DataTable } from "../data/table.js";
+import { type DataTable, HeaderOnly } from "../data/table.js";
 import { Clock, mondayOf } from "./clock.js";
 import { fetchItems, valueAt } from "./fetch-items.js";
 import { Lab } from "./lab.js";
@@ -68,12 +68,18 @@ async function daysFrom(
     return new Lab(settings.log)
       .find(source.experiment)
       .points.map(({ timestamp }) => clock.days(Date.parse(timestamp)));
-  if (source.file !== undefined)
-    return localDays(
-      await readTable(isAbsolute(source.file) ? source.file : join(dirname(config), source.file)),
-      source,
-      clock,
-    );
+  if (source.file !== undefined) {
+    try {
+      return localDays(
+        await readTable(isAbsolute(source.file) ? source.file : join(dirname(config), source.file)),
+        source,
+        clock,
+      );
+    } catch (error) {
+      if (error instanceof HeaderOnly) return [];
+      throw error;
+    }
+  }
   const field = source.date_column ?? DEFAULT_DATE_COLUMN;
   const items = await fetchItems(source, environment);
   return items.length === 0

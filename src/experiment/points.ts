@@ -1,7 +1,7 @@
 // Logging data points, one from flags or many from a file.
 import { InputError } from "../core/errors.js";
 import { nameKey, quote, quoteList, suggest } from "../core/words.js";
-import { readTable } from "../data/read.js";
+import { readHashedTable } from "../data/read.js";
 import type { ReadOptions } from "../data/reading.js";
 import type { DataTable } from "../data/table.js";
 import { isRecord } from "../journal/replay.js";
@@ -109,15 +109,20 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
       "Pass both --variant and --metrics, or else --from FILE.",
     );
   }
-  const table = from === undefined ? undefined : await readTable(from, options);
+  const { table, sha256 } =
+    from === undefined ? { table: undefined, sha256: undefined } : await readHashedTable(from, options);
+  const origin = sha256 && `file ${sha256.slice(0, 16)}`;
   return changeLab(settings.log, (lab) => {
     const experiment = lab.find(options.experimentId, options.agent);
     const { id } = experiment;
     const points = table
       ? pointsIn(table, experiment)
       : [checkPoint(experiment, variant as string, parseMetrics(metrics as string), "")];
+    if (origin && experiment.points.some((point) => point.origin === origin))
+      lab.warnings.push(`A file with these very rows was logged to ${id} before, so they now count twice.`);
     const timestamp = now();
-    for (const point of points) lab.add({ type: "point", id, ...point, notes: point.notes ?? notes, timestamp });
+    for (const point of points)
+      lab.add({ type: "point", id, ...point, notes: point.notes ?? notes, timestamp, origin });
     lab.warnings.push(...(table?.reading.notes ?? []));
     if (!isOpen(experiment))
       lab.warnings.push(`${id} has ended as ${statusOf(experiment)}; the data is kept, but that result stands.`);

@@ -59,6 +59,8 @@ function liftInterval(
   lift: (from: number, to: number) => number,
   resamples: number,
 ): [number, number] | null {
+  // Every resample of no hits has no hits, which is no evidence that the rate is 0.
+  if ([baseline, arm].some((each) => !Array.isArray(each) && each.hits === 0)) return null;
   const random = new Random(SEED);
   // Sorted, so that the order of logging does not matter.
   const [from, to] = [baseline, arm].map((each) => (Array.isArray(each) ? each.toSorted((a, b) => a - b) : each));

@@ -11,6 +11,8 @@ export interface Dialect {
   double: string;
   /** A column as a double; NULL where it is blank or NaN. */
   number(column: string): string;
+  /** Whether a column's text has a digit in it. */
+  hasDigit(column: string): string;
   /** A column as text without white space at its ends. */
   trimmed(column: string): string;
   /** Whole days from a column's date to `day`. */
@@ -59,6 +61,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     // By way of text, since no one cast takes booleans, numbers and text with blanks in it.
     number: (column) =>
       `CASE WHEN ${column}::text ~ '^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)? *$' THEN ${column}::text::float8 WHEN LOWER(${column}::text) IN ${YES} THEN 1 WHEN LOWER(${column}::text) IN ${NO} THEN 0 END`,
+    hasDigit: (column) => `${column}::text ~ '[0-9]'`,
     trimmed: (column) => `BTRIM(${column}::text, E' \\t\\r\\n\\u00a0')`,
     daysBefore: (column, day) => `${day} - CAST(NULLIF(BTRIM(${column}::text), '') AS DATE)`,
     lowersOnlyAscii: true,
@@ -67,6 +70,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     ...COMMON,
     number: (column) =>
       `NULLIF(COALESCE(TRY_CAST(${column} AS DOUBLE), CAST(TRY_CAST(${column} AS BOOLEAN) AS DOUBLE)), CAST('NaN' AS DOUBLE))`,
+    hasDigit: (column) => `REGEXP_MATCHES(CAST(${column} AS VARCHAR), '[0-9]')`,
     trimmed: (column) => `TRIM(CAST(${column} AS VARCHAR), ' ' || CHR(9) || CHR(10) || CHR(13) || CHR(160))`,
     daysBefore: (column, day) => `DATE_DIFF('day', TRY_CAST(${column} AS DATE), ${day})`,
   },
@@ -76,6 +80,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     // A bare CAST would turn '' and 'N/A' into 0.
     number: (column) =>
       `CASE WHEN ${column} GLOB '*[0-9]*' AND ${column} NOT GLOB '*[^0-9.eE+ -]*' THEN CAST(${column} AS REAL) WHEN LOWER(${column}) IN ${YES} THEN 1.0 WHEN LOWER(${column}) IN ${NO} THEN 0.0 END`,
+    hasDigit: (column) => `${column} GLOB '*[0-9]*'`,
     trimmed: (column) => `TRIM(CAST(${column} AS TEXT), CHAR(32, 9, 10, 13, 160))`,
     daysBefore: (column, day) => `JULIANDAY(${day}) - JULIANDAY(SUBSTR(${column}, 1, 10))`,
     date: (iso) => `'${iso}'`,
@@ -89,6 +94,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     identifier: (name) => doubleQuoted(/^[a-z_][a-z\d_$]*$/i.test(name) ? name.toUpperCase() : name),
     string: (text) => backslashed(text, "'"),
     number: (column) => `NULLIF(CAST(${column} AS DOUBLE), CAST('NaN' AS DOUBLE))`,
+    hasDigit: (column) => `REGEXP_COUNT(CAST(${column} AS VARCHAR), '[0-9]') > 0`,
     trimmed: (column) => `TRIM(CAST(${column} AS VARCHAR), ' \\t\\r\\n\\u00a0')`,
     daysBefore: (column, day) => `DATEDIFF(day, CAST(${column} AS DATE), ${day})`,
   },
@@ -100,6 +106,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     // BOOL has no cast to FLOAT64, but every type has one to STRING, and a FLOAT64 survives the trip.
     number: (column) =>
       `CASE LOWER(CAST(${column} AS STRING)) WHEN 'true' THEN 1 WHEN 'false' THEN 0 WHEN 'nan' THEN NULL ELSE SAFE_CAST(CAST(${column} AS STRING) AS FLOAT64) END`,
+    hasDigit: (column) => `REGEXP_CONTAINS(CAST(${column} AS STRING), '[0-9]')`,
     trimmed: (column) => `TRIM(CAST(${column} AS STRING))`,
     daysBefore: (column, day) => `DATE_DIFF(${day}, SAFE_CAST(${column} AS DATE), DAY)`,
     today: "CURRENT_DATE()",
@@ -109,6 +116,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     identifier: (name) => `\`${name.replaceAll("`", "``")}\``,
     string: (text) => backslashed(text, "'"),
     number: (column) => `NANVL(TRY_CAST(${column} AS DOUBLE), CAST(NULL AS DOUBLE))`,
+    hasDigit: (column) => `CAST(${column} AS STRING) RLIKE '[0-9]'`,
     trimmed: (column) => `TRIM(BOTH ' \\t\\r\\n\\u00a0' FROM CAST(${column} AS STRING))`,
     daysBefore: (column, day) => `DATEDIFF(${day}, TRY_CAST(${column} AS DATE))`,
   },

@@ -2,13 +2,13 @@ import { InputError } from "../core/errors.js";
 import { type Spec, weightVector, withWeights } from "../core/model/spec.js";
 import { hasShares } from "../core/model/tiers.js";
 import { checkChoice } from "../core/options.js";
+import { TODAY, withAsOf } from "../data/as-of.js";
 import { refuseToOverwrite, writeAtomically } from "../data/files.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { findRun, findTrials } from "../journal/find.js";
 import { readHistory } from "../journal/history.js";
 import { toMarkdown } from "../report/markdown.js";
 import { scorecardBlocks } from "../report/scorecard.js";
-import { TODAY, withAsOf } from "../scoring/as-of.js";
 import { DIALECT_NAMES, type DialectName } from "./dialects.js";
 import { specToJavaScript } from "./javascript.js";
 import { specToJson, specToYaml } from "./spec-text.js";
@@ -102,6 +102,11 @@ export async function exportSpec(options: ExportOptions): Promise<ExportResult> 
     warnings.push(
       `Date features count the days up to ${dated.days_before}; for a score that runs every day, pass --as-of today.`,
     );
+  }
+  if (format === "sql" && (idColumn ?? spec.id_column) === undefined)
+    warnings.push("The spec names no id column, so the SQL selects account_id; --id-column names another.");
+  if (format === "sql" && Object.values(spec.features).some(({ date_order }) => date_order !== undefined)) {
+    warnings.push("The SQL reads dates from a date column or as 2025-01-31, not as 03/04/2025.");
   }
   const writers = {
     sql: () => specToSql(spec, { dialect, table, dbt, idColumn, fromToday }),

@@ -29,6 +29,8 @@ function double(value: number): string {
 
 /** The columns that the features read, each prepared once under a short name. */
 class Inputs {
+  /** CASE branches for a cell with digits that is no number or date to SQL, such as $1,200: it must not pass for a blank. */
+  readonly unreadable = new Set<string>();
   private readonly expressions = new Map<string, { name: string; sql: string; letters: Set<string> }>();
 
   constructor(
@@ -39,10 +41,14 @@ class Inputs {
   number(column: string, daysBefore?: string): string {
     const { dialect } = this;
     const source = this.source(column);
-    if (daysBefore === undefined) return this.add(dialect.number(source)).name;
-    return this.add(
-      `CAST(${dialect.daysBefore(source, this.fromToday ? dialect.today : dialect.date(daysBefore))} AS ${dialect.double})`,
-    ).name;
+    const day = this.fromToday || daysBefore === undefined ? dialect.today : dialect.date(daysBefore);
+    const { name } = this.add(
+      daysBefore === undefined
+        ? dialect.number(source)
+        : `CAST(${dialect.daysBefore(source, day)} AS ${dialect.double})`,
+    );
+    this.unreadable.add(`WHEN ${name} IS NULL AND ${dialect.hasDigit(this.add(source).name)} THEN NULL`);
+    return name;
   }
 
   /** The column trimmed and in lower case, with NULL as ''. `keys` are what it will be compared with. */
@@ -184,11 +190,20 @@ export function specToSql(spec: Spec, settings: SqlSettings): string {
   const terms = features.map(
     ([, { weight }], i) => `  ${weight < 0 ? "-" : "+"} ${Math.abs(weight)} * ${dialect.floor(`v${i + 1}`)}`,
   );
-  const total = `-- The score in millionths of a point\nCAST(${toFixedPoint(spec.intercept)} AS ${dialect.double})\n${terms.join("\n")} AS total`;
+  const total = `-- The score in millionths of a point\nintercept\n${terms.join("\n")} AS total`;
   const top = toFixedPoint(spec.max_score);
+  const intercept = String(toFixedPoint(spec.intercept));
+  const start = inputs.unreadable.size === 0 ? intercept : caseOf([...inputs.unreadable], intercept);
 
   const layers: [name: string, columns: string[]][] = [
-    ["inputs", ["id", ...values]],
+    [
+      "inputs",
+      [
+        "id",
+        `-- NULL for a row with a number or a date that cannot be read\nCAST(${start} AS ${dialect.double}) AS intercept`,
+        ...values,
+      ],
+    ],
     ["feature_values", ["id", total]],
     [
       "totals",

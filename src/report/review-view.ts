@@ -126,7 +126,7 @@ export function verifyView({ mismatch, runs, trials }: VerifyResult, journal: st
   if (!mismatch)
     return [
       {
-        text: `Verified: every figure of ${count(trials, "trial")} in ${count(runs, "run")} matches the data.`,
+        text: `Verified: every metric, outcome and verdict of ${count(trials, "trial")} in ${count(runs, "run")} matches the data.`,
         tone: "good",
       },
     ];

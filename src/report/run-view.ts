@@ -49,6 +49,18 @@ function weightsTable({ baseline, spec, weight_ranges: ranges }: RunResult): Blo
   };
 }
 
+function weightNotes({ spec, weight_ranges }: RunResult): Block[] {
+  const notes = [
+    ...(weight_ranges
+      ? ["Range: where the weight lands on resamples of the accounts; a wide one is not settled."]
+      : []),
+    ...(Object.values(spec.features).some(isFaint)
+      ? ["* A weak signal: its values are small, so it adds far fewer points than its weight."]
+      : []),
+  ];
+  return notes.map((text) => ({ text, tone: "quiet" }));
+}
+
 function looksBlock(looks: number): Block[] {
   return looks > 0
     ? [{ text: `This holdout has been looked at ${looks === 1 ? "once" : `${looks} times`}.`, tone: "quiet" }]
@@ -79,14 +91,7 @@ export function runView(result: RunResult, source: string, next: string): Block[
     },
     overallTable(baseline, best, metric, outcome),
     weightsTable(result),
-    ...(Object.values(spec.features).some(isFaint)
-      ? [
-          {
-            text: "* A weak signal: its values are small, so it adds far fewer points than its weight.",
-            tone: "quiet",
-          } as const,
-        ]
-      : []),
+    ...weightNotes(result),
     byTier(outcome, best),
     ...excludedBlocks(result.excluded),
     ...unavailableBlocks(result.unavailable, outcome),

@@ -1,12 +1,12 @@
 // Reads accounts to be scored, a batch at a time. They need no outcomes.
 import { featureColumns, type Spec } from "../core/model/spec.js";
+import { noteStaleDates } from "../data/as-of.js";
 import { named } from "../data/dataset.js";
 import { type Data, readBatches } from "../data/read.js";
 import type { ReadOptions } from "../data/reading.js";
 import { couldHaveRole, resolveRoles } from "../data/roles.js";
 import type { SpecSource } from "../data/spec-file.js";
 import type { DataTable } from "../data/table.js";
-import { noteStaleDates } from "./as-of.js";
 
 export interface ScoringOptions extends ReadOptions {
   data: Data;

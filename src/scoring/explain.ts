@@ -4,10 +4,10 @@ import { scoreRows } from "../core/model/score.js";
 import { columnsOfFeature, type Spec } from "../core/model/spec.js";
 import { ladderOf, rungOf } from "../core/model/tiers.js";
 import { quote } from "../core/words.js";
+import { withAsOf } from "../data/as-of.js";
 import { loadSpec } from "../data/spec-file.js";
 import type { DataTable } from "../data/table.js";
 import { accountBatches, type ScoringOptions } from "./accounts.js";
-import { withAsOf } from "./as-of.js";
 import { type Change, liftsFor } from "./lift.js";
 
 export interface ExplainOptions extends ScoringOptions {

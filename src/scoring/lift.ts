@@ -1,7 +1,8 @@
 // What would lift an account a tier. Each idea is a changed copy of the account, scored like any other,
 // so a column that also feeds a rule is allowed for.
 import { dayOfIso, isoOfDay } from "../core/calendar.js";
-import { UNIT } from "../core/model/features.js";
+import { looksProtected } from "../core/fit/screen.js";
+import { UNIT, withoutCode } from "../core/model/features.js";
 import { scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import type { Column, Table } from "../core/model/table.js";
@@ -44,7 +45,7 @@ function movesFor(table: Table, row: number, spec: Spec): { account: Account; mo
   const moves = new Map<string, Move[]>();
   const add = ({ name }: Column, cell: Cell, more: Move[]): void => {
     cells.set(name, Number.isNaN(cell) ? null : cell);
-    moves.set(name, [...(moves.get(name) ?? []), ...more]);
+    if (!looksProtected(name)) moves.set(name, [...(moves.get(name) ?? []), ...more]);
   };
   const addTexts = (column: Column, texts: string[]): void =>
     add(
@@ -54,10 +55,12 @@ function movesFor(table: Table, row: number, spec: Spec): { account: Account; mo
     );
   const addNumbers = (column: Column, landmarks: number[]): void => {
     const current = column.numbers()[row];
+    // Beyond the landmarks nothing changes, so no move stops short of them.
+    const inside = current >= Math.min(...landmarks) && current <= Math.max(...landmarks);
     add(
       column,
       current,
-      between(landmarks, current).map((to) => ({ to, distance: Math.abs(to - current) || 0 })),
+      between(landmarks, inside ? current : Number.NaN).map((to) => ({ to, distance: Math.abs(to - current) || 0 })),
     );
   };
   for (const [name, feature] of Object.entries(spec.features)) {
@@ -68,7 +71,7 @@ function movesFor(table: Table, row: number, spec: Spec): { account: Account; mo
     }
     if (feature.when) continue;
     const column = table.require(feature.column ?? name, "a feature");
-    const knots = feature.curve?.map(([x]) => x) ?? [0, 1];
+    const knots = feature.curve ? withoutCode(feature.curve).trend.map(([x]) => x) : [0, 1];
     if (feature.levels) addTexts(column, Object.keys(feature.levels));
     else if (feature.days_before === undefined) addNumbers(column, knots);
     else {

@@ -2,11 +2,11 @@ import { UNIT } from "../core/model/features.js";
 import { scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import { ladderOf, tierOf } from "../core/model/tiers.js";
+import { withAsOf } from "../data/as-of.js";
 import { refuseToOverwrite } from "../data/files.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { type Batch, formatOfPath, recordsOf, type TableFormat, writeTable } from "../data/write.js";
 import { type AccountBatch, accountBatches, type ScoringOptions } from "./accounts.js";
-import { withAsOf } from "./as-of.js";
 import { Drivers } from "./drivers.js";
 
 export interface ScoreOptions extends ScoringOptions {

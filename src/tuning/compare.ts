@@ -9,6 +9,7 @@ import { checkNumber } from "../core/options.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { quote } from "../core/words.js";
+import { withAsOf } from "../data/as-of.js";
 import { type DataOptions, loadDataset, sampleOf } from "../data/dataset.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { tierWarnings, verdictOn } from "./judge.js";
@@ -24,6 +25,8 @@ export interface CompareOptions extends DataOptions {
   /** Compares on just the accounts that a run with this share held out. All accounts by default. */
   holdout?: number;
   segmentColumn?: string;
+  /** Counts date features up to this day (YYYY-MM-DD, or "today"), not to the one in each spec. */
+  asOf?: string;
   seed?: number;
   /** A gate: the whole interval must lie above this. */
   minGain?: number;
@@ -146,7 +149,9 @@ export async function compare(options: CompareOptions): Promise<CompareResult> {
   checkNumber("--max-segment-drop", options.maxSegmentDrop, { min: 0 });
   if (options.maxSegmentDrop !== undefined && segmentColumn === undefined)
     throw new InputError("--max-segment-drop has no segments to check.", "Add --segment-column COLUMN.");
-  const specs = [(await loadSpec(options.incumbent)).spec, (await loadSpec(options.candidate)).spec];
+  const specs = [(await loadSpec(options.incumbent)).spec, (await loadSpec(options.candidate)).spec].map((spec) =>
+    withAsOf(spec, options.asOf),
+  );
   const [before, after] = specs;
   const dataset = await loadDataset(options, specs, [segmentColumn]);
   const objective = chooseObjective(dataset, options);

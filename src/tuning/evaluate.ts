@@ -7,6 +7,7 @@ import type { Table } from "../core/model/table.js";
 import { allRows } from "../core/numbers.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import { stabilityIndex } from "../core/stats/drift.js";
+import { withAsOf } from "../data/as-of.js";
 import { type DataOptions, loadDataset, named, sampleOf } from "../data/dataset.js";
 import { type Data, readTable } from "../data/read.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
@@ -16,6 +17,8 @@ export interface EvaluateOptions extends DataOptions {
   spec: SpecSource;
   /** Older data to measure drift against. It needs no outcomes. */
   reference?: Data;
+  /** Counts date features in `data` up to this day (YYYY-MM-DD, or "today"), not to the one in the spec. */
+  asOf?: string;
 }
 
 /** Population stability indexes: under 0.1 is stable, over 0.25 is a large shift. */
@@ -37,23 +40,25 @@ export interface EvaluateResult {
   warnings: string[];
 }
 
-function driftBetween(reference: Table, current: Table, spec: Spec): Drift {
-  const between = (values: (table: Table) => Float64Array): number =>
-    stabilityIndex(values(reference), values(current));
-  const features = Object.entries(spec.features).map(([name, feature]) => [
+/** Each table comes with its own copy of the spec, since their date features may count up to different days. */
+function driftBetween(reference: [Table, Spec], current: [Table, Spec]): Drift {
+  const between = (values: (table: Table, spec: Spec) => Float64Array): number =>
+    stabilityIndex(values(...reference), values(...current));
+  const features = Object.keys(current[1].features).map((name) => [
     name,
-    between((table) => featureValues(table, name, feature, allRows(table.rows))),
+    between((table, spec) => featureValues(table, name, spec.features[name], allRows(table.rows))),
   ]);
   return {
-    score: between((table) => scoreRows(table, spec)),
+    score: between((table, spec) => scoreRows(table, spec)),
     features: Object.fromEntries(features),
-    reference_rows: reference.rows,
+    reference_rows: reference[0].rows,
   };
 }
 
 /** Every metric of one spec, on all rows. */
 export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult> {
-  const { spec } = await loadSpec(options.spec);
+  const { spec: stated } = await loadSpec(options.spec);
+  const spec = withAsOf(stated, options.asOf);
   const dataset = await loadDataset(options, [spec]);
   const { table, unavailable, blanks, roles } = dataset;
   const metrics = measure(sampleOf(dataset), spec);
@@ -61,7 +66,7 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
     options.reference === undefined
       ? undefined
       : await readTable(options.reference, { ...options, wants: named(featureColumns(spec)) });
-  const drift = reference ? driftBetween(reference, table, spec) : null;
+  const drift = reference ? driftBetween([reference, stated], [table, spec]) : null;
   const measurable = Object.entries(spec.guardrails ?? {}).filter(([key]) => !(key.split(".")[0] in unavailable));
   const broken = describeBroken({ ...spec, guardrails: Object.fromEntries(measurable) }, metrics).map(
     (phrase) => `A guardrail is broken: ${phrase}.`,

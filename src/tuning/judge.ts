@@ -4,12 +4,12 @@ import { isAuc, type Metrics, type Objective } from "../core/evaluator/metrics.j
 import { countedRows, objectiveColumn } from "../core/fit/target.js";
 import { scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
-import { tiersFromTop } from "../core/model/tiers.js";
+import { hasShares, tiersFromTop } from "../core/model/tiers.js";
 import { pick } from "../core/numbers.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import { pairedGain } from "../core/stats/paired-gain.js";
 import { decide, type Verdict } from "../core/stats/verdict.js";
-import { count, quote, quoteList } from "../core/words.js";
+import { quote, quoteList } from "../core/words.js";
 
 export interface Case {
   sample: Sample;
@@ -38,16 +38,19 @@ export function tierWarnings(spec: Spec, metrics: Metrics, objective?: Objective
   const warnings: string[] = [];
   const tiers = tiersFromTop(spec.tiers);
   const size = (tier: string): number => metrics.tier_counts?.[tier] ?? 0;
-  const fix = "Move the cut-offs, or give every tier a `share` so that `run` fits them.";
+  const fix = hasShares(spec)
+    ? "There are too few accounts, or too few different scores, to fill every tier."
+    : "Move the cut-offs, or give every tier a `share` so that `run` fits them.";
+  const named = (some: string[]): string =>
+    some.length > 1 ? `Tiers ${quoteList(some)} are` : `Tier ${quoteList(some)} is`;
   const empty = tiers.filter((tier) => size(tier) === 0);
-  if (empty.length > 0)
-    warnings.push(
-      `${empty.length > 1 ? "Tiers" : "Tier"} ${quoteList(empty)} ${empty.length > 1 ? "are" : "is"} empty. ${fix}`,
-    );
+  if (empty.length > 0) warnings.push(`${named(empty)} empty. ${fix}`);
   const filled = tiers.filter((tier) => size(tier) > 0);
-  for (const tier of filled.filter((each) => size(each) < Math.max(TINY_COUNT, TINY_SHARE * (metrics.n_scored ?? 0)))) {
-    warnings.push(`Tier ${quote(tier)} is tiny: with ${count(size(tier), "account")}, its metrics are noisy. ${fix}`);
-  }
+  const tiny = filled.filter((tier) => size(tier) < Math.max(TINY_COUNT, TINY_SHARE * (metrics.n_scored ?? 0)));
+  if (tiny.length > 0)
+    warnings.push(
+      `${named(tiny)} tiny (accounts: ${tiny.map(size).join(", ")}), which makes the metrics there noisy. ${fix}`,
+    );
   const byMoney = objective !== undefined && !isAuc(objective);
   const values = byMoney ? metrics.arpa_by_tier : metrics.logo_retention_by_tier;
   const what = byMoney ? "ARPA" : spec.outcome === "conversion" ? "conversion" : "retention";

@@ -50,6 +50,8 @@ export function requireObjectiveValue({ table, roles }: Dataset, sample: Sample,
     roles.mrr_end_column) as string;
   throw new InputError(
     `${table.source}: ${quote(name)} ${rows.length === 0 ? "is blank in every row" : "has a single class: every account has the same outcome"}, so there is nothing to tell apart.`,
-    "Export accounts of both outcomes, the lost ones too.",
+    rows.length > 0 && rows.length < sample.rows.length
+      ? `If a blank cell means no, name the column with its flag as ${quote(`${name}=*`)}.`
+      : "Export accounts of both outcomes, the lost ones too.",
   );
 }

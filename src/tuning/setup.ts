@@ -5,13 +5,13 @@ import { isAuc, type Objective, parseObjective } from "../core/evaluator/metrics
 import { type FittedSpec, fitSpec } from "../core/fit/fit-spec.js";
 import { featureColumns, ROLES, type Spec } from "../core/model/spec.js";
 import { checkNumber } from "../core/options.js";
-import { quote } from "../core/words.js";
+import { count, quote } from "../core/words.js";
 import { type DataOptions, type Dataset, loadDataset, requireMetric, sampleOf, withRoles } from "../data/dataset.js";
 import { ROLE_FACTS } from "../data/roles.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import type { SplitRecord } from "../journal/records.js";
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "./objective.js";
-import { applySplit, checkSplitOptions, type SplitOptions, splitRule } from "./split.js";
+import { applySplit, checkSplitOptions, repeatedRows, type SplitOptions, splitRule } from "./split.js";
 
 export interface FitOptions {
   /** The most two-condition rules; 8 by default. */
@@ -98,6 +98,12 @@ async function laterPeriod(
     );
   requireMetric(later, objective, `the objective ${objective}`);
   requireGuardrailColumns(later, spec);
+  const repeated = repeatedRows(dataset, later, spec, objective);
+  if (repeated > later.table.rows / 10) {
+    later.table.reading.note(
+      `${count(repeated, "row")} of ${later.table.source} have the same id, score and outcome as in ${dataset.table.source}. The search has seen those, so the verdict flatters it; keep only the later period's rows.`,
+    );
+  }
   return later;
 }
 
@@ -120,7 +126,14 @@ export async function prepare(options: SetupOptions): Promise<Setup> {
   requireObjectiveValue(dataset, search, objective);
 
   const fitted = given ? undefined : fitTo(dataset, search, objective, options);
-  const spec = withRoles((given ?? fitted)?.spec as Spec, dataset);
+  // A fitted spec names even an id column that has the default name, so that exported SQL knows there is one.
+  const spec = withRoles(
+    given?.spec ?? {
+      ...(fitted as FittedSpec).spec,
+      ...(dataset.roles.id_column && { id_column: dataset.roles.id_column }),
+    },
+    dataset,
+  );
   requireGuardrailColumns(dataset, spec);
   const later = options.holdoutData === undefined ? undefined : await laterPeriod(options, dataset, spec, objective);
   if (later) rule = { kind: "file", name: later.name, sha256: later.sha256 };

@@ -1,5 +1,9 @@
 // Divides the accounts into those that the search sees and those that judge it.
 import { InputError } from "../core/errors.js";
+import type { Objective } from "../core/evaluator/metrics.js";
+import { objectiveColumn } from "../core/fit/target.js";
+import { scoreRows } from "../core/model/score.js";
+import type { Spec } from "../core/model/spec.js";
 import { allRows, rowsWhere } from "../core/numbers.js";
 import { checkNumber } from "../core/options.js";
 import { count, quote } from "../core/words.js";
@@ -84,4 +88,18 @@ export function keptApart(earlier: SplitRule, now: SplitRule): boolean {
     );
   if (now.kind === "time") return earlier.kind === "time" && earlier.column === now.column && earlier.from <= now.from;
   return earlier.kind === "file" && earlier.sha256 === now.sha256;
+}
+
+/** How many rows of a later file stand in the earlier one too, going by the id, the score and the outcome. */
+export function repeatedRows(earlier: Dataset, later: Dataset, spec: Spec, objective: Objective): number {
+  const hasIds = earlier.roles.id_column !== undefined && later.roles.id_column !== undefined;
+  const [old, fresh] = [earlier, later].map(({ table, outcomes, idHashes }) => {
+    const outcome = objectiveColumn(outcomes, objective);
+    return scoreRows(table, spec).map(
+      (score, row) => (hasIds ? idHashes[row] : 0) * 2 ** 20 + score + outcome[row] / 2,
+    );
+  });
+  const known = new Set(old);
+  // Without ids, a score that takes few values repeats by itself.
+  return known.size < old.length * 0.9 ? 0 : fresh.filter((key) => !Number.isNaN(key) && known.has(key)).length;
 }

@@ -1,15 +1,16 @@
 // Replays a journal against the data, and recomputes every figure in it.
+import { InputError } from "../core/errors.js";
 import { EVALUATOR_VERSION, Evaluator, measure } from "../core/evaluator/evaluator.js";
 import type { Sample } from "../core/evaluator/freeze.js";
 import { flattenMetrics, type Metrics, parseObjective, toMetrics } from "../core/evaluator/metrics.js";
-import { describeChanges, type Spec, weightVector } from "../core/model/spec.js";
+import { describeChanges, type Spec, weightVector, withWeights } from "../core/model/spec.js";
 import { GuardrailCheck } from "../core/search/guardrails.js";
 import { beats, type Standing, standingReader } from "../core/search/search.js";
 import { type Dataset, datasetWithRoles, loadDataset, sampleOf } from "../data/dataset.js";
 import { type Data, readHashedTable } from "../data/read.js";
 import { findRun } from "../journal/find.js";
 import { type RunHistory, readHistory } from "../journal/history.js";
-import type { ResultLine, RunLine, TrialLine } from "../journal/records.js";
+import { experimentId, idNumber, type ResultLine, type RunLine, type TrialLine } from "../journal/records.js";
 import { verdictOn } from "./judge.js";
 import { applySplit } from "./split.js";
 
@@ -56,6 +57,7 @@ class Audit {
   private best: number[];
   private standing: Standing;
   private last: number[];
+  private lastId: string | undefined;
   private place: Pick<Mismatch, "line" | "id">;
 
   constructor(
@@ -79,6 +81,7 @@ class Audit {
     this.standingOf = standingReader(this.evaluator.slots, parseObjective(header.metric), this.guardrails);
     this.expect("data.rows", header.data.rows, dataset.table.rows);
     this.expect("split.search_rows", split.search_rows, rows.search.length);
+    if (split.kind !== "file") this.expect("split.holdout_rows", split.holdout_rows, rows.holdout.length);
     this.expect("baseline.weights", weightVector(spec, baseline.weights), weightVector(spec));
     this.expectSpec("baseline.", spec, baseline.search, baseline.holdout);
     this.best = weightVector(spec, continues?.weights);
@@ -91,6 +94,9 @@ class Audit {
   trial(trial: TrialLine, line: number): void {
     const { spec } = this.header;
     this.place = { line, id: trial.experiment_id };
+    if (this.lastId !== undefined)
+      this.expect("experiment_id", trial.experiment_id, experimentId(idNumber(this.lastId) + 1));
+    this.lastId = trial.experiment_id;
     const weights = weightVector(spec, trial.weights_snapshot);
     const bounded = Object.values(spec.features).map(({ min, max }, i) =>
       Math.min(max, Math.max(min, Math.round(weights[i]) || 0)),
@@ -117,6 +123,7 @@ class Audit {
     this.expect("trials", result.trials, run.trials);
     this.expect("wins", result.wins, run.wins.length);
     this.expect("spec's weights", weightVector(result.spec), command === "try" ? this.last : this.best);
+    this.expect("spec's features", result.spec.features, withWeights(before, weightVector(result.spec)).features);
     this.expectSpec("", result.spec, result.metrics, result.holdout_metrics);
     if (!result.verdict || !this.holdout) return;
     const unchanged = String(weightVector(before)) === String(weightVector(result.spec)) ? "unchanged" : undefined;
@@ -131,7 +138,7 @@ class Audit {
       seed,
       unchanged,
     });
-    for (const key of ["gain", "ci_low", "ci_high", "decision"] as const)
+    for (const key of ["gain", "ci_low", "ci_high", "decision", "accounts", "accounts_needed"] as const)
       this.expect(`verdict.${key}`, result.verdict[key], verdict[key]);
   }
 
@@ -158,6 +165,12 @@ class Audit {
 export async function verify({ journal, data, holdoutData, run: typed }: VerifyOptions): Promise<VerifyResult> {
   const { runs, damagedLines, warnings } = readHistory(journal);
   const last = findRun(journal, runs, typed);
+  if (runs.every(({ isUpstream }) => isUpstream)) {
+    throw new InputError(
+      `${journal} is a journal of gtm-autoresearch, which records neither the spec nor the data, so it cannot be verified.`,
+      "Leave out --verify to read it.",
+    );
+  }
   const chosen = typed === undefined ? runs : [last];
   const { table, sha256 } = await readHashedTable(data, last.header?.data.read ?? {});
   const headers = chosen.flatMap(({ header }) =>

@@ -25,6 +25,8 @@ test.each([
   ['="007"', 7, 7],
   [".5", 0.5, NONE],
   ["USD 20", 20, 20],
+  ["$1.2K", 1200, NONE],
+  ["3M", NONE, NONE],
   ["12 seats", NONE, NONE],
   ["1-2", NONE, NONE],
   ["--5", NONE, NONE],

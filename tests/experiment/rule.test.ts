@@ -29,6 +29,15 @@ test.each([
   ["no difference, measured closely", [ramp(40, 1000), ramp(40, 1000)], {}, "inconclusive"],
   ["a baseline of 0", [ramp(12, 0, 0), ramp(12, 5)], {}, "keep"],
   [
+    "no hits yet",
+    [
+      { hits: 1, trials: 12 },
+      { hits: 0, trials: 12 },
+    ],
+    {},
+    "running",
+  ],
+  [
     "a better rate",
     [
       { hits: 50, trials: 1000 },

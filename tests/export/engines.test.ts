@@ -149,6 +149,11 @@ describe.each(Object.keys(ENGINES))("%s", (dialect) => {
     expectOurs(rows);
   });
 
+  test("gives NULL for a number in text that it cannot read, and does not take it for a blank", async () => {
+    const rows = await run({ spec: { id_column: "seats", features: { 'order "id"': { weight: 1, missing: 1 } } } });
+    expect(new Set(rows.map((row) => row.score))).toEqual(new Set([null]));
+  });
+
   test("gives NULL, never zero, where the spec has no value for a blank; and can count up to today", async () => {
     const strict = {
       id_column: base.id_column,

@@ -69,6 +69,27 @@ test("drift shows in the feature that shifted, against a reference with no outco
   expect(drift.score).toBeGreaterThan(0);
 });
 
+test("dates of a later period are warned of, and with the day moved they score and drift as before", async () => {
+  const spec = {
+    features: {
+      closed: {
+        weight: 20,
+        days_before: "2024-12-15",
+        curve: [
+          [0, 1],
+          [330, 0],
+        ],
+      },
+    },
+  };
+  const later = data.map((row) => ({ ...row, closed: row.closed.replace("2024", "2028") }));
+  expect((await evaluate({ data: later, spec })).warnings.join()).toMatch(
+    /many dates in "closed" are after 2024-12-15/,
+  );
+  const moved = await evaluate({ data: later, spec, asOf: "2028-12-15", reference: data });
+  expect([moved.metrics, moved.drift.score]).toEqual([(await evaluate({ data, spec })).metrics, 0]);
+});
+
 test("a time column holds out the latest rows, and is no feature", async () => {
   const result = await run({ data, timeColumn: "closed", n: 10 });
   expect(result.best.holdout.n_scored).toBe(data.filter(({ closed }) => closed >= "2024-10").length);
@@ -79,6 +100,9 @@ test("a later period in which the signal has turned gives keep_incumbent", async
   const holdoutData = data.map((row) => ({ ...row, retained_6mo: row.churned, churned: row.retained_6mo }));
   const result = await run({ data, spec: incumbent, holdoutData, n: 100 });
   expect([result.best.search.n_scored, result.verdict.decision]).toEqual([2000, "keep_incumbent"]);
+  expect((await run({ data, spec: incumbent, holdoutData: data.slice(0, 500), n: 1 })).warnings.join()).toMatch(
+    /500 rows .* same id, score and outcome/,
+  );
   expect(await refusal(run({ data, spec: incumbent, holdoutData: data }))).toMatch(/same data/);
 });
 

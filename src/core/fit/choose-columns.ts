@@ -6,6 +6,7 @@ import {
   blankness,
   contentReason,
   isCodeColumn,
+  isFilledForOneLabel,
   LEAK_AUC,
   looksProtected,
   SUSPECT_AUC,
@@ -29,6 +30,8 @@ interface Usable {
   /** Its AUC alone for the target, and the highest for any outcome. */
   strength: number;
   suspicion: number;
+  /** Whether it is filled for one outcome alone, as a reason for cancelling is. */
+  isOneSided: boolean;
 }
 
 /** The labels that a leak could give away: the target's (an amount is split at its median), and retention's. */
@@ -61,7 +64,12 @@ function judge(
   const strengths = labels.map((label) => soloAuc(term, label));
   const suspicion = Math.max(blankAuc, ...strengths);
   if (!forced && suspicion >= LEAK_AUC) return `a leak: alone it gives the outcome away (AUC ${suspicion.toFixed(3)})`;
-  return { term, strength: strengths[0], suspicion };
+  return {
+    term,
+    strength: strengths[0],
+    suspicion,
+    isOneSided: blank.includes(1) && labels.some((label) => isFilledForOneLabel(blank, label)),
+  };
 }
 
 /** `reserved` gives the reason for each column that already has a role; `forced` columns skip the screening. */
@@ -94,6 +102,10 @@ export function chooseColumns(
     } else if (each.suspicion >= SUSPECT_AUC) {
       warnings.push(
         `${quote(name)} alone gives an AUC of ${each.suspicion.toFixed(3)}, so it may be a leak. If it was measured after the outcome, leave it out with --exclude.`,
+      );
+    } else if (each.isOneSided) {
+      warnings.push(
+        `${quote(name)} is filled only for accounts of one outcome, so it may be a leak. If it was filled in afterwards, leave it out with --exclude.`,
       );
     }
   }

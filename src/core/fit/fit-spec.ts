@@ -1,13 +1,16 @@
 import { InputError } from "../errors.js";
 import type { Sample } from "../evaluator/freeze.js";
 import type { Objective } from "../evaluator/metrics.js";
+import { featureValues, UNIT } from "../model/features.js";
 import { scoreRows } from "../model/score.js";
 import { type Condition, DEFAULT_BOUNDS, type Feature, type Spec } from "../model/spec.js";
+import type { Table } from "../model/table.js";
 import { defaultTiers, fitTiers } from "../model/tiers.js";
-import { clamp } from "../numbers.js";
+import { clamp, extent, sum } from "../numbers.js";
 import { orderByName, quote, snakeCase } from "../words.js";
 import { AdditiveModel } from "./additive-model.js";
 import { chooseColumns } from "./choose-columns.js";
+import { addScaled } from "./matrix.js";
 import { addRules } from "./rules.js";
 import { narrowed, type Shaped, shapeOf } from "./shapes.js";
 import { targetOf } from "./target.js";
@@ -61,6 +64,30 @@ function toFeature({ transform }: Shaped, points: number, weight: number): Featu
     : { weight, min: DEFAULT_BOUNDS.min, max: reach, ...transform };
 }
 
+/** Each feature's points, such that the best possible account gets the top score. Bad-news rules get an intercept to take from. */
+function scaleToRange(
+  table: Table,
+  rows: Uint32Array,
+  shapes: ReadonlyMap<string, Shaped>,
+): { intercept: number; points: Map<string, number> } {
+  const sums = new Float64Array(rows.length);
+  const hasBadNews = [...shapes.values()].some(({ transform, effect }) => transform.when && effect < 0);
+  for (const [name, { transform, effect }] of hasBadNews ? shapes : []) {
+    sums.set(
+      addScaled(sums, effect / UNIT, featureValues(table, name, { weight: 0, min: 0, max: 0, ...transform }, rows)),
+    );
+  }
+  const dip = Math.max(0, -extent(sums)[0]);
+  const span =
+    dip +
+      sum(
+        [...shapes.values()].map(({ transform, effect }) => (transform.when ? Math.max(0, effect) : Math.abs(effect))),
+      ) || 1;
+  // A little more than the dip, since the search may scale the points up.
+  const intercept = Math.min(MAX_SCORE / 2, Math.ceil((1.25 * MAX_SCORE * dip) / span));
+  return { intercept, points: new Map([...shapes].map(([name, { effect }]) => [name, (effect / span) * MAX_SCORE])) };
+}
+
 /** A starting spec from raw columns: fitted curves, levels and rules, all at one weight for the search to move. */
 export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
   const target = targetOf(sample, settings.objective, MOST_ROWS);
@@ -98,9 +125,8 @@ export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
   for (const [i, when] of rules.entries())
     shapes.set(ruleName(when, shapes), { transform: { when }, effect: model.ruleEffect(i) });
 
-  const weight = clamp(Math.floor(MAX_SCORE / shapes.size), 1, 5);
-  const totalEffect = [...shapes.values()].reduce((sum, { effect }) => sum + Math.max(0, effect), 1e-9);
-  const points = new Map([...shapes].map(([name, { effect }]) => [name, (effect / totalEffect) * MAX_SCORE]));
+  const { intercept, points } = scaleToRange(sample.table, target.rows, shapes);
+  const weight = clamp(Math.floor((MAX_SCORE - intercept) / shapes.size), 1, 5);
   const features = [...shapes].map(([name, shaped]): [string, Feature] => [
     name,
     toFeature(shaped, points.get(name) as number, weight),
@@ -109,7 +135,7 @@ export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
   const spec: Spec = {
     model: settings.model,
     max_score: MAX_SCORE,
-    intercept: 0,
+    intercept,
     features: Object.fromEntries(features),
     tiers: Object.fromEntries(tiers),
   };

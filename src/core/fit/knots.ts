@@ -66,8 +66,13 @@ export function chooseKnots(sorted: Float64Array): number[] {
   const thinned = withoutRepeats(sorted, cap);
   const distinct = withoutRepeats(thinned, 1);
   const isWhole = distinct.every(Number.isInteger);
+  const digits =
+    new Set(Array.from(distinct.subarray(0, SEGMENTS + 1), (value) => value.toPrecision(6))).size <
+    Math.min(distinct.length, SEGMENTS + 1)
+      ? 15
+      : 6;
   if (distinct.length <= SEGMENTS + 1)
-    return [...new Set(Array.from(distinct, (value) => (isWhole ? value : Number(value.toPrecision(6)))))];
+    return [...new Set(Array.from(distinct, (value) => (isWhole ? value : Number(value.toPrecision(digits)))))];
 
   const shares = Array.from({ length: SEGMENTS + 1 }, (_, i) => Math.min(0.99, Math.max(0.01, i / SEGMENTS)));
   const places = [...new Set(shares.map((share) => thinned[Math.round(share * (thinned.length - 1))]))];

@@ -4,6 +4,7 @@ import type { Sample } from "../evaluator/freeze.js";
 import type { Objective } from "../evaluator/metrics.js";
 import { featureValues, UNIT } from "../model/features.js";
 import type { Spec } from "../model/spec.js";
+import { hasShares } from "../model/tiers.js";
 import { clamp, moments, quantileOfSorted } from "../numbers.js";
 import { Random } from "../random.js";
 import { addRows, type Design, type Fit, fitGlm, predict } from "./glm.js";
@@ -86,13 +87,13 @@ export class Regression {
     const room = slopes.map((slope, i) =>
       features[i].min === features[i].max ? 0 : (slope > 0 ? features[i].max : features[i].min) / slope,
     );
-    const inBounds = Math.min(inRange, least(room));
-    // A minor feature's bound should not cost every other feature its resolution.
+    // The bound of a minor feature, or a bound that is meant to hold one back, should not squeeze all the others.
     const major = Math.max(...this.fit.coefficients.subarray(1).map(Math.abs)) / 3;
-    const mostlyInBounds = Math.min(
-      inRange,
-      least(room.filter((_, i) => Math.abs(this.fit.coefficients[i + 1]) >= major)),
-    );
+    const reaches = slopes.map((slope, i) => room[i] * Math.abs(slope));
+    const isLimit = (i: number): boolean =>
+      Math.abs(this.fit.coefficients[i + 1]) >= major && reaches[i] >= Math.max(...reaches.filter(Number.isFinite)) / 4;
+    const mostlyInBounds = Math.min(inRange, least(room.filter((_, i) => isLimit(i))));
+    const inBounds = Math.max(Math.min(inRange, least(room)), mostlyInBounds * (hasShares(this.spec) ? 0.8 : 0));
     // The scale decides who is in which tier, so under guardrails only some scales may be allowed.
     const parts = this.spec.guardrails ? [0.9, 0.75, 0.6, 0.5, 0.4, 0.3] : [0.9];
     const scales = [mostlyInBounds, inBounds, ...parts.map((part) => mostlyInBounds * part)].filter(Number.isFinite);

@@ -1,7 +1,7 @@
 // Which columns may be features. Each that may not gets a reason.
 import { isBlank } from "../model/levels.js";
 import type { Column } from "../model/table.js";
-import { extent, pick } from "../numbers.js";
+import { extent, moments, pick } from "../numbers.js";
 import { aucOf } from "../stats/auc.js";
 import { snakeCase } from "../words.js";
 import { countLevels, type Term } from "./terms.js";
@@ -24,7 +24,10 @@ export function looksProtected(name: string): boolean {
 
 /** Numbers under a name such as plan_id or zip_code have no order. */
 export function isCodeColumn(column: Column): boolean {
-  return column.kind() === "number" && /(^|_)(id|code|zip|zipcode|postcode)$/.test(snakeCase(column.name));
+  return (
+    column.kind() === "number" &&
+    /(^|_)(id|code|zip|zipcode|postcode|postal|plz|naics|sic)$/.test(snakeCase(column.name))
+  );
 }
 
 function textReason(column: Column, rows: Uint32Array, name: string): string | undefined {
@@ -58,8 +61,7 @@ function numberReason(column: Column, rows: Uint32Array, name: string, tableRows
   if (ID_NAME.test(name) && distinct > Math.min(100, values.length / 2)) return "an id";
   if (ROW_NUMBER_NAME.test(name) && distinct > values.length / 3) return "row numbers";
   if (distinct < values.length || values.length < 30) return undefined;
-  if (high - low < tableRows * 1.5 || values.every((value, i) => i === 0 || value > values[i - 1]))
-    return "row numbers";
+  if (high - low < tableRows * 1.5) return "row numbers";
   return low >= 1e8 && String(low).length === String(high).length ? "an id: long numbers, each different" : undefined;
 }
 
@@ -83,6 +85,13 @@ export function blankness(column: Column, rows: Uint32Array): Float64Array {
     return values.includes(Number.NaN) ? values.map((value) => Number(Number.isNaN(value))) : values.fill(0);
   }
   return Float64Array.from(rows, (row) => Number(isBlank(column.text(row))));
+}
+
+/** Whether the filled rows all have one label, where that is less likely than 1 in 10,000 by chance. */
+export function isFilledForOneLabel(blank: Float64Array, labels: Float64Array): boolean {
+  const filled = moments(labels.filter((_, row) => blank[row] === 0));
+  const rate = moments(labels).mean;
+  return filled.deviation === 0 && (filled.mean === 1 ? rate : 1 - rate) ** filled.n < 1e-4;
 }
 
 /** The AUC of these values for the labels, in whichever direction is higher; 0.5 where a label is too rare to tell. */

@@ -42,6 +42,12 @@ export type Term = NumberTerm | LevelTerm;
 /** The most levels that a person will read. */
 const MAX_LEVELS = 30;
 
+/** In days before: dates such as 9999-12-31 and 1900-01-01 mean "never", and become codes so that they bend no curve. */
+const FAR_FUTURE = -60_000;
+const FAR_PAST = 40_000;
+/** Past this, differences between knots would no longer be finite or exact. */
+const LARGEST = 1e18;
+
 function withMass<T extends Omit<Slots, "mass">>(term: T): T & Pick<Slots, "mass"> {
   const mass = new Float64Array(term.size + 1);
   const { slots, fractions } = term;
@@ -75,7 +81,11 @@ function placeOnKnots(
 function numberTerm(column: string, values: Float64Array, isDate = false): NumberTerm {
   const all = values.slice().sort();
   let sorted = Number.isNaN(all[all.length - 1]) ? all.subarray(0, all.findIndex(Number.isNaN)) : all;
-  const codes = isDate ? [] : findCodes(sorted);
+  const codes = isDate
+    ? [FAR_FUTURE, FAR_PAST].filter(
+        (code) => sorted.includes(code) && sorted.some((value) => value !== FAR_FUTURE && value !== FAR_PAST),
+      )
+    : findCodes(sorted);
   if (codes.length > 0) sorted = sorted.filter((value) => !codes.includes(value));
   const knots = chooseKnots(sorted);
   const size = knots.length + codes.length + 1;
@@ -87,6 +97,11 @@ function numberTerm(column: string, values: Float64Array, isDate = false): Numbe
     sorted[sorted.length - 1] <= 1 &&
     sorted[sorted.length - 1] - sorted[0] >= 0.5;
   return withMass({ kind: "number" as const, column, size, slots, fractions, values, knots, codes, isUnit });
+}
+
+function withinRange(values: Float64Array): Float64Array {
+  const [low, high] = extent(values);
+  return Math.max(-low, high) > LARGEST ? values.map((value) => clamp(value, -LARGEST, LARGEST)) : values;
 }
 
 export interface Level {
@@ -145,15 +160,15 @@ export function termOf(column: Column, rows: Uint32Array, asLevels: boolean): Te
   if (kind === "date") {
     const { days, order } = column.dates();
     const whole = pick(days, rows).map(Math.floor);
-    const latest = isoOfDay(clamp(extent(whole)[1], dayOfIso("1900-01-01"), dayOfIso("2999-12-31")));
+    const latest = isoOfDay(Math.max(0, extent(whole.filter((day) => day < dayOfIso("2200-01-01")))[1]));
     const term = numberTerm(
       column.name,
-      whole.map((day) => dayOfIso(latest) - day),
+      whole.map((day) => clamp(dayOfIso(latest) - day, FAR_FUTURE, FAR_PAST)),
       true,
     );
     return { ...term, date: { days_before: latest, ...(order && { date_order: order }) } };
   }
-  const term = numberTerm(column.name, pick(column.numbers(), rows));
+  const term = numberTerm(column.name, withinRange(pick(column.numbers(), rows)));
   if (kind !== "yes/no" || !column.hasWords()) return term;
   // Words get levels, not a curve, so that SQL can read the column as the warehouse holds it.
   const spelled = [...countLevels(column, rows).values()].map(({ label }) => label);

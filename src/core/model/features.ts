@@ -130,3 +130,14 @@ export function statedRange(feature: Feature): [number, number] | undefined {
   const values = [...listed, feature.other ?? listed[0], feature.missing ?? listed[0]];
   return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
 }
+
+/** A code such as 999 stands as a step far past a curve's end, and is no part of its trend. */
+export function withoutCode(curve: [number, number][]): { trend: [number, number][]; code?: [number, number] } {
+  const [before, beside, code] = curve.slice(-3);
+  const isCode =
+    curve.length > 3 &&
+    code[0] - beside[0] === 1 &&
+    beside[1] === before[1] &&
+    beside[0] - before[0] > (before[0] - curve[0][0]) / 3;
+  return isCode ? { trend: curve.slice(0, -2), code } : { trend: curve };
+}

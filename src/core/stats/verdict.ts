@@ -68,7 +68,7 @@ export function decide({ gain, interval, accounts, minGain, unchanged, broken }:
     "inconclusive",
     [
       `the interval includes ${mark}`,
-      `${needed === MOST_NEEDED ? "over" : "about"} ${grouped(needed)} accounts would settle it`,
+      `judging on ${needed === MOST_NEEDED ? "over" : "about"} ${grouped(needed)} accounts would settle it`,
     ],
     needed,
   );

@@ -1,7 +1,8 @@
+import { withoutCode } from "../../core/model/features.js";
 import type { Feature, Spec } from "../../core/model/spec.js";
 import { roundTo } from "../../core/numbers.js";
 import { byWeight, describeFeature, pointRows, tierRows } from "../scorecard.js";
-import { curveChart, type Point } from "./charts.js";
+import { curveChart } from "./charts.js";
 import { figure, html, type Markup, section } from "./markup.js";
 
 const MOST_CARDS = 60;
@@ -28,17 +29,6 @@ function bars(rows: [string, number][], largest: number): Markup {
   return html`<div class="points">${shown}</div>${rows.length > MOST_ROWS && html`<p class="about">and ${rows.length - MOST_ROWS} more</p>`}`;
 }
 
-/** A code such as 999 is no part of the trend, so it is told in words. */
-function withoutCode(curve: Point[]): { drawn: Point[]; code?: Point } {
-  const [before, beside, code] = curve.slice(-3);
-  const isCode =
-    curve.length > 3 &&
-    code[0] - beside[0] === 1 &&
-    beside[1] === before[1] &&
-    beside[0] - before[0] > (before[0] - curve[0][0]) / 3;
-  return isCode ? { drawn: curve.slice(0, -2), code } : { drawn: curve };
-}
-
 function card(name: string, feature: Feature, largest: number): Markup {
   const { weight, curve, missing, when, levels } = feature;
   if (when) return figure(name, "A rule.", bars(pointRows(feature).slice(0, 1), largest));
@@ -50,7 +40,7 @@ function card(name: string, feature: Feature, largest: number): Markup {
       feature.days_before ? describeFeature(feature) : `${weight} points times the column's value.`,
       bars([["at 1", weight], ["at 0", 0], ...blank], largest),
     );
-  const { drawn, code } = withoutCode(curve.map(([x, value]) => [x, value * weight]));
+  const { trend: drawn, code } = withoutCode(curve.map(([x, value]) => [x, value * weight]));
   const heights = drawn.map(([, points]) => points);
   const apart: [string, number][] = [...(code ? [[String(code[0]), code[1]] as [string, number]] : []), ...blank];
   const caption = `Points ${feature.days_before ? `by days before ${feature.days_before}` : "by value"}${apart.map(([label, points]) => `; ${label} gives ${pointsText(points)}`).join("")}.`;

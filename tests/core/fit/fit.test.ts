@@ -157,6 +157,24 @@ test("scores do not pile up at either end, and the tiers have their shares", asy
     expect(Math.abs(best.search.tier_counts[tier] / shaped.length - share)).toBeLessThan(0.025);
 });
 
+test("bad-news rules do not pile scores up at 0, and idle categories do not shrink the scale", async () => {
+  const data = accounts(3000, (random) => {
+    const [usage, late, quiet] = [random.next(), random.chance(0.7), random.chance(0.7)];
+    const idle = Object.fromEntries(["c1", "c2", "c3", "c4"].map((name) => [name, `level ${random.below(12)}`]));
+    return { usage, late: Number(late), quiet: Number(quiet), ...idle, odds: usage * 2 - (late && quiet ? 4 : 0) + 1 };
+  });
+  const scores = scoreRows(await readTable(data), (await run({ data })).spec);
+  expect(scores.filter((score) => score === 0).length / scores.length).toBeLessThan(0.02);
+  expect(Math.max(...scores) - Math.min(...scores)).toBeGreaterThan(35e6);
+});
+
+test("a column that is filled for only some of the lost accounts is warned of", async () => {
+  const data = shaped
+    .slice(0, 600)
+    .map((row, i) => ({ ...row, reason: row.retained_6mo || i % 2 ? null : ["Price", "Bugs"][i % 4 ? 0 : 1] }));
+  expect((await init({ data })).warnings.join()).toMatch(/"reason" is filled only for accounts of one outcome/);
+});
+
 test("a date becomes the days before the latest one", async () => {
   const data = accounts(1500, (random) => {
     const ago = random.below(200);
@@ -164,6 +182,22 @@ test("a date becomes the days before the latest one", async () => {
   });
   const { days_before, curve } = (await init({ data, holdout: 0 })).spec.features.last_login;
   expect([days_before, curve[0][1], curve.at(-1)[1]]).toEqual(["2024-06-30", 1, 0]);
+});
+
+test("a date of 9999 is a code, and sorted, padded, close or enormous numbers are ordinary features", async () => {
+  const data = accounts(1500, (random, row) => ({
+    renews: row % 5 ? `2024-0${1 + random.below(9)}-15` : "9999-12-31",
+    sorted: 100 + row * 7 + random.below(7),
+    padded: String(random.below(300)).padStart(5, "0"),
+    close: 1_000_001.5 + random.below(2),
+    enormous: row % 60 ? random.next() : 1.797e308 * (row % 120 ? 1 : -1),
+    odds: row % 5 ? 0 : 2,
+  }));
+  const { spec, excluded, suggested_weights } = await init({ data });
+  expect(Object.keys(excluded)).toEqual(["account_id", "retained_6mo"]);
+  expect(spec.features.renews.days_before).toBe("2024-09-15");
+  expect(curveAt(spec.features.renews.curve, -2.9e6) - curveAt(spec.features.renews.curve, -3000)).toBeGreaterThan(0.7);
+  expect(Math.max(...Object.values(suggested_weights).map(Math.abs))).toBeLessThanOrEqual(100);
 });
 
 test("a revenue objective fits against revenue", async () => {

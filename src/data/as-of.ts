@@ -3,9 +3,11 @@ import { InputError } from "../core/errors.js";
 import { numericInput } from "../core/model/features.js";
 import type { Spec } from "../core/model/spec.js";
 import { quote } from "../core/words.js";
-import type { DataTable } from "../data/table.js";
+import type { DataTable } from "./table.js";
 
 export const TODAY = "today";
+/** A date this far ahead, such as 9999-12-31, means "never". */
+const PLACEHOLDER_DAYS = -50_000;
 
 /** The spec with its date features counted up to another day: YYYY-MM-DD, or "today" (in UTC). */
 export function withAsOf(spec: Spec, asOf: string | undefined): Spec {
@@ -24,9 +26,13 @@ export function withAsOf(spec: Spec, asOf: string | undefined): Spec {
 export function noteStaleDates(table: DataTable, spec: Spec): void {
   for (const [name, feature] of Object.entries(spec.features)) {
     const column = feature.days_before === undefined ? undefined : table.find(feature.column ?? name);
-    if (!column || numericInput(column, feature).filter((days) => days < 0).length <= table.rows / 10) continue;
+    if (
+      !column ||
+      numericInput(column, feature).filter((days) => days < 0 && days > PLACEHOLDER_DAYS).length <= table.rows / 10
+    )
+      continue;
     table.reading.note(
-      `Many dates in ${quote(column.name)} are after ${feature.days_before}, the day that the spec counts up to; --as-of DATE moves it.`,
+      `${table.source}: many dates in ${quote(column.name)} are after ${feature.days_before}, the day that the spec counts up to, so they all score alike. Where a command has --as-of DATE, that moves the day; else export the column as a number of days.`,
     );
   }
 }

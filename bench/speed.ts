@@ -1,6 +1,7 @@
 // Trials a second beside the peers, and the time of a whole process. `npm run bench -- 5000` picks the sizes.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { median } from "simple-statistics";
 import { grouped } from "../src/core/words.js";
 import { readTable } from "../src/data/read.js";
 import { healthScore } from "../src/synthetic/health-score.js";
@@ -25,14 +26,12 @@ writeSpec("ties.json", (column) =>
 writeSpec("clipped.json", () => ({ min: 4 }), { max_score: 15 });
 
 function rate(rows: number, spec: string, ...flags: string[]): number {
-  const trials = Math.max(400, Math.round(2e8 / rows));
-  return medianOf(3, () => {
-    forgetJournal();
-    const result = JSON.parse(
-      cli("run", "--data", `${rows}.parquet`, "--spec", spec, "--holdout", 0, "--n", trials, "--json", ...flags).stdout,
-    );
-    return result.trials / result.search_seconds;
-  });
+  const trials = Math.max(300, Math.round(2e8 / rows));
+  forgetJournal();
+  const result = JSON.parse(
+    cli("run", "--data", `${rows}.parquet`, "--spec", spec, "--holdout", 0, "--n", trials, "--json", ...flags).stdout,
+  );
+  return result.trials / result.search_seconds;
 }
 
 const speeds = [["Rows", "NumPy", "scikit-learn", "gtm-ar", "Ratio", "One thread", "Ratio", "Wins only", "Ratio"]];
@@ -53,8 +52,23 @@ for (const rows of sizes) {
   const peer = (name: string, seconds: number): Peer =>
     python(name, "peers.py", name, raw, rows, FEATURES.length, seconds);
 
-  const [numpy, sklearn] = [peer("numpy", 3), peer("sklearn", 3)];
-  const ours = [[], ["--threads", "1"], ["--journal-metrics", "wins"]].map((more) => rate(rows, "plain.json", ...more));
+  const sklearn = peer("sklearn", 3);
+  // Every case once in each round, so that a slow minute on the machine falls on all alike.
+  const cases = [
+    ["plain.json"],
+    ["plain.json", "--threads", "1"],
+    ["plain.json", "--journal-metrics", "wins"],
+    ...spreads[0].slice(1, 4).map((metric) => ["plain.json", "--metric", metric]),
+    ["ties.json"],
+    ["clipped.json"],
+  ];
+  const rounds = [1, 2, 3].map(() => [
+    peer("numpy", 2)?.rate ?? Number.NaN,
+    ...cases.map(([spec, ...flags]) => rate(rows, spec, ...flags)),
+  ]);
+  const [numpyRate, ...rates] = rounds[0].map((_, i) => median(rounds.map((round) => round[i])));
+  const numpy = Number.isNaN(numpyRate) ? undefined : { rate: numpyRate, best: Number.NaN };
+  const [ours, others] = [rates.slice(0, 3), rates.slice(3)];
   const peerRate = (each: Peer): string =>
     !each ? "skipped" : each.rate < 100 ? each.rate.toFixed(1) : grouped(each.rate);
   speeds.push([
@@ -63,11 +77,6 @@ for (const rows of sizes) {
     peerRate(sklearn),
     ...ours.flatMap((each) => [grouped(each), numpy ? `${(each / numpy.rate).toFixed(1)}×` : ""]),
   ]);
-  const others = [
-    ...spreads[0].slice(1, 4).map((metric) => rate(rows, "plain.json", "--metric", metric)),
-    rate(rows, "ties.json"),
-    rate(rows, "clipped.json"),
-  ];
   spreads.push([grouped(rows), ...others.map((each) => `${(each / ours[0]).toFixed(2)}×`)]);
 
   if (rows !== sizes[0]) continue;

@@ -25,7 +25,7 @@ async function act(flags: Flags): Promise<void> {
   const source = file === "-" ? "standard input" : (file ?? "the built-in health_score example");
   if (flags.data === undefined) tell("note", `No --data given, so this run uses ${source}.`);
   const [{ run }, bar, engine] = await Promise.all([import("../tuning/run.js"), progressBar(), import("./engine.js")]);
-  engine.tuneEngineForShortRuns(file);
+  engine.tuneEngineForShortRuns(file, flags.n);
   const data = file ?? (await import("../synthetic/generate.js")).exampleAccounts("health_score");
 
   // Until the search begins there is nothing to save, and Ctrl-C keeps its usual, instant effect.

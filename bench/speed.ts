@@ -5,7 +5,7 @@ import { median } from "simple-statistics";
 import { grouped } from "../src/core/words.js";
 import { readTable } from "../src/data/read.js";
 import { healthScore } from "../src/synthetic/health-score.js";
-import { cli, forgetJournal, medianOf, node, printTable, python, work } from "./support.js";
+import { cli, forgetJournal, node, printTable, python, work } from "./support.js";
 
 type Peer = { rate: number; best: number } | undefined;
 
@@ -99,17 +99,14 @@ printTable("As a share of the AUC rate", spreads);
 printTable(`AUC reached on ${grouped(sizes[0])} rows`, reached);
 
 cli("gen-data", "health_score");
-const bare = medianOf(21, () => node(["-e", "0"]).seconds);
-const whole = (...args: string[]): string[] => {
-  const seconds = medianOf(21, () => {
-    forgetJournal();
-    return cli(...args).seconds;
-  });
-  return [args.join(" "), seconds.toFixed(3), `${(seconds / bare).toFixed(1)}×`];
-};
+const commands = [["--help"], ["run", "--n", "2000"]];
+const rounds = Array.from({ length: 31 }, () => {
+  forgetJournal();
+  return [node(["-e", "0"]), ...commands.map((args) => cli(...args))];
+});
+const [bare, ...wholes] = rounds[0].map((_, i) => median(rounds.map((round) => round[i].seconds)));
 printTable("Whole processes", [
   ["Command", "Seconds", "Ratio"],
   ["node -e 0", bare.toFixed(3), ""],
-  whole("--help"),
-  whole("run", "--n", "2000"),
+  ...wholes.map((seconds, i) => [commands[i].join(" "), seconds.toFixed(3), `${(seconds / bare).toFixed(1)}×`]),
 ]);

@@ -2,7 +2,7 @@
 import { InputError } from "../errors.js";
 import { grouped } from "../words.js";
 import { KERNEL_BASE64 } from "./kernel.generated.js";
-import { CUT_BUCKETS, RESULT_TOTALS } from "./protocol.js";
+import { COARSE_BUCKETS, RESULT_TOTALS } from "./protocol.js";
 import { CELL_BYTES, TOTAL_COUNT } from "./totals.js";
 
 const PAGE = 65536;
@@ -89,8 +89,9 @@ function planLane(shape: Shape, { paddedRows, tierBytes }: TableRecord, allocate
     sorted: allocate(dealt * 4 + 32),
     starts: allocate(dealt * 16 + 128),
     spare: allocate(paddedRows * 4),
+    strays: allocate(paddedRows * 4),
     reordered: shape.churn ? allocate(paddedRows * 4) : 0,
-    histogram: allocate((CUT_BUCKETS + 2) * 16),
+    histogram: allocate((COARSE_BUCKETS + 3) * 16),
     digits: allocate(2048),
     slots: allocate(2048),
     crowds: allocate(dealt + 64),

@@ -24,5 +24,5 @@ export const LANE_IDLE = 1;
 export const LANE_BUSY = 2;
 export const LANE_CLOSED = 3;
 
-/** The most buckets in the histogram that finds the top fifth and the quartiles. */
-export const CUT_BUCKETS = 4096;
+/** The most buckets in the histogram that finds the cuts and counts tied rows. */
+export const COARSE_BUCKETS = 4096;

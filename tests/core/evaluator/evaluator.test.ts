@@ -81,6 +81,28 @@ test("the fast evaluator equals the plain one under ties, clipping, blanks, empt
   await fc.assert(property, { ...SEEDED, numRuns: 300 });
 });
 
+test.each([0, 0.5, 0.9, 1])(
+  "several batches of rows, a share of %s on a few scores, match the plain evaluator",
+  async (share) => {
+    const random = new Random(7);
+    const records = Array.from({ length: 1400 }, () => {
+      // A millionth apart, tied rows share their buckets with other tied rows and with single ones.
+      const x = random.chance(share) ? random.below(6) / 5 + random.below(2) / 1e6 : random.below(1e6) / 1e6;
+      const amount = random.below(1e4);
+      return { x, mrr: amount, actual_ltv: amount * 3, retained_6mo: Number(random.chance(0.2 + 0.6 * x)) };
+    });
+    for (const [weight, intercept] of [
+      [20, 0],
+      [400, -150],
+    ]) {
+      const spec = parseSpec({ intercept, features: { x: { weight, max: 400 } } });
+      const [fast, plain] = [measure(await sampleFor(records, spec), spec), plainMetrics(records, spec)];
+      for (const key of ["auc_roc_retain", "revenue_capture_at_20", "tier_separation"])
+        expect(fast[key], key).toBeCloseTo(plain[key], 12);
+    }
+  },
+);
+
 test("shuffled rows give the very same numbers", async () => {
   const property = fc.asyncProperty(cases, async ({ records, spec, random }) => {
     const shuffled = records

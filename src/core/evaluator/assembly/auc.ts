@@ -1,115 +1,94 @@
-// AUC without a sort. The smaller class is dealt into buckets by the high bits of its keys. A row of the larger
-// class is then above every earlier bucket, and is compared exactly only with the few keys in its own.
-import { BATCH, bucketShift, findSlots, powerOfTwoAtLeast, topBucket } from "./buckets";
-import { Lane, sumOfWords } from "./layout";
-import { countBelow, sortKeys } from "./sort";
+// Witness keys: where many rows are tied or clipped, each bucket takes one of its keys, from a sample, as its witness.
+// Rows with that key are only counted. Just the others, the strays, have to be ranked.
+import { BATCH, bucketOrigin, coarseShift, findSlots, topBucket } from "./buckets";
+import { Lane } from "./layout";
+import { doubledWins } from "./ranks";
 
-/** Bytes of keys that one look covers. Keys past the bucket's end are larger, so they need no mask. */
-const WINDOW: usize = 32;
+// A bucket's cell takes 16 bytes: its witness, and at these offsets how many rows of each class have that key.
+const GOOD: usize = 4;
+const BAD: usize = 8;
+const MOST_SAMPLES: u32 = 16384;
 
-/** Turns each bucket's size into its end. Lists in `crowds` the groups of four buckets with one wider than a window. */
-function accumulate(starts: usize, startsEnd: usize, crowds: usize): usize {
-  const zero = i32x4.splat(0);
-  const window = i32x4.splat(<i32>WINDOW);
-  let carry = zero;
-  for (let slot = starts; slot < startsEnd; slot += 16) {
-    let sums = v128.load(slot);
-    store<usize>(crowds, slot);
-    crowds += (<usize>v128.any_true(i32x4.gt_s(sums, window))) << 2;
-    sums = i32x4.add(sums, v128.shuffle<u32>(zero, sums, 3, 4, 5, 6));
-    sums = i32x4.add(sums, v128.shuffle<u32>(zero, sums, 2, 3, 4, 5));
-    v128.store(slot, i32x4.add(sums, carry));
-    carry = i32x4.add(carry, v128.shuffle<u32>(sums, sums, 3, 3, 3, 3));
+/** Returns whether enough of the sample repeated a key for counting to pay. Any witness gives the exact result. */
+function chooseWitnesses(lane: Lane, keys: usize, count: u32, shift: i32): bool {
+  const cells = lane.histogram;
+  const origin = bucketOrigin(lane, shift);
+  const high = lane.high;
+  const stride = max(<u32>16, count / MOST_SAMPLES);
+  memory.fill(cells, 0, (topBucket(lane, shift) + 2) << 4);
+  let repeats: u32 = 0;
+  for (let row: u32 = 0; row < count; row += stride) {
+    const key = load<i32>(keys + (row << 2));
+    const cell = cells + ((((key - origin) >>> shift) + <i32>(key === high)) << 4);
+    repeats += <u32>(load<i32>(cell) === key);
+    store<i32>(cell, key);
   }
-  return crowds;
+  return repeats * stride * 3 > count;
 }
 
-/**
- * Counting sort by bucket. Afterwards bucket b spans the byte offsets starts[b] to starts[b + 1] of `sorted`,
- * and a bucket wider than a window is in order.
- */
-function deal(lane: Lane, keys: usize, count: u32, shift: i32): void {
-  const starts = lane.starts;
-  const sorted = lane.sorted;
+/** Counts the witnesses' rows under `label`, copies the strays to `out`, and returns how many those are. */
+function countOrCopy(lane: Lane, keys: usize, count: u32, shift: i32, label: usize, out: usize): u32 {
   const slots = lane.slots;
-  const startsEnd = starts + ((topBucket(lane, shift) + 2) << 2);
-  const end = keys + (count << 2);
-  memory.fill(starts, 0, startsEnd - starts + 16);
-  for (let batch = keys; batch < end; batch += BATCH) {
-    for (let at = slots, last = slots + findSlots(lane, batch, end, shift, starts, 2); at < last; at += 4) {
-      store<u32>(load<usize>(at), load<u32>(load<usize>(at)) + 4);
+  let next = out;
+  for (let batch = keys, end = keys + (count << 2); batch < end; batch += BATCH) {
+    for (let at: usize = 0, bytes = findSlots(lane, batch, end, shift, lane.histogram, 4); at < bytes; at += 4) {
+      const cell = load<usize>(slots + at);
+      const key = load<i32>(batch + at);
+      const isStray = <u32>(key !== load<i32>(cell));
+      store<u32>(cell + label, load<u32>(cell + label) + (isStray ^ 1));
+      store<i32>(next, key);
+      next += isStray << 2;
     }
   }
-  const crowdsEnd = accumulate(starts, startsEnd, lane.crowds);
-  for (let batch = keys; batch < end; batch += BATCH) {
-    for (let at: usize = 0, bytes = findSlots(lane, batch, end, shift, starts, 2); at < bytes; at += 4) {
-      const slot = load<usize>(slots + at);
-      const place = load<usize>(slot) - 4;
-      store<usize>(slot, place);
-      store<i32>(sorted + place, load<i32>(batch + at));
-    }
-  }
-  v128.store(sorted + (count << 2), i32x4.splat(i32.MAX_VALUE));
-  v128.store(sorted + (count << 2), i32x4.splat(i32.MAX_VALUE), 16);
-  for (let crowd = lane.crowds; crowd < crowdsEnd; crowd += 4) {
-    for (let slot = load<usize>(crowd), last = min(slot + 16, startsEnd - 4); slot < last; slot += 4) {
-      const size = load<usize>(slot, 4) - load<usize>(slot);
-      if (size > WINDOW) sortKeys(sorted + load<usize>(slot), <u32>(size >> 2), lane.spare, lane.digits);
-    }
-  }
+  return <u32>((next - out) >> 2);
 }
 
-/** Over the given keys: twice the number of dealt keys below each, plus the number tied with it. */
-function doubledRankSum(lane: Lane, keys: usize, count: u32, shift: i32): i64 {
-  const sorted = lane.sorted;
+/** The doubled wins among the counted rows. Leaves in each cell the counts of all the cells before it. */
+function accumulateCells(lane: Lane, shift: i32): i64 {
+  let wins: i64 = 0;
+  let goodBelow: u32 = 0;
+  let badBelow: u32 = 0;
+  for (let cell = lane.histogram, end = cell + ((topBucket(lane, shift) + 2) << 4); cell < end; cell += 16) {
+    const good = load<u32>(cell + GOOD);
+    const bad = load<u32>(cell + BAD);
+    wins += <i64>good * <i64>(2 * badBelow + bad);
+    store<u32>(cell + GOOD, goodBelow);
+    store<u32>(cell + BAD, badBelow);
+    goodBelow += good;
+    badBelow += bad;
+  }
+  return wins;
+}
+
+/** Over the given strays: the number of counted rows under `label` below each. None is tied with a stray. */
+function countedBelow(lane: Lane, strays: usize, count: u32, shift: i32, label: usize): i64 {
   const slots = lane.slots;
-  const end = keys + (count << 2);
-  // A key in the window counts 1 if tied, one more if below and one less if above. A true comparison is -1.
-  let lead = i32x4.splat(0);
-  let bytes: i64 = 0;
-  for (let batch = keys; batch < end; batch += BATCH) {
-    // Branch-free deferral: a row whose bucket outruns the window is only noted here, and finished below.
-    let deferred = lane.digits;
-    for (let at: usize = 0, last = findSlots(lane, batch, end, shift, lane.starts, 2); at < last; at += 4) {
-      const slot = load<usize>(slots + at);
-      const offset = load<usize>(slot);
-      const probe = v128.load32_splat(batch + at);
-      const a = v128.load(sorted + offset);
-      const b = v128.load(sorted + offset, 16);
-      lead = i32x4.add(
-        lead,
-        i32x4.sub(
-          i32x4.add(i32x4.gt_s(a, probe), i32x4.gt_s(b, probe)),
-          i32x4.add(i32x4.gt_s(probe, a), i32x4.gt_s(probe, b)),
-        ),
-      );
-      bytes += <i64>(offset << 1);
-      store<usize>(deferred, at);
-      deferred += (<usize>(load<usize>(slot, 4) - offset > WINDOW)) << 2;
-    }
-    for (let next = lane.digits; next < deferred; next += 4) {
-      const key = load<i32>(batch + load<usize>(next));
-      const slot = load<usize>(slots + load<usize>(next));
-      const from = sorted + load<usize>(slot) + WINDOW;
-      const to = sorted + load<usize>(slot, 4);
-      const first = load<i32>(from);
-      if (first === load<i32>(to - 4)) bytes += <i64>((to - from) * (<usize>(first < key) + <usize>(first <= key)));
-      else bytes += (<i64>(countBelow(from, to, key) + countBelow(from, to, key + 1))) << 2;
+  let below: i64 = 0;
+  for (let batch = strays, end = strays + (count << 2); batch < end; batch += BATCH) {
+    for (let at: usize = 0, bytes = findSlots(lane, batch, end, shift, lane.histogram, 4); at < bytes; at += 4) {
+      const cell = load<usize>(slots + at);
+      below += <i64>load<u32>(cell + ((<usize>(load<i32>(batch + at) > load<i32>(cell))) << 4) + label);
     }
   }
-  return (bytes >> 2) + <i64>count * <i64>(WINDOW >> 2) + sumOfWords(lead);
+  return below;
+}
+
+function doubledWinsByCounting(lane: Lane, keys: usize, good: u32, bad: u32, shift: i32): i64 {
+  const goodStrays = countOrCopy(lane, keys, good, shift, GOOD, lane.strays);
+  const badFrom = lane.strays + (goodStrays << 2);
+  const badStrays = countOrCopy(lane, keys + (good << 2), bad, shift, BAD, badFrom);
+  const amongCounted = accumulateCells(lane, shift);
+  const byGoodStrays = countedBelow(lane, lane.strays, goodStrays, shift, BAD);
+  const overBadStrays = <i64>(good - goodStrays) * <i64>badStrays - countedBelow(lane, badFrom, badStrays, shift, GOOD);
+  return amongCounted + 2 * (byGoodStrays + overBadStrays) + doubledWins(lane, lane.strays, goodStrays, badStrays);
 }
 
 /** The chance that a good row outscores a bad one, a tie counting half. The good rows' keys come first. */
 export function auc(lane: Lane, keys: usize, good: u32, bad: u32): f64 {
   if (good === 0 || bad === 0) return f64.NaN;
-  const badKeys = keys + (good << 2);
-  const doubledPairs = 2 * <i64>good * <i64>bad;
-  const shift = bucketShift(lane.high - lane.low, powerOfTwoAtLeast(min(good, bad)) << 1);
-  if (bad <= good) {
-    deal(lane, badKeys, bad, shift);
-    return <f64>doubledRankSum(lane, keys, good, shift) / <f64>doubledPairs;
-  }
-  deal(lane, keys, good, shift);
-  return <f64>(doubledPairs - doubledRankSum(lane, badKeys, bad, shift)) / <f64>doubledPairs;
+  const shift = coarseShift(lane, good + bad);
+  const wins = chooseWitnesses(lane, keys, good + bad, shift)
+    ? doubledWinsByCounting(lane, keys, good, bad, shift)
+    : doubledWins(lane, keys, good, bad);
+  return <f64>wins / (2 * <f64>good * <f64>bad);
 }

@@ -1,5 +1,6 @@
 // Buckets by the high bits of a key. The lowest and the highest key each get a bucket of their own,
 // because that is where clipping piles rows up, and a bucket of one key needs no closer look.
+import { COARSE_BUCKETS } from "../protocol";
 import { Lane } from "./layout";
 
 /** Bytes of keys whose slots are found at a time: few enough to stay in the fastest cache. */
@@ -12,6 +13,11 @@ export function powerOfTwoAtLeast(value: u32): u32 {
 /** The smallest shift that sorts `span + 1` consecutive keys into at most `buckets` (a power of two) buckets. */
 export function bucketShift(span: i32, buckets: u32): i32 {
   return max(0, 32 - clz(span) - <i32>ctz(buckets));
+}
+
+/** The shift for `lane.histogram`: about sixteen rows a bucket. */
+export function coarseShift(lane: Lane, rows: u32): i32 {
+  return bucketShift(lane.high - lane.low, min(powerOfTwoAtLeast(rows >> 4), <u32>COARSE_BUCKETS));
 }
 
 /** Where bucket 0 would start, if it were as wide as the others: it ends with the lowest key. */

@@ -1,17 +1,12 @@
 // The amount held by the top k rows, without a sort: a coarse histogram finds the bucket of the k-th row,
 // only that bucket's keys are looked at closely, and a masked pass adds up the amounts.
-import { CUT_BUCKETS } from "../protocol";
-import { BATCH, bucketOrigin, bucketShift, findSlots, powerOfTwoAtLeast, topBucket } from "./buckets";
+import { BATCH, bucketOrigin, bucketShift, coarseShift, findSlots, topBucket } from "./buckets";
 import { Lane, PAYING, sumOfLanes, Table } from "./layout";
 import { keyRange } from "./sort";
 
-function coarseShift(table: Table, lane: Lane): i32 {
-  return bucketShift(lane.high - lane.low, min(powerOfTwoAtLeast(table.paddedRows >> 4), <u32>CUT_BUCKETS));
-}
-
 /** One histogram serves all three cuts: each bucket has a count for each pair of PAYING and VALUED bits. */
 export function countPopulations(table: Table, lane: Lane): void {
-  const shift = coarseShift(table, lane);
+  const shift = coarseShift(lane, table.paddedRows);
   const slots = lane.slots;
   const end = lane.keys + (table.paddedRows << 2);
   let populations = table.populations;
@@ -97,7 +92,7 @@ function sumFrom(table: Table, lane: Lane, amounts: usize, cut: i32, places: u32
 /** The amount held by the `places` highest rows of the population; rows tied at the cut share what is left. */
 export function topSum(table: Table, lane: Lane, population: i32, places: u32): i64 {
   if (places === 0) return 0;
-  const shift = coarseShift(table, lane);
+  const shift = coarseShift(lane, table.paddedRows);
   const amounts = population === PAYING ? table.start : table.ltv;
   const top = topBucket(lane, shift);
   let bucket = top;

@@ -64,6 +64,7 @@ export class Lane {
   sorted: usize;
   starts: usize;
   spare: usize;
+  strays: usize;
   reordered: usize;
   histogram: usize;
   digits: usize;

@@ -2,7 +2,7 @@
 import { InputError } from "../errors.js";
 import { grouped } from "../words.js";
 import { KERNEL_BASE64 } from "./kernel.generated.js";
-import { COARSE_BUCKETS, RESULT_TOTALS } from "./protocol.js";
+import { COARSE_BUCKETS, MOST_PARTS, RESULT_TOTALS } from "./protocol.js";
 import { CELL_BYTES, TOTAL_COUNT } from "./totals.js";
 
 const PAGE = 65536;
@@ -90,6 +90,8 @@ function planLane(shape: Shape, { paddedRows, tierBytes }: TableRecord, allocate
     starts: allocate(dealt * 16 + 128),
     spare: allocate(paddedRows * 4),
     strays: allocate(paddedRows * 4),
+    parts: allocate((MOST_PARTS + 2) * 8),
+    parted: allocate(paddedRows * 4),
     reordered: shape.churn ? allocate(paddedRows * 4) : 0,
     histogram: allocate((COARSE_BUCKETS + 3) * 16),
     digits: allocate(2048),

@@ -26,3 +26,5 @@ export const LANE_CLOSED = 3;
 
 /** The most buckets in the histogram that finds the cuts and counts tied rows. */
 export const COARSE_BUCKETS = 4096;
+/** The most ranges into which a large sample's keys are dealt before they are ranked. */
+export const MOST_PARTS = 256;

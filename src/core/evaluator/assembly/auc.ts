@@ -2,7 +2,7 @@
 // Rows with that key are only counted. Just the others, the strays, have to be ranked.
 import { BATCH, bucketOrigin, coarseShift, findSlots, topBucket } from "./buckets";
 import { Lane } from "./layout";
-import { doubledWins } from "./ranks";
+import { doubledWinsInParts } from "./parts";
 
 // A bucket's cell takes 16 bytes: its witness, and at these offsets how many rows of each class have that key.
 const GOOD: usize = 4;
@@ -80,7 +80,9 @@ function doubledWinsByCounting(lane: Lane, keys: usize, good: u32, bad: u32, shi
   const amongCounted = accumulateCells(lane, shift);
   const byGoodStrays = countedBelow(lane, lane.strays, goodStrays, shift, BAD);
   const overBadStrays = <i64>(good - goodStrays) * <i64>badStrays - countedBelow(lane, badFrom, badStrays, shift, GOOD);
-  return amongCounted + 2 * (byGoodStrays + overBadStrays) + doubledWins(lane, lane.strays, goodStrays, badStrays);
+  return (
+    amongCounted + 2 * (byGoodStrays + overBadStrays) + doubledWinsInParts(lane, lane.strays, goodStrays, badStrays)
+  );
 }
 
 /** The chance that a good row outscores a bad one, a tie counting half. The good rows' keys come first. */
@@ -89,6 +91,6 @@ export function auc(lane: Lane, keys: usize, good: u32, bad: u32): f64 {
   const shift = coarseShift(lane, good + bad);
   const wins = chooseWitnesses(lane, keys, good + bad, shift)
     ? doubledWinsByCounting(lane, keys, good, bad, shift)
-    : doubledWins(lane, keys, good, bad);
+    : doubledWinsInParts(lane, keys, good, bad);
   return <f64>wins / (2 * <f64>good * <f64>bad);
 }

@@ -65,6 +65,8 @@ export class Lane {
   starts: usize;
   spare: usize;
   strays: usize;
+  parts: usize;
+  parted: usize;
   reordered: usize;
   histogram: usize;
   digits: usize;

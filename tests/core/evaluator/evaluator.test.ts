@@ -7,7 +7,6 @@ import { parseSpec } from "../../../src/core/model/parse-spec.js";
 import { scoreRows } from "../../../src/core/model/score.js";
 import { withWeights } from "../../../src/core/model/spec.js";
 import { Random } from "../../../src/core/random.js";
-import { aucOf } from "../../../src/core/stats/auc.js";
 import { loadDataset, sampleOf } from "../../../src/data/dataset.js";
 import { loadSpec } from "../../../src/data/spec-file.js";
 import { evaluate } from "../../../src/tuning/evaluate.js";
@@ -104,23 +103,28 @@ test.each([0, 0.5, 0.9, 1])(
   },
 );
 
-test("a sample too large for the cache has the AUC that a sort gives", async () => {
+test("a sample too large for the cache has the very AUC that a sort gives", async () => {
   const random = new Random(3);
   const records = Array.from({ length: 420_000 }, () => {
     const x = random.below(1e6) / 1e6;
     return { x, tied: random.chance(0.4) ? 0.5 : x, retained_6mo: Number(random.chance(0.3 + 0.4 * x)) };
   });
   const sample = await sampleFor(records, equalSpec(["x", "tied"]));
-  const labels = Float64Array.from(records, (record) => record.retained_6mo);
   for (const [name, weight, intercept] of [
     ["x", 100, 0],
     ["x", 110, -5],
     ["tied", 20, 0],
   ]) {
     const spec = parseSpec({ intercept, features: { [name]: { weight, max: 110 } } });
-    const sorted = aucOf(Float64Array.from(scoreRows(sample.table, spec)), labels).auc;
-    // The sort adds up fractions, and drifts by about 1e-13. One miscounted tie would be 1e-11.
-    expect(measure(sample, spec).auc_roc_retain).toBeCloseTo(sorted, 12);
+    const scores = scoreRows(sample.table, spec);
+    const [bad, good] = [0, 1].map((label) => scores.filter((_, row) => records[row].retained_6mo === label).sort());
+    let [below, upTo, doubledWins] = [0, 0, 0];
+    for (const score of good) {
+      while (bad[below] < score) below++;
+      while (bad[upTo] <= score) upTo++;
+      doubledWins += below + upTo;
+    }
+    expect(measure(sample, spec).auc_roc_retain).toBe(doubledWins / (2 * good.length * bad.length));
   }
 });
 

@@ -69,6 +69,6 @@ export function addRun(program: Command): void {
         "wins",
       ]),
     )
-    .option("--threads <n>", "threads for the search (default: more than one for large data)", number);
+    .option("--threads <n>", "threads for the search (default: more than one for large data or a long run)", number);
   addColumnFlags(addFitFlags(command)).action(act);
 }

@@ -62,7 +62,7 @@ class Run {
       seed = DEFAULT_SEED,
       minGain = 0,
       fresh = false,
-      threads = defaultThreads(setup.search.rows.length),
+      threads = defaultThreads(setup.search.rows.length, options.n ?? DEFAULT_TRIALS),
       note,
     } = options;
     const session = new Session(setup, { command: "run", journal, seed, minGain, fresh, threads, note });

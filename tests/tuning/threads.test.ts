@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { Evaluator } from "../../src/core/evaluator/evaluator.js";
+import { LANE_WORD } from "../../src/core/evaluator/memory.js";
+import { LANE_IDLE } from "../../src/core/evaluator/protocol.js";
 import { parseSpec } from "../../src/core/model/parse-spec.js";
 import { weightVector } from "../../src/core/model/spec.js";
 import { climb } from "../../src/core/search/search.js";
@@ -39,6 +41,18 @@ test.each([
   const alone = await trialsWith(1);
   expect(alone).toHaveLength(expected);
   expect(await trialsWith(4)).toEqual(alone);
+});
+
+test("a trial whose worker never takes it up is still measured", async () => {
+  const spec = parseSpec(equalSpec(HEALTH));
+  const sample = sampleOf(await loadDataset({ data: exampleAccounts("health_score", { rows: 300 }) }));
+  const judge = new Evaluator(sample, spec, 2);
+  const [{ memory, lane }] = judge.laneJobs();
+  new Int32Array(memory.buffer, lane)[LANE_WORD.state] = LANE_IDLE;
+  expect(judge.capacity()).toBe(2);
+  const weights = weightVector(spec).with(0, 9);
+  const alone = [...judge.test([weights])[0]];
+  expect([...judge.test([weightVector(spec), weights])[1]]).toEqual(alone);
 });
 
 test("the journal is the same for any number of threads, times aside", () => {

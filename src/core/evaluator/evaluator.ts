@@ -3,7 +3,7 @@ import { type Ladder, ladderOf } from "../model/tiers.js";
 import { type Frozen, freeze, type Sample } from "./freeze.js";
 import { LANE_WORD } from "./memory.js";
 import { type Metrics, type Slot, slotsFor, toMetrics } from "./metrics.js";
-import { LANE_BUSY, LANE_CLOSED, LANE_IDLE, PASS_ALL, PASS_TIERS, RESULT_TOTALS } from "./protocol.js";
+import { LANE_BUSY, LANE_CLOSED, LANE_IDLE, LANE_OFFERED, PASS_ALL, PASS_TIERS, RESULT_TOTALS } from "./protocol.js";
 import { type Readout, readoutFor } from "./readout.js";
 import { TOTAL_COUNT } from "./totals.js";
 
@@ -31,6 +31,9 @@ export interface LaneJob {
   table: number;
   lane: number;
 }
+
+/** A worker that began with this thread ends about when it does, which is too soon to be worth a sleep. */
+const SPINS = 5000;
 
 interface Lane {
   address: number;
@@ -83,14 +86,13 @@ export class Evaluator implements Judge {
     if (only) for (const slot of only) passes |= this.#readouts[slot].pass;
     for (let i = 1; i < candidates.length; i++) {
       this.#load(this.#lanes[i], candidates[i], passes);
-      signal(this.#lanes[i], LANE_BUSY);
+      signal(this.#lanes[i], LANE_OFFERED);
     }
     this.#evaluateHere(candidates[0], passes);
     const wanted = only ?? this.#allSlots;
     for (let i = 0; i < candidates.length; i++) {
-      const { words, results } = this.#lanes[i];
-      while (i > 0 && Atomics.load(words, LANE_WORD.state) === LANE_BUSY)
-        Atomics.wait(words, LANE_WORD.state, LANE_BUSY);
+      if (i > 0) this.#collect(this.#lanes[i]);
+      const { results } = this.#lanes[i];
       const values = this.#values[i];
       for (let at = 0; at < wanted.length; at++) values[wanted[at]] = this.#readouts[wanted[at]].read(results);
     }
@@ -144,6 +146,16 @@ export class Evaluator implements Judge {
     }
     words[LANE_WORD.passes] = passes;
     words[LANE_WORD.changeCount] = at >> 1;
+  }
+
+  /** An offer that no worker has taken up is taken back, since on a busy machine its worker may be far off. */
+  #collect({ address, words }: Lane): void {
+    if (Atomics.compareExchange(words, LANE_WORD.state, LANE_OFFERED, LANE_IDLE) === LANE_OFFERED) {
+      this.#frozen.kernel.evaluate(this.#frozen.table.address, address);
+    }
+    for (let spins = 0; Atomics.load(words, LANE_WORD.state) === LANE_BUSY; spins++) {
+      if (spins >= SPINS) Atomics.wait(words, LANE_WORD.state, LANE_BUSY);
+    }
   }
 
   #evaluateHere(weights: readonly number[], passes: number): void {

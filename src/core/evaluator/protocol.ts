@@ -21,8 +21,9 @@ export const RESULT_TOTALS = 6;
 // The states of a lane that a worker thread serves.
 export const LANE_ABSENT = 0;
 export const LANE_IDLE = 1;
-export const LANE_BUSY = 2;
-export const LANE_CLOSED = 3;
+export const LANE_OFFERED = 2;
+export const LANE_BUSY = 3;
+export const LANE_CLOSED = 4;
 
 /** The most buckets in the histogram that finds the cuts and counts tied rows. */
 export const COARSE_BUCKETS = 4096;

@@ -3,6 +3,7 @@ import {
   LANE_BUSY,
   LANE_CLOSED,
   LANE_IDLE,
+  LANE_OFFERED,
   PASS_AUC_CHURN,
   PASS_AUC_RETAIN,
   PASS_CAPTURE,
@@ -104,15 +105,20 @@ export function appendTotal(values: usize, count: u32): void {
   store<i64>(end, sum);
 }
 
-/** A worker thread's whole life: evaluate the lane whenever the host marks it busy, until it is closed. */
+/** Spin before sleep: on a small sample the next trial comes sooner than a sleeping thread could wake. */
+const SPINS = 50_000;
+
+/** A worker thread's whole life: evaluate the lane whenever the host offers it, until it is closed. */
 export function serve(table: Table, lane: Lane): void {
   const state = changetype<usize>(lane);
   atomic.cmpxchg<i32>(state, LANE_ABSENT, LANE_IDLE);
   while (true) {
-    atomic.wait<i32>(state, LANE_IDLE, -1);
-    const now = atomic.load<i32>(state);
-    if (now === LANE_CLOSED) return;
-    if (now !== LANE_BUSY) continue;
+    for (let spins = 0; atomic.load<i32>(state) === LANE_IDLE; spins++) {
+      if (spins >= SPINS) atomic.wait<i32>(state, LANE_IDLE, -1);
+    }
+    const found = atomic.cmpxchg<i32>(state, LANE_OFFERED, LANE_BUSY);
+    if (found === LANE_CLOSED) return;
+    if (found !== LANE_OFFERED) continue;
     evaluate(table, lane);
     atomic.store<i32>(state, LANE_IDLE);
     atomic.notify(state, 1);

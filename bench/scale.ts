@@ -2,6 +2,7 @@
 import { rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
+import { median } from "simple-statistics";
 import { BUNDLE } from "../scripts/bundle.js";
 import { Random } from "../src/core/random.js";
 import { grouped } from "../src/core/words.js";
@@ -51,8 +52,9 @@ process.on("exit", () => rmSync(reader, { force: true }));
 await build({ ...BUNDLE, entryPoints: [join(import.meta.dirname, "read-once.ts")], outfile: reader });
 
 function recordReading(label: string, name: string): void {
-  const { stdout, megabytes } = measured([reader, name]);
-  table.push([label, Number(stdout).toFixed(2), grouped(megabytes)]);
+  const reads = Array.from({ length: 5 }, () => measured([reader, name]));
+  const seconds = median(reads.map(({ stdout }) => Number(stdout)));
+  table.push([label, seconds.toFixed(2), grouped(Math.max(...reads.map(({ megabytes }) => megabytes)))]);
 }
 
 for (const format of ["parquet", "csv"]) {

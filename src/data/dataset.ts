@@ -12,6 +12,7 @@ import { hashIds } from "./ids.js";
 import { lackedRole, readOutcomes, unavailableMetrics, unknownLabel } from "./outcomes.js";
 import { type Data, readHashedTable } from "./read.js";
 import type { ReadOptions } from "./reading.js";
+import { RenamedLevels } from "./renamed-levels.js";
 import { type ColumnOptions, couldHaveRole, ROLE_FACTS, resolveRoles, usualColumns } from "./roles.js";
 import type { DataTable } from "./table.js";
 
@@ -64,7 +65,10 @@ export async function loadDataset(
   const dataset = datasetWithRoles(table, sha256, roles);
   const { reading } = table;
   for (const guess of guesses) reading.note(guess);
-  for (const spec of specs) noteStaleDates(table, spec);
+  for (const spec of specs) {
+    noteStaleDates(table, spec);
+    new RenamedLevels(spec).see(table).note(table);
+  }
   for (const [role, name] of Object.entries(absent))
     reading.note(`${table.source} has no column ${quote(name)}, which the spec names as its ${role}.`);
   const blanks = Object.entries(dataset.blanks).map(([name, blank]) => `${quote(name)} in ${count(blank, "row")}`);

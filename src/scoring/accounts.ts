@@ -4,6 +4,7 @@ import { noteStaleDates } from "../data/as-of.js";
 import { named } from "../data/dataset.js";
 import { type Data, readBatches } from "../data/read.js";
 import type { ReadOptions } from "../data/reading.js";
+import { RenamedLevels } from "../data/renamed-levels.js";
 import { couldHaveRole, resolveRoles } from "../data/roles.js";
 import type { SpecSource } from "../data/spec-file.js";
 import type { DataTable } from "../data/table.js";
@@ -31,6 +32,8 @@ export async function* accountBatches(options: ScoringOptions, specs: readonly S
   const wants = (name: string): boolean => isFeature(name) || couldHaveRole(name, specs[0], flags, ["id_column"]);
   let idName: string | undefined;
   let before = 0;
+  let last: DataTable | undefined;
+  const renamed = new RenamedLevels(specs[0]);
   for await (const table of readBatches(options.data, { ...options, wants }, BATCH_ROWS)) {
     if (before === 0) {
       const { roles, guesses } = resolveRoles(table, specs[0], flags, [], ["id_column"]);
@@ -45,5 +48,8 @@ export async function* accountBatches(options: ScoringOptions, specs: readonly S
     const [ids, first] = [idName === undefined ? undefined : table.require(idName, "the id"), before + 1];
     yield { table, idName, idAt: (row) => (ids ? ids.text(row) : String(first + row)) };
     before += table.rows;
+    renamed.see(table);
+    last = table;
   }
+  if (last) renamed.note(last);
 }

@@ -4,6 +4,7 @@ import type { Spec } from "../core/model/spec.js";
 import { ladderOf, tierOf } from "../core/model/tiers.js";
 import { withAsOf } from "../data/as-of.js";
 import { refuseToOverwrite } from "../data/files.js";
+import type { Reading } from "../data/reading.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { type Batch, formatOfPath, recordsOf, type TableFormat, writeTable } from "../data/write.js";
 import { type AccountBatch, accountBatches, type ScoringOptions } from "./accounts.js";
@@ -65,13 +66,15 @@ export async function scoreStream(
     files: { scores: options.out ?? null },
   };
   async function* batches(): AsyncGenerator<Batch> {
+    let reading: Reading | undefined;
     for await (const accounts of accountBatches(options, specs)) {
       const batch = scoreBatch(accounts, specs[0], specs[1]);
       for (const tier of batch[2][1]) tierCounts[tier as string]++;
       result.rows += accounts.table.rows;
-      result.warnings = accounts.table.reading.notes;
+      reading = accounts.table.reading;
       yield batch;
     }
+    result.warnings = reading?.notes ?? [];
   }
   return { batches: batches(), result };
 }

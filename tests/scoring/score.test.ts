@@ -4,6 +4,7 @@ import { readTable } from "../../src/data/read.js";
 import { explain } from "../../src/scoring/explain.js";
 import { score } from "../../src/scoring/score.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
+import { evaluate } from "../../src/tuning/evaluate.js";
 import { run } from "../../src/tuning/run.js";
 import { equalSpec, folder, refusal, toCsv } from "../support.js";
 
@@ -86,6 +87,26 @@ test("date features can be counted up to another day, and a stale one is warned 
   };
   expect((await score(options)).warnings.join()).toMatch(/--as-of/);
   expect((await score({ ...options, asOf: "2025-03-11" })).accounts[0].score).toBe(10);
+});
+
+test("a renamed level gets a warning, and a level pooled on purpose gets none, even in a sorted file", async () => {
+  const { write } = folder();
+  const byPlan = { features: { plan: { weight: 9, levels: { Pro: 0.5, Team: 1 }, other: 0 } } };
+  const fileOf = (plans) =>
+    write(
+      "plans.csv",
+      toCsv(
+        plans
+          .flatMap((plan) => Array(5000).fill(plan))
+          .map((plan, id) => ({ account_id: `a${id}`, plan, churned: id % 2 })),
+      ),
+    );
+  for (const job of [score, evaluate]) {
+    const warningsFor = async (plans) => (await job({ data: fileOf(plans), spec: byPlan })).warnings.join();
+    expect(await warningsFor(["Pro", "Business"])).toMatch(/"plan" is "Business" in 5,000 rows.* never "Team"/);
+    expect(await warningsFor(["Free", "pro", "Team"])).not.toMatch(/renamed/);
+    expect(await warningsFor(["Pro"])).not.toMatch(/renamed/);
+  }
 });
 
 test("an explanation adds up exactly, and each lift that it offers does reach the next tier", async () => {

@@ -23,7 +23,7 @@ export const runSchema = z.object({
   commit: z.catch(z.string(), ""),
   metric: z.nullable(z.number()),
   metrics: z.catch(z.record(z.string(), z.number()), {}),
-  status: z.string(),
+  status: z.string().check(z.trim(), z.toLowerCase()),
   baseline: z._default(z.boolean(), false),
   description: z.catch(z.string(), ""),
   timestamp: z.catch(z.number(), 0),
@@ -46,9 +46,16 @@ export type RunRecord = z.infer<typeof runSchema>;
 /** As seconds this would be the year 5138; as milliseconds it is 1973. */
 const MILLISECONDS_FROM = 1e11;
 
+const MEASURED = ["keep", "discard", "pending", "checks_failed"];
+
+/** Whether a run has a value that its status, a word we do not know, would hide. */
+export function hasUnknownStatus({ metric, status }: RunRecord): boolean {
+  return Boolean(metric) && status !== "crash" && !MEASURED.includes(status);
+}
+
 /** The other tools write 0 for a run that gave no value, and have more words for such a run. */
 export function normalise({ scope_hash: _, agent, ...record }: RunRecord): LoopRun {
-  const isMeasured = record.metric !== null && ["keep", "discard", "pending", "checks_failed"].includes(record.status);
+  const isMeasured = record.metric !== null && MEASURED.includes(record.status);
   const status = !isMeasured
     ? "crash"
     : record.status === "checks_failed"

@@ -6,7 +6,15 @@ import { quote } from "../core/words.js";
 import { withFile, writeAtomically } from "../data/files.js";
 import { parseLine, refuseNewerFormat, replayLog } from "../journal/replay.js";
 import { LogWriter } from "../journal/store.js";
-import { type Config, configSchema, LOOP_FORMAT, normalise, type RunRecord, runSchema } from "./records.js";
+import {
+  type Config,
+  configSchema,
+  hasUnknownStatus,
+  LOOP_FORMAT,
+  normalise,
+  type RunRecord,
+  runSchema,
+} from "./records.js";
 import type { LoopOptions, LoopRun } from "./types.js";
 
 const RESULTS = "autoresearch.results.jsonl";
@@ -127,6 +135,10 @@ export class LoopState {
         if (config) this.segments.push({ config, number: this.nextSegmentNumber, runs: [] });
         const run = this.segments.length > 0 ? runSchema.safeParse(record).data : undefined;
         if (run) this.segment.runs.push(normalise(run));
+        if (run && hasUnknownStatus(run))
+          this.warnings.push(
+            `${path}, line ${line}: the status ${quote(run.status)} is not keep, discard or crash, so the run counts as a crash.`,
+          );
         return (
           Boolean(config ?? run) ||
           (typeof record.type === "string" && record.type !== "config" && this.segments.length > 0)

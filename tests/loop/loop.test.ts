@@ -144,6 +144,19 @@ test("the SDK's log is read, with its empty run as a crash, and the report state
   expect(markdown).toContain(String.raw`| e4f5a6b | Cache \| tokens |`);
 });
 
+test("a status is read in any case, and an unknown one is named", async () => {
+  const { dir: cwd, write } = folder();
+  const log = [
+    { type: "config", metricName: "ms" },
+    { run: 1, metric: 12, status: " KEEP" },
+    { run: 2, metric: 9, status: "kept" },
+  ];
+  write("autoresearch.results.jsonl", log.map((line) => `${JSON.stringify(line)}\n`).join(""));
+  const { baseline, best, warnings } = await loop.status({ cwd });
+  expect([baseline, best]).toEqual([12, 12]);
+  expect(warnings).toEqual([expect.stringMatching(/line 3: the status "kept"/)]);
+});
+
 test("the plugin's log is read, and carried over in seconds by the first write", async () => {
   const { dir: cwd, lines } = folder();
   cpSync(fixture("loop/plugin"), cwd, { recursive: true });

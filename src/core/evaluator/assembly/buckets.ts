@@ -47,3 +47,14 @@ export function findSlots(lane: Lane, keys: usize, end: usize, shift: i32, table
   }
   return bytes;
 }
+
+/** Adds to each key's counter in `table` the four bytes that the key takes. */
+export function sizeBuckets(lane: Lane, keys: usize, count: u32, shift: i32, table: usize, widthBits: i32): void {
+  const slots = lane.slots;
+  for (let batch = keys, end = keys + (count << 2); batch < end; batch += BATCH) {
+    for (let at = slots, last = slots + findSlots(lane, batch, end, shift, table, widthBits); at < last; at += 4) {
+      const counter = load<usize>(at);
+      store<u32>(counter, load<u32>(counter) + 4);
+    }
+  }
+}

@@ -1,7 +1,7 @@
 // Cache-sized parts: ranking looks keys up at random, which is slow once its tables outgrow the cache. So many keys
 // are first dealt into a few ranges, and each range is ranked alone.
 import { MOST_PARTS } from "../protocol";
-import { BATCH, bucketShift, findSlots, powerOfTwoAtLeast, topBucket } from "./buckets";
+import { BATCH, bucketShift, findSlots, powerOfTwoAtLeast, sizeBuckets, topBucket } from "./buckets";
 import { Lane } from "./layout";
 import { doubledWins } from "./ranks";
 import { keyRange } from "./sort";
@@ -10,16 +10,6 @@ import { keyRange } from "./sort";
 const FITS_IN_CACHE: u32 = 100_000;
 
 // Each part has two words in `lane.parts`, for its good rows and then its bad ones. `words` is the first of a class.
-
-function countParts(lane: Lane, keys: usize, count: u32, shift: i32, words: usize): void {
-  const slots = lane.slots;
-  for (let batch = keys, end = keys + (count << 2); batch < end; batch += BATCH) {
-    for (let at = slots, last = slots + findSlots(lane, batch, end, shift, words, 3); at < last; at += 4) {
-      const word = load<usize>(at);
-      store<u32>(word, load<u32>(word) + 4);
-    }
-  }
-}
 
 /** Copies each key to where its word points, and moves that on: a word that held a run's start then holds its end. */
 function fillParts(lane: Lane, keys: usize, count: u32, shift: i32, words: usize): void {
@@ -44,8 +34,8 @@ export function doubledWinsInParts(lane: Lane, keys: usize, good: u32, bad: u32)
   const partsEnd = parts + ((topBucket(lane, shift) + 1) << 3);
   const badKeys = keys + (good << 2);
   memory.fill(parts, 0, partsEnd - parts);
-  countParts(lane, keys, good, shift, parts);
-  countParts(lane, badKeys, bad, shift, parts + 4);
+  sizeBuckets(lane, keys, good, shift, parts, 3);
+  sizeBuckets(lane, badKeys, bad, shift, parts + 4, 3);
   for (let word = parts, next = lane.parted; word < partsEnd; word += 4) {
     const bytes = load<usize>(word);
     store<usize>(word, next);

@@ -1,6 +1,6 @@
 // Ranks without a sort. The smaller class is dealt into buckets by the high bits of its keys. A row of the larger
 // class is then above every earlier bucket, and is compared exactly only with the few keys in its own.
-import { BATCH, bucketShift, findSlots, powerOfTwoAtLeast, topBucket } from "./buckets";
+import { BATCH, bucketShift, findSlots, powerOfTwoAtLeast, sizeBuckets, topBucket } from "./buckets";
 import { Lane, sumOfWords } from "./layout";
 import { countBelow, sortKeys } from "./sort";
 
@@ -35,11 +35,7 @@ function deal(lane: Lane, keys: usize, count: u32, shift: i32): void {
   const startsEnd = starts + ((topBucket(lane, shift) + 2) << 2);
   const end = keys + (count << 2);
   memory.fill(starts, 0, startsEnd - starts + 16);
-  for (let batch = keys; batch < end; batch += BATCH) {
-    for (let at = slots, last = slots + findSlots(lane, batch, end, shift, starts, 2); at < last; at += 4) {
-      store<u32>(load<usize>(at), load<u32>(load<usize>(at)) + 4);
-    }
-  }
+  sizeBuckets(lane, keys, count, shift, starts, 2);
   const crowdsEnd = accumulate(starts, startsEnd, lane.crowds);
   for (let batch = keys; batch < end; batch += BATCH) {
     for (let at: usize = 0, bytes = findSlots(lane, batch, end, shift, starts, 2); at < bytes; at += 4) {

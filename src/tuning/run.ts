@@ -26,7 +26,6 @@ const SLICE_MILLISECONDS = 40;
 
 /** A search under way. */
 class Run {
-  private readonly total: number;
   private readonly regression: Regression;
   private trials: Generator<SearchTrial, void> | undefined;
   private best: readonly number[];
@@ -37,10 +36,10 @@ class Run {
   private constructor(
     private readonly session: Session,
     private readonly options: RunOptions,
+    private readonly total: number,
     private readonly files: RunResult["files"],
   ) {
     const { search, spec, objective } = session.setup;
-    this.total = options.n ?? DEFAULT_TRIALS;
     this.best = weightVector(spec);
     this.regression = new Regression(search, spec, objective);
   }
@@ -59,17 +58,18 @@ class Run {
         : outputPath(join(options.outputDir, `best_spec.${setup.specIsJson ? "json" : "yaml"}`), options, renamed);
     refuseSamePath(journal, spec);
     const {
+      n = DEFAULT_TRIALS,
       seed = DEFAULT_SEED,
       minGain = 0,
       fresh = false,
-      threads = defaultThreads(setup.search.rows.length, options.n ?? DEFAULT_TRIALS),
+      threads = defaultThreads(setup.search.rows.length, n),
       note,
     } = options;
     const session = new Session(setup, { command: "run", journal, seed, minGain, fresh, threads, note });
     session.warnings.push(...renamed);
     try {
       startWorkers(session.evaluator);
-      const run = new Run(session, options, { journal: journal ?? null, spec: spec ?? null });
+      const run = new Run(session, options, n, { journal: journal ?? null, spec: spec ?? null });
       // A folder that cannot take the spec should fail now, not after the search.
       if (spec !== undefined) new AtomicFile(spec).discard();
       await session.open();

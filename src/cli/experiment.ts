@@ -189,7 +189,7 @@ function addReading(group: Command): void {
         const [{ weekOf }, { toMarkdown }, files] = await Promise.all([
           import("../experiment/scorecard.js"),
           import("../report/markdown.js"),
-          import("../data/files.js"),
+          import("../io/files.js"),
         ]);
         const week = weekOf(flags, settings);
         const markdown = toMarkdown(views.weekView(week), 1);

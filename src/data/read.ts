@@ -2,8 +2,8 @@
 import { createHash } from "node:crypto";
 import type { Table as ArrowTable } from "apache-arrow";
 import { InputError } from "../core/errors.js";
-import { type ByteSource, openBytes } from "./byte-source.js";
-import { decodeText, sniffUtf16 } from "./decode.js";
+import { type ByteSource, openBytes } from "../io/byte-source.js";
+import { decodeText, sniffUtf16 } from "../io/decode.js";
 import { gridTables } from "./grid.js";
 import { checkRows, MAX_ROWS } from "./limits.js";
 import { Reading, type ReadOptions } from "./reading.js";

@@ -12,6 +12,6 @@ export interface LoadedSpec {
 export async function loadSpec(source: SpecSource): Promise<LoadedSpec> {
   const { parseSpec } = await import("../core/model/parse-spec.js");
   if (typeof source !== "string") return { spec: parseSpec(source), isJson: false };
-  const { value, isJson, locate } = (await import("./yaml-file.js")).readYamlFile(source);
+  const { value, isJson, locate } = (await import("../io/yaml-file.js")).readYamlFile(source);
   return { spec: parseSpec(value, locate), isJson };
 }

@@ -2,7 +2,7 @@ import { Unzip, UnzipInflate } from "fflate";
 import readWorkbook from "read-excel-file/node";
 import { InputError } from "../core/errors.js";
 import { grouped, nameKey, quote, quoteList, suggest } from "../core/words.js";
-import type { ByteSource } from "./byte-source.js";
+import type { ByteSource } from "../io/byte-source.js";
 import type { GridRow } from "./grid.js";
 import { MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES } from "./limits.js";
 import type { Reading } from "./reading.js";

@@ -5,13 +5,13 @@ import { featureColumns } from "../core/model/spec.js";
 import { ladderOf, tierOf } from "../core/model/tiers.js";
 import { count } from "../core/words.js";
 import { named } from "../data/dataset.js";
-import { AtomicFile, refuseToOverwrite } from "../data/files.js";
 import { hashIds, idAt } from "../data/ids.js";
 import { readTable } from "../data/read.js";
 import type { ReadOptions } from "../data/reading.js";
 import { couldHaveRole, resolveRoles } from "../data/roles.js";
 import { loadSpec } from "../data/spec-file.js";
 import { type Batch, formatOfPath, writeTable } from "../data/write.js";
+import { AtomicFile, refuseToOverwrite } from "../io/files.js";
 import { changeLab, type Experiment, isOpen, now, statusOf } from "./lab.js";
 import type { Settings } from "./settings.js";
 

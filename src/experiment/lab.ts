@@ -2,8 +2,8 @@
 import { existsSync } from "node:fs";
 import { InputError } from "../core/errors.js";
 import { quote, suggest } from "../core/words.js";
-import { refuseNewerFormat, replayLog } from "../journal/replay.js";
-import { withLog } from "../journal/store.js";
+import { refuseNewerFormat, replayLog } from "../io/replay.js";
+import { withLog } from "../io/store.js";
 import {
   EXPERIMENT_FORMAT,
   type ExperimentLine,

@@ -1,7 +1,7 @@
 import * as z from "zod/mini";
 import { InputError } from "../core/errors.js";
 import { shapeProblem, toInputError } from "../core/model/shape-problem.js";
-import { readYamlFile } from "../data/yaml-file.js";
+import { readYamlFile } from "../io/yaml-file.js";
 
 const name = z.string().check(z.minLength(1));
 const amount = z.optional(z.number().check(z.gte(0)));

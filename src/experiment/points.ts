@@ -4,7 +4,7 @@ import { nameKey, quote, quoteList, suggest } from "../core/words.js";
 import { readHashedTable } from "../data/read.js";
 import type { ReadOptions } from "../data/reading.js";
 import type { DataTable } from "../data/table.js";
-import { isRecord } from "../journal/replay.js";
+import { isRecord } from "../io/replay.js";
 import { metricParts } from "./create.js";
 import { changeLab, type Experiment, isOpen, now, statusOf } from "./lab.js";
 import type { ExperimentLine, PointLine } from "./records.js";

@@ -1,6 +1,6 @@
 import { isoOfDay } from "../core/calendar.js";
 import { checkNumber } from "../core/options.js";
-import { Clock, mondayOf } from "./clock.js";
+import { Clock, mondayOf } from "../io/clock.js";
 import { type Experiment, Lab } from "./lab.js";
 import type { ScoreLine, Status, VariantScore } from "./records.js";
 import type { Settings } from "./settings.js";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { decodeWhole } from "../data/decode.js";
-import { readSmallFile, writeAtomically } from "../data/files.js";
+import { decodeWhole } from "../io/decode.js";
+import { readSmallFile, writeAtomically } from "../io/files.js";
 import { IDEAS } from "./state.js";
 import type { LoopOptions } from "./types.js";
 

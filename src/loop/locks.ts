@@ -3,8 +3,8 @@ import { existsSync, openSync, readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { InputError } from "../core/errors.js";
 import { quoteList } from "../core/words.js";
-import { ByteSource } from "../data/byte-source.js";
-import { withFile } from "../data/files.js";
+import { ByteSource } from "../io/byte-source.js";
+import { withFile } from "../io/files.js";
 import type { Config } from "./records.js";
 import { isOwnFile } from "./state.js";
 

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { checkChoice } from "../core/options.js";
-import { freeName } from "../data/files.js";
+import { freeName } from "../io/files.js";
 import { addIdea } from "./ideas.js";
 import { refuseChangedLocks } from "./locks.js";
 import { normalise, type RunRecord } from "./records.js";

@@ -2,7 +2,7 @@ import { median } from "simple-statistics";
 import { InputError } from "../core/errors.js";
 import { checkNumber } from "../core/options.js";
 import { quote, quoteList } from "../core/words.js";
-import { type Execution, execute } from "./execute.js";
+import { type Execution, execute } from "../io/execute.js";
 import { changedLocks, refuseChangedLocks, START_A_SEGMENT } from "./locks.js";
 import { finalRecord } from "./log.js";
 import { normalise, type RunRecord } from "./records.js";

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { quote } from "../core/words.js";
-import { writeAtomically } from "../data/files.js";
+import { writeAtomically } from "../io/files.js";
 import { hashPath, START_A_SEGMENT } from "./locks.js";
 import type { Config } from "./records.js";
 import { isOwnFile } from "./state.js";

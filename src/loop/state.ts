@@ -3,9 +3,9 @@ import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { quote } from "../core/words.js";
-import { withFile, writeAtomically } from "../data/files.js";
-import { parseLine, refuseNewerFormat, replayLog } from "../journal/replay.js";
-import { LogWriter } from "../journal/store.js";
+import { withFile, writeAtomically } from "../io/files.js";
+import { parseLine, refuseNewerFormat, replayLog } from "../io/replay.js";
+import { LogWriter } from "../io/store.js";
 import {
   type Config,
   configSchema,

@@ -3,10 +3,10 @@ import { scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import { ladderOf, tierOf } from "../core/model/tiers.js";
 import { withAsOf } from "../data/as-of.js";
-import { refuseToOverwrite } from "../data/files.js";
 import type { Reading } from "../data/reading.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { type Batch, formatOfPath, recordsOf, type TableFormat, writeTable } from "../data/write.js";
+import { refuseToOverwrite } from "../io/files.js";
 import { type AccountBatch, accountBatches, type ScoringOptions } from "./accounts.js";
 import { Drivers } from "./drivers.js";
 

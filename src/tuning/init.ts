@@ -2,8 +2,8 @@ import { copyFileSync, existsSync, readFileSync } from "node:fs";
 import type { Objective } from "../core/evaluator/metrics.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import { count, quote } from "../core/words.js";
-import { freeName, refuseToOverwrite, withFile, writeAtomically } from "../data/files.js";
 import { specToJson, specToYaml } from "../export/spec-text.js";
+import { freeName, refuseToOverwrite, withFile, writeAtomically } from "../io/files.js";
 import { describeFeature } from "../report/scorecard.js";
 import { prepare, type Setup, type SetupOptions } from "./setup.js";
 

@@ -8,6 +8,7 @@ import { fitTiers, hasShares } from "../core/model/tiers.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import type { SearchTrial } from "../core/search/search.js";
 import type { Verdict } from "../core/stats/verdict.js";
+import { LogWriter } from "../io/store.js";
 import {
   experimentId,
   JOURNAL_FORMAT,
@@ -17,7 +18,6 @@ import {
   runId,
   type Stopped,
 } from "../journal/records.js";
-import { LogWriter } from "../journal/store.js";
 import { TrialWriter } from "../journal/trial-writer.js";
 import { tierWarnings, verdictOn } from "./judge.js";
 import { emptyMemory, type Identity, type Memory, recall } from "./memory.js";

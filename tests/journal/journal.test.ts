@@ -2,7 +2,7 @@ import { appendFileSync, copyFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { roundTo } from "../../src/core/numbers.js";
-import { LineBuffer } from "../../src/journal/line-buffer.js";
+import { LineBuffer } from "../../src/io/line-buffer.js";
 import { journalLineSchema } from "../../src/journal/schema.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { diffExperiments, review } from "../../src/tuning/review.js";

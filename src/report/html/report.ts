@@ -1,7 +1,7 @@
 import { InputError } from "../../core/errors.js";
 import { count } from "../../core/words.js";
 import { type DataOptions, loadDataset, sampleOf } from "../../data/dataset.js";
-import { refuseToOverwrite, writeAtomically } from "../../data/files.js";
+import { refuseToOverwrite, writeAtomically } from "../../io/files.js";
 import { findRun } from "../../journal/find.js";
 import { readHistory } from "../../journal/history.js";
 import { DEFAULT_JOURNAL } from "../../journal/records.js";

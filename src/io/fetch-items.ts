@@ -1,8 +1,8 @@
 // Fetches every item of a paged JSON list.
 import { InputError } from "../core/errors.js";
 import { quote } from "../core/words.js";
-import { isRecord } from "../journal/replay.js";
-import type { Source } from "./pacing-config.js";
+import type { Source } from "../experiment/pacing-config.js";
+import { isRecord } from "./replay.js";
 
 const MOST_PAGES = 500;
 const MOST_BYTES = 32 * 2 ** 20;

@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../core/errors.js";
-import { makeFolder, withFile, writeAll } from "../data/files.js";
+import { makeFolder, withFile, writeAll } from "./files.js";
 
 import { CHUNK, NEWLINE, parseLine } from "./replay.js";
 

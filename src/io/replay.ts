@@ -2,7 +2,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { InputError } from "../core/errors.js";
 import { count } from "../core/words.js";
-import { withFile } from "../data/files.js";
+import { withFile } from "./files.js";
 
 export type LogRecord = Record<string, unknown>;
 

@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { median } from "simple-statistics";
-import { toMarkdown } from "../src/report/markdown.js";
+import { toMarkdown } from "../src/text/markdown.js";
 
 export const BIN = join(import.meta.dirname, "../bin/gtm-ar.js");
 

@@ -1,6 +1,6 @@
 // The library. Everything named here is kept for good, so add with care. Nothing here prints or exits.
 // Options are in camelCase, as the flags are; results are what `--json` prints.
-import type { ReportOptions, ReportResult } from "./report/html/report.js";
+import type { ReportOptions, ReportResult } from "./report/report.js";
 
 export { InputError } from "./core/errors.js";
 export type { Metrics, Objective } from "./core/evaluator/metrics.js";
@@ -24,5 +24,5 @@ export type { ReportOptions, ReportResult };
 
 /** One self-contained HTML page about a run. The chart library is loaded only when this is called. */
 export async function report(options?: ReportOptions): Promise<ReportResult> {
-  return (await import("./report/html/report.js")).report(options);
+  return (await import("./report/report.js")).report(options);
 }

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { toMarkdown } from "../report/markdown.js";
+import { toMarkdown } from "../text/markdown.js";
 import type { CompareOptions } from "../tuning/compare.js";
 import { AS_OF_FLAG, addColumnFlags, addMetricFlag, choice, DATA_HELP, define, number } from "./flags.js";
 import { EXIT, type OutputFlags, show } from "./output.js";
@@ -32,7 +32,7 @@ export function addCompare(program: Command): void {
   addColumnFlags(command).action(async (incumbent: string, candidate: string, flags: Flags) => {
     const result = await (await import("../tuning/compare.js")).compare({ ...flags, incumbent, candidate });
     if (flags.check && !result.passed) process.exitCode = EXIT.checkFailed;
-    const blocks = (await import("../report/compare-view.js")).compareView(
+    const blocks = (await import("../scoring/compare-view.js")).compareView(
       result,
       [incumbent, candidate],
       Boolean(flags.holdout),

@@ -23,7 +23,7 @@ export function addEval(program: Command): void {
     );
   addColumnFlags(command).action(async (flags: EvaluateOptions & OutputFlags) => {
     const result = await (await import("../tuning/evaluate.js")).evaluate(flags);
-    const { evaluateView, metricLines } = await import("../report/compare-view.js");
+    const { evaluateView, metricLines } = await import("../scoring/compare-view.js");
     await show(result, flags, () => (flags.format === "metric-lines" ? metricLines(result) : evaluateView(result)));
   });
 }

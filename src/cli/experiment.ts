@@ -9,7 +9,7 @@ import { addReadFlags, choice, commandLine, DATA_HELP, define, number } from "./
 import { EXIT, type OutputFlags, show, warn, write } from "./output.js";
 
 type Common = OutputFlags & { dir?: string; agent?: string };
-type Views = typeof import("../report/experiment-view.js");
+type Views = typeof import("../experiment/view.js");
 
 /** A subcommand. `channel` says whether it takes --agent, and whether it needs it. */
 function subcommand(
@@ -41,7 +41,7 @@ function act<Flags>(
 ): (this: Command) => Promise<void> {
   return async function (this: Command) {
     const flags = this.opts() as Flags & Common;
-    await work(flags, settingsFrom(process.env, flags.dir), await import("../report/experiment-view.js"), this);
+    await work(flags, settingsFrom(process.env, flags.dir), await import("../experiment/view.js"), this);
   };
 }
 
@@ -188,7 +188,7 @@ function addReading(group: Command): void {
       act<{ weeks?: number; out?: string }>(async (flags, settings, views) => {
         const [{ weekOf }, { toMarkdown }, files] = await Promise.all([
           import("../experiment/scorecard.js"),
-          import("../report/markdown.js"),
+          import("../text/markdown.js"),
           import("../io/files.js"),
         ]);
         const week = weekOf(flags, settings);

@@ -12,6 +12,6 @@ export function addExplain(program: Command): void {
   ).argument("<id>", "the account's id");
   addScoringFlags(command).action(async (id: string, flags: ScoringOptions & OutputFlags) => {
     const result = await (await import("../scoring/explain.js")).explain({ ...flags, id });
-    await show(result, flags, async () => (await import("../report/score-view.js")).explainView(result));
+    await show(result, flags, async () => (await import("../scoring/score-view.js")).explainView(result));
   });
 }

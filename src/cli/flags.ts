@@ -1,6 +1,6 @@
 // Flags that several commands share, so that each is spelled and explained in one way.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { shellWord } from "../report/blocks.js";
+import { shellWord } from "../text/blocks.js";
 
 export function number(text: string): number {
   const value = text.trim() === "" ? Number.NaN : Number(text.replaceAll("_", ""));

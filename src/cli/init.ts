@@ -16,6 +16,6 @@ export function addInit(program: Command): void {
     const result = await (await import("../tuning/init.js")).init(flags);
     const { data, out, metric, holdout, holdoutData, timeColumn, sheet, decimal } = flags;
     const next = commandLine(["run"], { data, spec: out, metric, holdout, holdoutData, timeColumn, sheet, decimal });
-    await show(result, flags, async () => (await import("../report/run-view.js")).initView(result, next));
+    await show(result, flags, async () => (await import("../tuning/run-view.js")).initView(result, next));
   });
 }

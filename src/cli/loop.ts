@@ -8,7 +8,7 @@ import { EXIT, type OutputFlags, show } from "./output.js";
 import { abortOnSignals } from "./signals.js";
 
 type Library = typeof import("../loop/index.js");
-type Views = typeof import("../report/loop-view.js");
+type Views = typeof import("../loop/view.js");
 
 function subcommand(group: Command, name: string, summary: string, example: string): Command {
   return define(group, name, summary, `loop ${example}`).option(
@@ -20,7 +20,7 @@ function subcommand(group: Command, name: string, summary: string, example: stri
 function act<Flags = LoopOptions>(
   work: (flags: Flags & OutputFlags, loop: Library, views: Views) => Promise<void>,
 ): (flags: Flags & OutputFlags) => Promise<void> {
-  return async (flags) => work(flags, await import("../loop/index.js"), await import("../report/loop-view.js"));
+  return async (flags) => work(flags, await import("../loop/index.js"), await import("../loop/view.js"));
 }
 
 const AGENT_FLAG = ["-a, --agent <id>", "keep this agent's pending run apart from others'"] as const;

@@ -1,5 +1,5 @@
 // All printing. Results go to stdout; warnings, errors and progress go to stderr.
-import { type Block, printable } from "../report/blocks.js";
+import { type Block, printable } from "../text/blocks.js";
 
 export interface OutputFlags {
   json?: boolean;
@@ -45,7 +45,7 @@ export async function show(
   if (flags.json || flags.format === "json") return writeJson(result);
   const shown = await view();
   if (typeof shown === "string") return write(shown);
-  const { toTerminal } = await import("../report/terminal.js");
+  const { toTerminal } = await import("../text/terminal.js");
   return write(
     toTerminal(shown, {
       colour: usesColour(process.stdout),

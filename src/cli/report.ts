@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { ReportOptions } from "../report/html/report.js";
+import type { ReportOptions } from "../report/report.js";
 import { addColumnFlags, define } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
@@ -15,7 +15,7 @@ export function addReport(program: Command): void {
     .option("--run <id>", "the run to report on (default: the latest search)")
     .option("--out <file>", "the page to write", "report.html");
   addColumnFlags(command).action(async (journal: string | undefined, flags: ReportOptions & OutputFlags) => {
-    const result = await (await import("../report/html/report.js")).report({ ...flags, journal });
+    const result = await (await import("../report/report.js")).report({ ...flags, journal });
     await show(result, flags, () => [
       { text: `Wrote ${flags.out}, about ${result.run_id}. It is one file, and opens in any browser.` },
     ]);

@@ -12,7 +12,7 @@ interface Flags extends OutputFlags {
 }
 
 async function act(named: string | undefined, flags: Flags): Promise<void> {
-  const views = await import("../report/review-view.js");
+  const views = await import("../tuning/review-view.js");
   // `--diff A B journal.jsonl` leaves the journal among the ids.
   const journal = named ?? flags.diff?.[2] ?? "journal.jsonl";
   const { data, diff } = flags;

@@ -46,7 +46,7 @@ async function act(flags: Flags): Promise<void> {
     commandLine(["report", journal], { data: file === "-" ? undefined : file, out }),
   ];
   await show(result, flags, async () =>
-    (await import("../report/run-view.js")).runView(result, source, next.join("\n")),
+    (await import("../tuning/run-view.js")).runView(result, source, next.join("\n")),
   );
 }
 

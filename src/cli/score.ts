@@ -9,7 +9,7 @@ async function act(flags: ScoreOptions & { json?: boolean }): Promise<void> {
   const out = flags.out === "-" ? undefined : flags.out;
   if (out !== undefined || flags.json) {
     const result = await score({ ...flags, out });
-    return show(result, flags, async () => (await import("../report/score-view.js")).scoreView(result));
+    return show(result, flags, async () => (await import("../scoring/score-view.js")).scoreView(result));
   }
   const { format = "csv" } = flags;
   const { isTTY } = process.stdout;

@@ -31,7 +31,7 @@ export function addTry(program: Command): void {
         set: Object.fromEntries(flags.set.map(parseChange)),
       });
       const next = commandLine(["export"], { journal: result.files.journal, at: result.experiment_id, format: "yaml" });
-      await show(result, flags, async () => (await import("../report/run-view.js")).tryView(result, next));
+      await show(result, flags, async () => (await import("../tuning/run-view.js")).tryView(result, next));
     },
   );
 }

@@ -7,11 +7,11 @@ import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { refuseToOverwrite, writeAtomically } from "../io/files.js";
 import { findRun, findTrials } from "../journal/find.js";
 import { readHistory } from "../journal/history.js";
-import { toMarkdown } from "../report/markdown.js";
-import { scorecardBlocks } from "../report/scorecard.js";
+import { toMarkdown } from "../text/markdown.js";
+import { scorecardBlocks } from "../text/scorecard.js";
+import { specToJson, specToYaml } from "../text/spec-text.js";
 import { DIALECT_NAMES, type DialectName } from "./dialects.js";
 import { specToJavaScript } from "./javascript.js";
-import { specToJson, specToYaml } from "./spec-text.js";
 import { specToSql } from "./sql.js";
 
 const FORMATS = ["sql", "js", "markdown", "yaml", "json"] as const;

@@ -1,9 +1,9 @@
-import { loopReportView } from "../report/loop-view.js";
-import { toMarkdown } from "../report/markdown.js";
+import { toMarkdown } from "../text/markdown.js";
 import { normalise } from "./records.js";
 import { baselineOf, bestOf, confidenceOf, pValueOf } from "./standing.js";
 import { LoopState } from "./state.js";
 import type { LoopOptions, LoopStatus } from "./types.js";
+import { loopReportView } from "./view.js";
 
 export async function status(options: LoopOptions = {}): Promise<LoopStatus> {
   const state = new LoopState(options);

@@ -2,9 +2,9 @@ import { copyFileSync, existsSync, readFileSync } from "node:fs";
 import type { Objective } from "../core/evaluator/metrics.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import { count, quote } from "../core/words.js";
-import { specToJson, specToYaml } from "../export/spec-text.js";
 import { freeName, refuseToOverwrite, withFile, writeAtomically } from "../io/files.js";
-import { describeFeature } from "../report/scorecard.js";
+import { describeFeature } from "../text/scorecard.js";
+import { specToJson, specToYaml } from "../text/spec-text.js";
 import { prepare, type Setup, type SetupOptions } from "./setup.js";
 
 export interface InitOptions extends Omit<SetupOptions, "spec"> {

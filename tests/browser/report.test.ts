@@ -3,7 +3,7 @@ import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { afterAll, expect, test } from "vitest";
-import { report } from "../../src/report/html/report.js";
+import { report } from "../../src/report/report.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { run } from "../../src/tuning/run.js";
 import { folder } from "../support.js";

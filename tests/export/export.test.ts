@@ -5,8 +5,8 @@ import { parseSpec } from "../../src/core/model/parse-spec.js";
 import { weightsOf } from "../../src/core/model/spec.js";
 import { loadSpec } from "../../src/data/spec-file.js";
 import { exportSpec } from "../../src/export/export.js";
-import { specToYaml } from "../../src/export/spec-text.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
+import { specToYaml } from "../../src/text/spec-text.js";
 import { run } from "../../src/tuning/run.js";
 import { folder, refusal, SEEDED } from "../support.js";
 

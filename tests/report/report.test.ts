@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { report } from "../../src/report/html/report.js";
+import { report } from "../../src/report/report.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { run } from "../../src/tuning/run.js";
 import { equalSpec, folder, HEALTH } from "../support.js";

@@ -1,6 +1,6 @@
 // The numbers behind the charts that need the data.
-import { UNIT } from "../../core/model/features.js";
-import { rank } from "../../core/stats/ranking.js";
+import { UNIT } from "../core/model/features.js";
+import { rank } from "../core/stats/ranking.js";
 import type { Point } from "./charts.js";
 
 const RESOLUTION = 1 / 200;

@@ -1,11 +1,11 @@
 // What the `loop` commands show.
 import { count } from "../core/words.js";
-import type { LoopInitResult } from "../loop/init.js";
-import type { LoopLogResult } from "../loop/log.js";
-import type { LoopRunResult } from "../loop/run.js";
-import type { LoopRun, LoopStatus } from "../loop/types.js";
-import { type Block, shellWord } from "./blocks.js";
-import { NO_VALUE, pValueText, significant } from "./figures.js";
+import { type Block, shellWord } from "../text/blocks.js";
+import { NO_VALUE, pValueText, significant } from "../text/figures.js";
+import type { LoopInitResult } from "./init.js";
+import type { LoopLogResult } from "./log.js";
+import type { LoopRunResult } from "./run.js";
+import type { LoopRun, LoopStatus } from "./types.js";
 
 const RECENT_RUNS = 10;
 const TAIL_LINES = 15;

@@ -1,11 +1,11 @@
 // The parts of the report that the journal alone gives.
-import { type ByTier, isByTier, METRIC_KEYS } from "../../core/evaluator/metrics.js";
-import { weightsOf } from "../../core/model/spec.js";
-import { count, grouped } from "../../core/words.js";
-import type { RunHistory } from "../../journal/history.js";
-import { metricLabel, overallKeys, signed } from "../figures.js";
-import { byWeight } from "../scorecard.js";
-import { TONES } from "../verdict-text.js";
+import { type ByTier, isByTier, METRIC_KEYS } from "../core/evaluator/metrics.js";
+import { weightsOf } from "../core/model/spec.js";
+import { count, grouped } from "../core/words.js";
+import type { RunHistory } from "../journal/history.js";
+import { metricLabel, overallKeys, signed } from "../text/figures.js";
+import { byWeight } from "../text/scorecard.js";
+import { TONES } from "../text/verdict-text.js";
 import { convergenceChart, type Point, weightsChart } from "./charts.js";
 import { figure, html, type Markup, section, table } from "./markup.js";
 import type { Subject } from "./subject.js";

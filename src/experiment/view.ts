@@ -1,13 +1,13 @@
 // What the `experiment` commands show.
 import { count, grouped } from "../core/words.js";
-import type { Created } from "../experiment/create.js";
-import type { Pace, PacingResult } from "../experiment/pacing.js";
-import type { Evidence, Listed, Playbook, Suggestions } from "../experiment/playbook.js";
-import type { Status, VariantScore } from "../experiment/records.js";
-import type { Scored } from "../experiment/score.js";
-import type { Week, WeekEntry } from "../experiment/scorecard.js";
-import type { Block, Tone } from "./blocks.js";
-import { NO_VALUE, pValueText, signed, significant } from "./figures.js";
+import type { Block, Tone } from "../text/blocks.js";
+import { NO_VALUE, pValueText, signed, significant } from "../text/figures.js";
+import type { Created } from "./create.js";
+import type { Pace, PacingResult } from "./pacing.js";
+import type { Evidence, Listed, Playbook, Suggestions } from "./playbook.js";
+import type { Status, VariantScore } from "./records.js";
+import type { Scored } from "./score.js";
+import type { Week, WeekEntry } from "./scorecard.js";
 
 const TONES: Record<Status, Tone> = {
   keep: "good",

@@ -1,9 +1,9 @@
 // What `score` and `explain` show.
 import { count, grouped } from "../core/words.js";
-import type { ExplainResult } from "../scoring/explain.js";
-import type { Change } from "../scoring/lift.js";
-import type { ScoreResult } from "../scoring/score.js";
-import type { Block } from "./blocks.js";
+import type { Block } from "../text/blocks.js";
+import type { ExplainResult } from "./explain.js";
+import type { Change } from "./lift.js";
+import type { ScoreResult } from "./score.js";
 
 const MOST_CHANGES = 6;
 

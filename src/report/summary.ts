@@ -1,11 +1,11 @@
 // The top of the report: the verdict, and the three figures that a reader should leave with.
-import { isAuc } from "../../core/evaluator/metrics.js";
-import { tiersFromTop } from "../../core/model/tiers.js";
-import type { Decision } from "../../core/stats/verdict.js";
-import { count, grouped } from "../../core/words.js";
-import { metricLabel, metricValue } from "../figures.js";
-import { WHY_NO_VERDICT } from "../review-view.js";
-import { runContext, TONES, verdictSentence } from "../verdict-text.js";
+import { isAuc } from "../core/evaluator/metrics.js";
+import { tiersFromTop } from "../core/model/tiers.js";
+import type { Decision } from "../core/stats/verdict.js";
+import { count, grouped } from "../core/words.js";
+import { metricLabel, metricValue } from "../text/figures.js";
+import { runContext, TONES, verdictSentence } from "../text/verdict-text.js";
+import { WHY_NO_VERDICT } from "../tuning/review-view.js";
 import { html, type Markup } from "./markup.js";
 import type { Subject } from "./subject.js";
 

@@ -1,4 +1,4 @@
-import { printable } from "../blocks.js";
+import { printable } from "../text/blocks.js";
 
 /** HTML that is safe as it stands. Anything else that goes into a template is escaped. */
 export class Markup {

@@ -1,10 +1,10 @@
 import asciichart from "asciichart";
 import { count, grouped } from "../core/words.js";
-import type { DiffResult, ReviewResult, RunReview } from "../tuning/review.js";
-import type { VerifyResult } from "../tuning/verify.js";
-import type { Block } from "./blocks.js";
-import { metricChange, metricLabel, metricValue, tierTable } from "./figures.js";
-import { NO_HOLDOUT, runContext, verdictBlock } from "./verdict-text.js";
+import type { Block } from "../text/blocks.js";
+import { metricChange, metricLabel, metricValue, tierTable } from "../text/figures.js";
+import { NO_HOLDOUT, runContext, verdictBlock } from "../text/verdict-text.js";
+import type { DiffResult, ReviewResult, RunReview } from "./review.js";
+import type { VerifyResult } from "./verify.js";
 
 const PLOT_WIDTH = 60;
 const MOST_WINS = 12;

@@ -1,12 +1,12 @@
 // The part of the report that needs the accounts themselves.
-import type { Sample } from "../../core/evaluator/freeze.js";
-import { UNIT } from "../../core/model/features.js";
-import { scoreRows } from "../../core/model/score.js";
-import type { Spec } from "../../core/model/spec.js";
-import { ladderOf } from "../../core/model/tiers.js";
-import { count } from "../../core/words.js";
-import { tierMovement } from "../../tuning/movement.js";
-import { movementTable } from "../compare-view.js";
+import type { Sample } from "../core/evaluator/freeze.js";
+import { UNIT } from "../core/model/features.js";
+import { scoreRows } from "../core/model/score.js";
+import type { Spec } from "../core/model/spec.js";
+import { ladderOf } from "../core/model/tiers.js";
+import { count } from "../core/words.js";
+import { movementTable } from "../scoring/compare-view.js";
+import { tierMovement } from "../tuning/movement.js";
 import { distributionChart, shareChart } from "./charts.js";
 import { histogram, runningShares } from "./curves.js";
 import { figure, html, type Markup, section, table } from "./markup.js";

@@ -1,7 +1,7 @@
-import { withoutCode } from "../../core/model/features.js";
-import type { Feature, Spec } from "../../core/model/spec.js";
-import { roundTo } from "../../core/numbers.js";
-import { byWeight, describeFeature, pointRows, tierRows } from "../scorecard.js";
+import { withoutCode } from "../core/model/features.js";
+import type { Feature, Spec } from "../core/model/spec.js";
+import { roundTo } from "../core/numbers.js";
+import { byWeight, describeFeature, pointRows, tierRows } from "../text/scorecard.js";
 import { curveChart } from "./charts.js";
 import { figure, html, type Markup, section } from "./markup.js";
 

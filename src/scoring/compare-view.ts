@@ -1,12 +1,12 @@
 // What `eval` and `compare` show.
 import { flattenMetrics, isByTier, METRIC_KEYS } from "../core/evaluator/metrics.js";
 import { count, grouped } from "../core/words.js";
+import type { Block } from "../text/blocks.js";
+import { metricLabel, metricValue, overallKeys, signed, tierTable } from "../text/figures.js";
+import { unavailableBlocks, verdictBlock } from "../text/verdict-text.js";
 import type { CompareResult } from "../tuning/compare.js";
 import type { Drift, EvaluateResult } from "../tuning/evaluate.js";
 import type { TierMovement } from "../tuning/movement.js";
-import type { Block } from "./blocks.js";
-import { metricLabel, metricValue, overallKeys, signed, tierTable } from "./figures.js";
-import { unavailableBlocks, verdictBlock } from "./verdict-text.js";
 
 function driftBlocks({ score, features, reference_rows }: Drift): Block[] {
   const row = ([name, index]: [string, number]): string[] => [

@@ -2,13 +2,13 @@
 import type { Metrics } from "../core/evaluator/metrics.js";
 import { count, grouped } from "../core/words.js";
 import type { Measured } from "../journal/records.js";
-import type { InitResult } from "../tuning/init.js";
-import type { RunResult } from "../tuning/run-types.js";
-import type { TryResult } from "../tuning/try.js";
-import type { Block } from "./blocks.js";
-import { metricChange, metricLabel, type Outcome, overallKeys, tierTable } from "./figures.js";
-import { byWeight, describeFeature, isFaint } from "./scorecard.js";
-import { NO_HOLDOUT, runContext, unavailableBlocks, verdictBlock } from "./verdict-text.js";
+import type { Block } from "../text/blocks.js";
+import { metricChange, metricLabel, type Outcome, overallKeys, tierTable } from "../text/figures.js";
+import { byWeight, describeFeature, isFaint } from "../text/scorecard.js";
+import { NO_HOLDOUT, runContext, unavailableBlocks, verdictBlock } from "../text/verdict-text.js";
+import type { InitResult } from "./init.js";
+import type { RunResult } from "./run-types.js";
+import type { TryResult } from "./try.js";
 
 function overallTable(before: Measured, after: Measured, objective: string, outcome: Outcome): Block {
   const sides = (["search", "holdout"] as const).filter((side) => after[side]);

@@ -1,8 +1,8 @@
 // Observable Plot, rendered to SVG. Colours are the page's CSS variables, so one drawing serves light and dark.
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
-import { clamp } from "../../core/numbers.js";
-import { printable } from "../blocks.js";
+import { clamp } from "../core/numbers.js";
+import { printable } from "../text/blocks.js";
 import { Markup } from "./markup.js";
 
 export type Point = [x: number, y: number];

@@ -3,9 +3,9 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { mean } from "simple-statistics";
-import { loadDataset } from "../src/data/dataset.js";
-import type { Data } from "../src/data/read.js";
-import type { ColumnOptions } from "../src/data/roles.js";
+import { loadDataset } from "../src/data/accounts/dataset.js";
+import type { ColumnOptions } from "../src/data/accounts/roles.js";
+import type { Data } from "../src/data/formats/read.js";
 import { exampleAccounts } from "../src/synthetic/generate.js";
 import { evaluate } from "../src/tuning/evaluate.js";
 import { run } from "../src/tuning/run.js";

@@ -1,5 +1,5 @@
 // Prints the seconds that reading one file takes. scale.ts runs it in a process of its own.
-import { readTable } from "../src/data/read.js";
+import { readTable } from "../src/data/formats/read.js";
 
 const started = performance.now();
 for (const column of (await readTable(process.argv[2])).columns.slice(1)) column.numbers();

@@ -6,7 +6,7 @@ import { median } from "simple-statistics";
 import { BUNDLE } from "../scripts/bundle.js";
 import { Random } from "../src/core/random.js";
 import { grouped } from "../src/core/words.js";
-import { type Batch, formatOfPath, writeTable } from "../src/data/write.js";
+import { type Batch, formatOfPath, writeTable } from "../src/data/formats/write.js";
 import { BIN, cli, forgetJournal, measured, printTable, work } from "./support.js";
 
 /** An id, `features` columns of six-digit fractions, and four outcomes. */

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { median } from "simple-statistics";
 import { grouped } from "../src/core/words.js";
-import { readTable } from "../src/data/read.js";
+import { readTable } from "../src/data/formats/read.js";
 import { healthScore } from "../src/synthetic/health-score.js";
 import { cli, forgetJournal, node, printTable, python, work } from "./support.js";
 

@@ -6,7 +6,7 @@ export { InputError } from "./core/errors.js";
 export type { Metrics, Objective } from "./core/evaluator/metrics.js";
 export type { Spec } from "./core/model/spec.js";
 export type { Verdict } from "./core/stats/verdict.js";
-export type { Data } from "./data/read.js";
+export type { Data } from "./data/formats/read.js";
 export { type ExportOptions, type ExportResult, exportSpec } from "./export/export.js";
 export * as loop from "./loop/index.js";
 export { type ExplainOptions, type ExplainResult, explain } from "./scoring/explain.js";

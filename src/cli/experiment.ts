@@ -98,7 +98,7 @@ function addRunning(group: Command): void {
     act<AssignOptions>(async (flags, settings, views) => {
       const [{ assign }, { encodeTable, recordsOf }] = await Promise.all([
         import("../experiment/assign.js"),
-        import("../data/write.js"),
+        import("../data/formats/write.js"),
       ]);
       const result = await assign(flags, settings);
       if (flags.json || flags.out !== undefined) {

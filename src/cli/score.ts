@@ -15,7 +15,10 @@ async function act(flags: ScoreOptions & { json?: boolean }): Promise<void> {
   const { isTTY } = process.stdout;
   if (format === "parquet" && isTTY)
     throw new InputError("Parquet is binary, and cannot be shown on a terminal.", "Add --out scores.parquet.");
-  const [{ batches, result }, { encodeTable }] = await Promise.all([scoreStream(flags), import("../data/write.js")]);
+  const [{ batches, result }, { encodeTable }] = await Promise.all([
+    scoreStream(flags),
+    import("../data/formats/write.js"),
+  ]);
   for await (const chunk of encodeTable(format, batches)) await write(chunk);
   warn(result.warnings);
 }

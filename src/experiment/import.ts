@@ -4,7 +4,7 @@ import { join } from "node:path";
 import * as z from "zod/mini";
 import { InputError } from "../core/errors.js";
 import { count } from "../core/words.js";
-import { parseJson } from "../data/records.js";
+import { parseJson } from "../data/formats/records.js";
 import { decodeWhole } from "../io/decode.js";
 import { readSmallFile, withFile } from "../io/files.js";
 import { defaultMinSamples } from "./create.js";

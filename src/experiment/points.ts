@@ -1,9 +1,9 @@
 // Logging data points, one from flags or many from a file.
 import { InputError } from "../core/errors.js";
 import { nameKey, quote, quoteList, suggest } from "../core/words.js";
-import { readHashedTable } from "../data/read.js";
-import type { ReadOptions } from "../data/reading.js";
-import type { DataTable } from "../data/table.js";
+import type { ReadOptions } from "../data/cells/reading.js";
+import type { DataTable } from "../data/cells/table.js";
+import { readHashedTable } from "../data/formats/read.js";
 import { isRecord } from "../io/replay.js";
 import { metricParts } from "./create.js";
 import { changeLab, type Experiment, isOpen, now, statusOf } from "./lab.js";

@@ -2,7 +2,7 @@ import { InputError } from "../core/errors.js";
 import { type Spec, weightVector, withWeights } from "../core/model/spec.js";
 import { hasShares } from "../core/model/tiers.js";
 import { checkChoice } from "../core/options.js";
-import { TODAY, withAsOf } from "../data/as-of.js";
+import { TODAY, withAsOf } from "../data/accounts/as-of.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { refuseToOverwrite, writeAtomically } from "../io/files.js";
 import { findRun, findTrials } from "../journal/find.js";

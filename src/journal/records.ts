@@ -2,7 +2,7 @@
 import type { Metrics } from "../core/evaluator/metrics.js";
 import type { ColumnRoles, Spec, Weights } from "../core/model/spec.js";
 import type { Verdict } from "../core/stats/verdict.js";
-import type { ReadOptions } from "../data/reading.js";
+import type { ReadOptions } from "../data/cells/reading.js";
 
 export const JOURNAL_FORMAT = 1;
 export const DEFAULT_JOURNAL = "journal.jsonl";

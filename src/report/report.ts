@@ -1,6 +1,6 @@
 import { InputError } from "../core/errors.js";
 import { count } from "../core/words.js";
-import { type DataOptions, loadDataset, sampleOf } from "../data/dataset.js";
+import { type DataOptions, loadDataset, sampleOf } from "../data/accounts/dataset.js";
 import { refuseToOverwrite, writeAtomically } from "../io/files.js";
 import { findRun } from "../journal/find.js";
 import { readHistory } from "../journal/history.js";

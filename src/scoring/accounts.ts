@@ -1,13 +1,13 @@
 // Reads accounts to be scored, a batch at a time. They need no outcomes.
 import { featureColumns, type Spec } from "../core/model/spec.js";
-import { noteStaleDates } from "../data/as-of.js";
-import { named } from "../data/dataset.js";
-import { type Data, readBatches } from "../data/read.js";
-import type { ReadOptions } from "../data/reading.js";
-import { RenamedLevels } from "../data/renamed-levels.js";
-import { couldHaveRole, resolveRoles } from "../data/roles.js";
+import { noteStaleDates } from "../data/accounts/as-of.js";
+import { named } from "../data/accounts/dataset.js";
+import { RenamedLevels } from "../data/accounts/renamed-levels.js";
+import { couldHaveRole, resolveRoles } from "../data/accounts/roles.js";
+import type { ReadOptions } from "../data/cells/reading.js";
+import type { DataTable } from "../data/cells/table.js";
+import { type Data, readBatches } from "../data/formats/read.js";
 import type { SpecSource } from "../data/spec-file.js";
-import type { DataTable } from "../data/table.js";
 
 export interface ScoringOptions extends ReadOptions {
   data: Data;

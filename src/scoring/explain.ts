@@ -4,9 +4,9 @@ import { scoreRows } from "../core/model/score.js";
 import { columnsOfFeature, type Spec } from "../core/model/spec.js";
 import { ladderOf, rungOf } from "../core/model/tiers.js";
 import { quote } from "../core/words.js";
-import { withAsOf } from "../data/as-of.js";
+import { withAsOf } from "../data/accounts/as-of.js";
+import type { DataTable } from "../data/cells/table.js";
 import { loadSpec } from "../data/spec-file.js";
-import type { DataTable } from "../data/table.js";
 import { accountBatches, type ScoringOptions } from "./accounts.js";
 import { type Change, liftsFor } from "./lift.js";
 

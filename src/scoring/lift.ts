@@ -6,7 +6,7 @@ import { UNIT, withoutCode } from "../core/model/features.js";
 import { scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import type { Column, Table } from "../core/model/table.js";
-import { readTable } from "../data/read.js";
+import { readTable } from "../data/formats/read.js";
 
 type Cell = string | number | null;
 type Account = Record<string, Cell>;

@@ -1,4 +1,4 @@
-import { type Batch, formatOfPath, writeTable } from "../data/write.js";
+import { type Batch, formatOfPath, writeTable } from "../data/formats/write.js";
 import { DEFAULT_ROWS, DEFAULT_SEED, type ExampleOptions, generateAccounts, populationNamed } from "./generate.js";
 import type { Cell } from "./population.js";
 

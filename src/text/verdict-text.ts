@@ -2,7 +2,7 @@ import { isAuc } from "../core/evaluator/metrics.js";
 import { DEFAULT_COLUMNS, type Role } from "../core/model/spec.js";
 import type { Decision, Verdict } from "../core/stats/verdict.js";
 import { grouped, quote } from "../core/words.js";
-import { ROLE_FACTS } from "../data/roles.js";
+import { ROLE_FACTS } from "../data/accounts/roles.js";
 import type { Block, Tone } from "./blocks.js";
 import { metricLabel, type Outcome, signed } from "./figures.js";
 

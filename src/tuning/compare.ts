@@ -9,12 +9,12 @@ import { checkNumber } from "../core/options.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { quote } from "../core/words.js";
-import { withAsOf } from "../data/as-of.js";
-import { type DataOptions, loadDataset, sampleOf } from "../data/dataset.js";
+import { withAsOf } from "../data/accounts/as-of.js";
+import { type DataOptions, loadDataset, sampleOf } from "../data/accounts/dataset.js";
+import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { tierWarnings, verdictOn } from "./judge.js";
 import { type TierMovement, tierMovement } from "./movement.js";
-import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "./objective.js";
 import { checkJournalOptions, DEFAULT_SEED } from "./outputs.js";
 import { applySplit, checkSplitOptions, splitRule } from "./split.js";
 

@@ -7,9 +7,9 @@ import type { Table } from "../core/model/table.js";
 import { allRows } from "../core/numbers.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import { stabilityIndex } from "../core/stats/drift.js";
-import { withAsOf } from "../data/as-of.js";
-import { type DataOptions, loadDataset, named, sampleOf } from "../data/dataset.js";
-import { type Data, readTable } from "../data/read.js";
+import { withAsOf } from "../data/accounts/as-of.js";
+import { type DataOptions, loadDataset, named, sampleOf } from "../data/accounts/dataset.js";
+import { type Data, readTable } from "../data/formats/read.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { tierWarnings } from "./judge.js";
 

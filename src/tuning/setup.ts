@@ -6,11 +6,18 @@ import { type FittedSpec, fitSpec } from "../core/fit/fit-spec.js";
 import { featureColumns, ROLES, type Spec } from "../core/model/spec.js";
 import { checkNumber } from "../core/options.js";
 import { count, quote } from "../core/words.js";
-import { type DataOptions, type Dataset, loadDataset, requireMetric, sampleOf, withRoles } from "../data/dataset.js";
-import { ROLE_FACTS } from "../data/roles.js";
+import {
+  type DataOptions,
+  type Dataset,
+  loadDataset,
+  requireMetric,
+  sampleOf,
+  withRoles,
+} from "../data/accounts/dataset.js";
+import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
+import { ROLE_FACTS } from "../data/accounts/roles.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import type { SplitRecord } from "../journal/records.js";
-import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "./objective.js";
 import { applySplit, checkSplitOptions, repeatedRows, type SplitOptions, splitRule } from "./split.js";
 
 export interface FitOptions {

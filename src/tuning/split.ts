@@ -7,8 +7,8 @@ import type { Spec } from "../core/model/spec.js";
 import { allRows, rowsWhere } from "../core/numbers.js";
 import { checkNumber } from "../core/options.js";
 import { count, quote } from "../core/words.js";
-import type { Dataset } from "../data/dataset.js";
-import type { Data } from "../data/read.js";
+import type { Dataset } from "../data/accounts/dataset.js";
+import type { Data } from "../data/formats/read.js";
 import type { SplitRule } from "../journal/records.js";
 
 export interface SplitOptions {

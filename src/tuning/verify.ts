@@ -6,8 +6,8 @@ import { flattenMetrics, type Metrics, parseObjective, toMetrics } from "../core
 import { describeChanges, type Spec, weightVector, withWeights } from "../core/model/spec.js";
 import { GuardrailCheck } from "../core/search/guardrails.js";
 import { beats, type Standing, standingReader } from "../core/search/search.js";
-import { type Dataset, datasetWithRoles, loadDataset, sampleOf } from "../data/dataset.js";
-import { type Data, readHashedTable } from "../data/read.js";
+import { type Dataset, datasetWithRoles, loadDataset, sampleOf } from "../data/accounts/dataset.js";
+import { type Data, readHashedTable } from "../data/formats/read.js";
 import { findRun } from "../journal/find.js";
 import { type RunHistory, readHistory } from "../journal/history.js";
 import { experimentId, idNumber, type ResultLine, type RunLine, type TrialLine } from "../journal/records.js";

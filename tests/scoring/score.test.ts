@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { readTable } from "../../src/data/read.js";
+import { readTable } from "../../src/data/formats/read.js";
 import { explain } from "../../src/scoring/explain.js";
 import { score } from "../../src/scoring/score.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";

@@ -7,7 +7,7 @@ import { parseSpec } from "../../../src/core/model/parse-spec.js";
 import { scoreRows } from "../../../src/core/model/score.js";
 import { withWeights } from "../../../src/core/model/spec.js";
 import { Random } from "../../../src/core/random.js";
-import { loadDataset, sampleOf } from "../../../src/data/dataset.js";
+import { loadDataset, sampleOf } from "../../../src/data/accounts/dataset.js";
 import { loadSpec } from "../../../src/data/spec-file.js";
 import { evaluate } from "../../../src/tuning/evaluate.js";
 import { equalSpec, fixture, refusal, SEEDED } from "../../support.js";

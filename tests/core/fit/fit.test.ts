@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { curveAt } from "../../../src/core/model/features.js";
 import { scoreRows } from "../../../src/core/model/score.js";
 import { hashText } from "../../../src/core/random.js";
-import { readTable } from "../../../src/data/read.js";
+import { readTable } from "../../../src/data/formats/read.js";
 import { exampleAccounts } from "../../../src/synthetic/generate.js";
 import { init } from "../../../src/tuning/init.js";
 import { run } from "../../../src/tuning/run.js";

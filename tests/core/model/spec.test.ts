@@ -3,7 +3,7 @@ import { dayOfIso, isoOfDay } from "../../../src/core/calendar.js";
 import { parseSpec } from "../../../src/core/model/parse-spec.js";
 import { scoreRows } from "../../../src/core/model/score.js";
 import { fitTiers } from "../../../src/core/model/tiers.js";
-import { readTable } from "../../../src/data/read.js";
+import { readTable } from "../../../src/data/formats/read.js";
 import { loadSpec } from "../../../src/data/spec-file.js";
 import { folder, refusal } from "../../support.js";
 

@@ -1,8 +1,8 @@
 // What people put around a table: titles above it, descriptions under the header, totals and footers below.
-import { isBlank, yesOrNo } from "../core/model/levels.js";
-import { readDate } from "./date-text.js";
+import { isBlank, yesOrNo } from "../../core/model/levels.js";
+import { readDate } from "../cells/date-text.js";
+import { isNoNumber, readNumber } from "../cells/number-text.js";
 import type { GridRow } from "./grid.js";
-import { isNoNumber, readNumber } from "./number-text.js";
 
 export function textAt({ cells }: GridRow, column: number): string {
   return String(cells[column] ?? "").trim();

@@ -1,9 +1,9 @@
-import { InputError } from "../core/errors.js";
-import { isBlank } from "../core/model/levels.js";
-import type { Column } from "../core/model/table.js";
-import { hashText } from "../core/random.js";
-import { quote } from "../core/words.js";
-import type { DataTable } from "./table.js";
+import { InputError } from "../../core/errors.js";
+import { isBlank } from "../../core/model/levels.js";
+import type { Column } from "../../core/model/table.js";
+import { hashText } from "../../core/random.js";
+import { quote } from "../../core/words.js";
+import type { DataTable } from "../cells/table.js";
 
 /** An id as typed, but for the ".0" that pandas adds to whole numbers; "" for a blank. */
 export function idAt(column: Column, row: number): string {

@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type * as ParquetWasm from "parquet-wasm/node";
-import type { ByteSource } from "../io/byte-source.js";
+import type { ByteSource } from "../../io/byte-source.js";
 
 const MODULE = "parquet-wasm/node";
 

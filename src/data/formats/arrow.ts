@@ -1,10 +1,10 @@
 // Arrow vectors to cells. Works on the buffers, and by type id, so a table from any copy of apache-arrow will do.
 import type { Data, DataType, Date_, Decimal, Float, Table, Timestamp, Vector } from "apache-arrow";
 import { Type } from "apache-arrow/enum";
-import { type Cells, CellsBuilder, unreadCells } from "./cells.js";
+import { type Cells, CellsBuilder, unreadCells } from "../cells/cells.js";
+import type { Reading } from "../cells/reading.js";
+import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "../cells/table.js";
 import { checkColumns, checkRows } from "./limits.js";
-import type { Reading } from "./reading.js";
-import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "./table.js";
 
 const TEXT_TYPES = [
   Type.Utf8,

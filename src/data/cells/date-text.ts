@@ -1,4 +1,4 @@
-import { dayNumber } from "../core/calendar.js";
+import { dayNumber } from "../../core/calendar.js";
 
 /** A cell's days since 1970 if the day comes first, and if the month does. NaN where it cannot be read that way. */
 export interface DateReadings {

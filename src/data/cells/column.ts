@@ -1,8 +1,8 @@
-import { InputError } from "../core/errors.js";
-import { isBlank, yesOrNo } from "../core/model/levels.js";
-import type { DateOrder } from "../core/model/spec.js";
-import type { Column, ColumnKind, Labels } from "../core/model/table.js";
-import { count, quote, quoteList, snakeCase } from "../core/words.js";
+import { InputError } from "../../core/errors.js";
+import { isBlank, yesOrNo } from "../../core/model/levels.js";
+import type { DateOrder } from "../../core/model/spec.js";
+import type { Column, ColumnKind, Labels } from "../../core/model/table.js";
+import { count, quote, quoteList, snakeCase } from "../../core/words.js";
 import { type Cells, cellText, TYPED } from "./cells.js";
 import { type DateSurvey, daysOf, provenOrder, surveyDates } from "./column-dates.js";
 import {

@@ -1,6 +1,6 @@
 import { extname } from "node:path";
-import { InputError } from "../core/errors.js";
-import { AtomicFile } from "../io/files.js";
+import { InputError } from "../../core/errors.js";
+import { AtomicFile } from "../../io/files.js";
 
 export type TableFormat = "csv" | "parquet" | "jsonl";
 

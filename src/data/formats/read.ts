@@ -1,14 +1,14 @@
 // The one way in for users' data: tells the format by content, and loads only the reader that it needs.
 import { createHash } from "node:crypto";
 import type { Table as ArrowTable } from "apache-arrow";
-import { InputError } from "../core/errors.js";
-import { type ByteSource, openBytes } from "../io/byte-source.js";
-import { decodeText, sniffUtf16 } from "../io/decode.js";
+import { InputError } from "../../core/errors.js";
+import { type ByteSource, openBytes } from "../../io/byte-source.js";
+import { decodeText, sniffUtf16 } from "../../io/decode.js";
+import { Reading, type ReadOptions } from "../cells/reading.js";
+import type { DataTable } from "../cells/table.js";
 import { gridTables } from "./grid.js";
 import { checkRows, MAX_ROWS } from "./limits.js";
-import { Reading, type ReadOptions } from "./reading.js";
 import { jsonArray, jsonLines, numbered, recordTables } from "./records.js";
-import type { DataTable } from "./table.js";
 
 /** The part of an apache-arrow Table that shows it to be one. */
 export interface ArrowLike {

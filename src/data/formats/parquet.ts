@@ -1,13 +1,13 @@
 import { type Field, Type, tableFromIPC, type Vector } from "apache-arrow";
 import { parseTable } from "arrow-js-ffi";
 import type { ParquetFile, Table as WasmTable } from "parquet-wasm/node";
-import { InputError } from "../core/errors.js";
-import type { ByteSource } from "../io/byte-source.js";
+import { InputError } from "../../core/errors.js";
+import type { ByteSource } from "../../io/byte-source.js";
+import { unreadCells } from "../cells/cells.js";
+import type { Reading } from "../cells/reading.js";
+import { DataTable } from "../cells/table.js";
 import { ArrowColumn, checkedNames, isSupported, UNSUPPORTED } from "./arrow.js";
-import { unreadCells } from "./cells.js";
 import { Decoding } from "./parquet-wasm.js";
-import type { Reading } from "./reading.js";
-import { DataTable } from "./table.js";
 
 /** Cells decoded in one call. WebAssembly memory never shrinks, and fresh memory is slow to touch, so small calls are the quickest. */
 const CELLS_A_CALL = 2 ** 18;

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { InputError } from "../../src/core/errors.js";
-import { loadDataset } from "../../src/data/dataset.js";
-import { readTable } from "../../src/data/read.js";
-import { evaluate } from "../../src/tuning/evaluate.js";
-import { accounts, folder, refusal, SEEDED, toCsv } from "../support.js";
+import { InputError } from "../../../src/core/errors.js";
+import { loadDataset } from "../../../src/data/accounts/dataset.js";
+import { readTable } from "../../../src/data/formats/read.js";
+import { evaluate } from "../../../src/tuning/evaluate.js";
+import { accounts, folder, refusal, SEEDED, toCsv } from "../../support.js";
 
 const records = accounts(120, (random, row) => ({
   mrr: 900.5 + row * 10,

@@ -1,20 +1,20 @@
 import { basename } from "node:path";
-import { InputError } from "../core/errors.js";
-import type { Sample } from "../core/evaluator/freeze.js";
-import { type MetricKey, NEEDS } from "../core/evaluator/metrics.js";
-import type { Outcomes } from "../core/model/outcomes.js";
-import { type ColumnRoles, DEFAULT_COLUMNS, featureColumns, type Spec } from "../core/model/spec.js";
-import { allRows } from "../core/numbers.js";
-import { count, nameKey, quote, quoteList } from "../core/words.js";
+import { InputError } from "../../core/errors.js";
+import type { Sample } from "../../core/evaluator/freeze.js";
+import { type MetricKey, NEEDS } from "../../core/evaluator/metrics.js";
+import type { Outcomes } from "../../core/model/outcomes.js";
+import { type ColumnRoles, DEFAULT_COLUMNS, featureColumns, type Spec } from "../../core/model/spec.js";
+import { allRows } from "../../core/numbers.js";
+import { count, nameKey, quote, quoteList } from "../../core/words.js";
+import { listValues } from "../cells/column.js";
+import type { ReadOptions } from "../cells/reading.js";
+import type { DataTable } from "../cells/table.js";
+import { type Data, readHashedTable } from "../formats/read.js";
 import { noteStaleDates } from "./as-of.js";
-import { listValues } from "./column.js";
 import { hashIds } from "./ids.js";
 import { lackedRole, readOutcomes, unavailableMetrics, unknownLabel } from "./outcomes.js";
-import { type Data, readHashedTable } from "./read.js";
-import type { ReadOptions } from "./reading.js";
 import { RenamedLevels } from "./renamed-levels.js";
 import { type ColumnOptions, couldHaveRole, ROLE_FACTS, resolveRoles, usualColumns } from "./roles.js";
-import type { DataTable } from "./table.js";
 
 /** What every job that reads accounts takes. */
 export interface DataOptions extends ColumnOptions, ReadOptions {

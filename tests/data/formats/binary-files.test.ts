@@ -4,10 +4,10 @@ import { tableFromArrays } from "apache-arrow";
 import { strToU8, unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import writeWorkbook from "write-excel-file/node";
-import { dayOfIso } from "../../src/core/calendar.js";
-import { Random } from "../../src/core/random.js";
-import { readBatches, readTable } from "../../src/data/read.js";
-import { folder, refusal } from "../support.js";
+import { dayOfIso } from "../../../src/core/calendar.js";
+import { Random } from "../../../src/core/random.js";
+import { readBatches, readTable } from "../../../src/data/formats/read.js";
+import { folder, refusal } from "../../support.js";
 
 /** A Parquet file from a writer other than our own. */
 async function parquet(path, select, options = "") {

@@ -1,5 +1,5 @@
-import { InputError } from "../core/errors.js";
-import { grouped } from "../core/words.js";
+import { InputError } from "../../core/errors.js";
+import { grouped } from "../../core/words.js";
 
 export const MAX_ROWS = 10_000_000;
 const MAX_COLUMNS = 2_000;

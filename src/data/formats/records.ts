@@ -1,9 +1,9 @@
 // Tables from objects: JSONL lines, a JSON array, or the library's arrays.
-import { InputError } from "../core/errors.js";
-import { CellsBuilder, unreadCells } from "./cells.js";
+import { InputError } from "../../core/errors.js";
+import { CellsBuilder, unreadCells } from "../cells/cells.js";
+import type { Reading } from "../cells/reading.js";
+import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "../cells/table.js";
 import { checkColumns, checkRows, MAX_RECORD } from "./limits.js";
-import type { Reading } from "./reading.js";
-import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "./table.js";
 
 type Numbered = readonly [record: unknown, number: number];
 

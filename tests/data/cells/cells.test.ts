@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { dayOfIso } from "../../src/core/calendar.js";
-import { CellsBuilder, cellText } from "../../src/data/cells.js";
-import { readDate } from "../../src/data/date-text.js";
-import { readNumber } from "../../src/data/number-text.js";
-import { SEEDED } from "../support.js";
+import { dayOfIso } from "../../../src/core/calendar.js";
+import { CellsBuilder, cellText } from "../../../src/data/cells/cells.js";
+import { readDate } from "../../../src/data/cells/date-text.js";
+import { readNumber } from "../../../src/data/cells/number-text.js";
+import { SEEDED } from "../../support.js";
 
 const NONE = Number.NaN;
 

@@ -1,8 +1,8 @@
 import Papa from "papaparse";
-import { InputError } from "../core/errors.js";
+import { InputError } from "../../core/errors.js";
+import type { Reading } from "../cells/reading.js";
 import type { GridRow } from "./grid.js";
 import { MAX_RECORD } from "./limits.js";
-import type { Reading } from "./reading.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 /** DOS programs close a file with Ctrl-Z. */

@@ -1,9 +1,9 @@
-import { dayOfIso } from "../core/calendar.js";
-import { InputError } from "../core/errors.js";
-import { numericInput } from "../core/model/features.js";
-import type { Spec } from "../core/model/spec.js";
-import { quote } from "../core/words.js";
-import type { DataTable } from "./table.js";
+import { dayOfIso } from "../../core/calendar.js";
+import { InputError } from "../../core/errors.js";
+import { numericInput } from "../../core/model/features.js";
+import type { Spec } from "../../core/model/spec.js";
+import { quote } from "../../core/words.js";
+import type { DataTable } from "../cells/table.js";
 
 export const TODAY = "today";
 /** A date this far ahead, such as 9999-12-31, means "never". */

@@ -1,13 +1,13 @@
-import { InputError } from "../core/errors.js";
-import { METRIC_KEYS, type MetricKey, NEEDS } from "../core/evaluator/metrics.js";
-import { isBlank, levelKey, valueSpellings, yesOrNo } from "../core/model/levels.js";
-import type { Outcomes } from "../core/model/outcomes.js";
-import { type ColumnRoles, DEFAULT_COLUMNS, ROLES, type Role } from "../core/model/spec.js";
-import { rowsWhere } from "../core/numbers.js";
-import { count, quote, quoteList } from "../core/words.js";
-import { type DataColumn, listValues } from "./column.js";
+import { InputError } from "../../core/errors.js";
+import { METRIC_KEYS, type MetricKey, NEEDS } from "../../core/evaluator/metrics.js";
+import { isBlank, levelKey, valueSpellings, yesOrNo } from "../../core/model/levels.js";
+import type { Outcomes } from "../../core/model/outcomes.js";
+import { type ColumnRoles, DEFAULT_COLUMNS, ROLES, type Role } from "../../core/model/spec.js";
+import { rowsWhere } from "../../core/numbers.js";
+import { count, quote, quoteList } from "../../core/words.js";
+import { type DataColumn, listValues } from "../cells/column.js";
+import type { DataTable } from "../cells/table.js";
 import { ROLE_FACTS } from "./roles.js";
-import type { DataTable } from "./table.js";
 
 /** Past this, sums of amounts would no longer be finite. */
 const MAX_AMOUNT = 1e100;

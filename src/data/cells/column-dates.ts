@@ -1,6 +1,6 @@
 // Reads a column's cells as dates, and finds whether the day or the month comes first.
-import { isBlank } from "../core/model/levels.js";
-import type { DateOrder } from "../core/model/spec.js";
+import { isBlank } from "../../core/model/levels.js";
+import type { DateOrder } from "../../core/model/spec.js";
 import type { Cells } from "./cells.js";
 import { type DateReadings, dateOfNumber, readDate } from "./date-text.js";
 import { isNoNumber } from "./number-text.js";

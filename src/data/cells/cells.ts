@@ -1,4 +1,4 @@
-import { isoOfDay } from "../core/calendar.js";
+import { isoOfDay } from "../../core/calendar.js";
 
 /** In `decimals`: a number from a typed source, or one typed with too many digits to keep count of. */
 export const TYPED = 255;

@@ -1,10 +1,10 @@
 // Decides which columns hold the id and the outcomes: a flag, else the spec, else the default name, else a guess.
-import { InputError } from "../core/errors.js";
-import { type ColumnRoles, DEFAULT_COLUMNS, ROLES, type Role } from "../core/model/spec.js";
-import { nameKey, quote, snakeCase } from "../core/words.js";
-import type { DataColumn } from "./column.js";
+import { InputError } from "../../core/errors.js";
+import { type ColumnRoles, DEFAULT_COLUMNS, ROLES, type Role } from "../../core/model/spec.js";
+import { nameKey, quote, snakeCase } from "../../core/words.js";
+import type { DataColumn } from "../cells/column.js";
+import type { DataTable } from "../cells/table.js";
 import { distinctShare } from "./ids.js";
-import type { DataTable } from "./table.js";
 
 /** Names the id and outcome columns. A label column may be given as "COLUMN=VALUE", with the value that means yes. */
 export interface ColumnOptions {

@@ -1,4 +1,4 @@
-import type { DateOrder } from "../core/model/spec.js";
+import type { DateOrder } from "../../core/model/spec.js";
 
 export type DecimalMark = "point" | "comma";
 

@@ -1,7 +1,7 @@
 // Reads a column's cells as numbers: finds its decimal mark, and what stands in it that is no number.
-import { InputError } from "../core/errors.js";
-import { isBlank, yesOrNo } from "../core/model/levels.js";
-import { quote } from "../core/words.js";
+import { InputError } from "../../core/errors.js";
+import { isBlank, yesOrNo } from "../../core/model/levels.js";
+import { quote } from "../../core/words.js";
 import { type Cells, cellText, TYPED } from "./cells.js";
 import { isNoNumber, type NumberReadings, readNumber } from "./number-text.js";
 import type { DecimalMark } from "./reading.js";

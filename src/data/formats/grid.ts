@@ -1,12 +1,12 @@
 // Turns the rows of a CSV file or a sheet into tables: finds the header, sets aside what is not data, refuses damage.
-import { InputError } from "../core/errors.js";
-import { count, nameKey, quote } from "../core/words.js";
-import { CellsBuilder, unreadCells } from "./cells.js";
-import { numbersOf, provenMark, surveyNumbers } from "./column-numbers.js";
+import { InputError } from "../../core/errors.js";
+import { count, nameKey, quote } from "../../core/words.js";
+import { CellsBuilder, unreadCells } from "../cells/cells.js";
+import { numbersOf, provenMark, surveyNumbers } from "../cells/column-numbers.js";
+import type { Reading } from "../cells/reading.js";
+import { cleanHeader, DataTable, HeaderOnly, noRows, refuseDuplicateHeaders } from "../cells/table.js";
 import { filledCells, findHeader, isDescriptions, isFooter, isTotals, textAt } from "./grid-edges.js";
 import { checkColumns, checkRows } from "./limits.js";
-import type { Reading } from "./reading.js";
-import { cleanHeader, DataTable, HeaderOnly, noRows, refuseDuplicateHeaders } from "./table.js";
 
 export interface GridRow {
   cells: readonly (string | number)[];

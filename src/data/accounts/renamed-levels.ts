@@ -1,7 +1,7 @@
-import { isBlank, levelKey, levelSpellings } from "../core/model/levels.js";
-import type { Spec } from "../core/model/spec.js";
-import { count, quote, quoteList } from "../core/words.js";
-import type { DataTable } from "./table.js";
+import { isBlank, levelKey, levelSpellings } from "../../core/model/levels.js";
+import type { Spec } from "../../core/model/spec.js";
+import { count, quote, quoteList } from "../../core/words.js";
+import type { DataTable } from "../cells/table.js";
 
 /** An unlisted value is common from this many rows, and this share of them. */
 const COMMON = { rows: 20, share: 0.05 };

@@ -1,6 +1,6 @@
-import { InputError } from "../core/errors.js";
-import type { Table } from "../core/model/table.js";
-import { nameKey, quote, suggest } from "../core/words.js";
+import { InputError } from "../../core/errors.js";
+import type { Table } from "../../core/model/table.js";
+import { nameKey, quote, suggest } from "../../core/words.js";
 import type { Cells } from "./cells.js";
 import { type ColumnContext, DataColumn } from "./column.js";
 import type { Reading } from "./reading.js";

@@ -6,8 +6,8 @@ import { mean } from "simple-statistics";
 import { loadDataset } from "../src/data/accounts/dataset.js";
 import type { ColumnOptions } from "../src/data/accounts/roles.js";
 import type { Data } from "../src/data/formats/read.js";
+import { evaluate } from "../src/scoring/evaluate.js";
 import { exampleAccounts } from "../src/synthetic/generate.js";
-import { evaluate } from "../src/tuning/evaluate.js";
 import { run } from "../src/tuning/run.js";
 import { cli, forgetJournal, medianOf, printTable, python, work } from "./support.js";
 

@@ -4,8 +4,8 @@ import * as z from "zod/mini";
 import { specSchema } from "../src/core/model/spec-schema.js";
 import { pacingSchema } from "../src/experiment/pacing-config.js";
 import { experimentLogSchema } from "../src/experiment/records.js";
-import { journalLineSchema } from "../src/journal/schema.js";
 import { loopLogSchema } from "../src/loop/records.js";
+import { journalLineSchema } from "../src/tuning/journal/schema.js";
 
 const SCHEMAS = {
   spec: specSchema,

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import type { CompareOptions } from "../scoring/compare.js";
 import { toMarkdown } from "../text/markdown.js";
-import type { CompareOptions } from "../tuning/compare.js";
 import { AS_OF_FLAG, addColumnFlags, addMetricFlag, choice, DATA_HELP, define, number } from "./flags.js";
 import { EXIT, type OutputFlags, show } from "./output.js";
 
@@ -30,7 +30,7 @@ export function addCompare(program: Command): void {
       choice("--format <format>", "markdown suits a pull request (default: text)", ["text", "markdown", "json"]),
     );
   addColumnFlags(command).action(async (incumbent: string, candidate: string, flags: Flags) => {
-    const result = await (await import("../tuning/compare.js")).compare({ ...flags, incumbent, candidate });
+    const result = await (await import("../scoring/compare.js")).compare({ ...flags, incumbent, candidate });
     if (flags.check && !result.passed) process.exitCode = EXIT.checkFailed;
     const blocks = (await import("../scoring/compare-view.js")).compareView(
       result,

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { EvaluateOptions } from "../tuning/evaluate.js";
+import type { EvaluateOptions } from "../scoring/evaluate.js";
 import { AS_OF_FLAG, addColumnFlags, addSpecSourceFlags, choice, define } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
@@ -22,7 +22,7 @@ export function addEval(program: Command): void {
       ]),
     );
   addColumnFlags(command).action(async (flags: EvaluateOptions & OutputFlags) => {
-    const result = await (await import("../tuning/evaluate.js")).evaluate(flags);
+    const result = await (await import("../scoring/evaluate.js")).evaluate(flags);
     const { evaluateView, metricLines } = await import("../scoring/compare-view.js");
     await show(result, flags, () => (flags.format === "metric-lines" ? metricLines(result) : evaluateView(result)));
   });

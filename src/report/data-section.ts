@@ -6,7 +6,7 @@ import type { Spec } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
 import { count } from "../core/words.js";
 import { movementTable } from "../scoring/compare-view.js";
-import { tierMovement } from "../tuning/movement.js";
+import { tierMovement } from "../scoring/movement.js";
 import { distributionChart, shareChart } from "./charts.js";
 import { histogram, runningShares } from "./curves.js";
 import { figure, html, type Markup, section, table } from "./markup.js";

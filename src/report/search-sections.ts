@@ -2,10 +2,10 @@
 import { type ByTier, isByTier, METRIC_KEYS } from "../core/evaluator/metrics.js";
 import { weightsOf } from "../core/model/spec.js";
 import { count, grouped } from "../core/words.js";
-import type { RunHistory } from "../journal/history.js";
 import { metricLabel, overallKeys, signed } from "../text/figures.js";
 import { byWeight } from "../text/scorecard.js";
 import { TONES } from "../text/verdict-text.js";
+import type { RunHistory } from "../tuning/journal/history.js";
 import { convergenceChart, type Point, weightsChart } from "./charts.js";
 import { figure, html, type Markup, section, table } from "./markup.js";
 import type { Subject } from "./subject.js";

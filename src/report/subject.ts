@@ -1,6 +1,6 @@
 import type { Metrics } from "../core/evaluator/metrics.js";
 import { type Spec, weightVector, withWeights } from "../core/model/spec.js";
-import type { RunHistory } from "../journal/history.js";
+import type { RunHistory } from "../tuning/journal/history.js";
 import { type RunReview, reviewOf } from "../tuning/review.js";
 
 /** The run that a report is about, with its two sides. A run of another tool has no specs, and no baseline metrics. */

@@ -4,9 +4,9 @@ import { count, grouped } from "../core/words.js";
 import type { Block } from "../text/blocks.js";
 import { metricLabel, metricValue, overallKeys, signed, tierTable } from "../text/figures.js";
 import { unavailableBlocks, verdictBlock } from "../text/verdict-text.js";
-import type { CompareResult } from "../tuning/compare.js";
-import type { Drift, EvaluateResult } from "../tuning/evaluate.js";
-import type { TierMovement } from "../tuning/movement.js";
+import type { CompareResult } from "./compare.js";
+import type { Drift, EvaluateResult } from "./evaluate.js";
+import type { TierMovement } from "./movement.js";
 
 function driftBlocks({ score, features, reference_rows }: Drift): Block[] {
   const row = ([name, index]: [string, number]): string[] => [

@@ -2,9 +2,9 @@
 import { type Weights, weightsOf, weightVector } from "../core/model/spec.js";
 import { clamp } from "../core/numbers.js";
 import { fingerprint, Tried } from "../core/search/tried.js";
-import type { History, RunHistory } from "../journal/history.js";
-import type { RunLine, SplitRecord } from "../journal/records.js";
-import { keptApart } from "./split.js";
+import { keptApart } from "../validation/split.js";
+import type { History, RunHistory } from "./journal/history.js";
+import type { RunLine, SplitRecord } from "./journal/records.js";
 
 /** What makes two runs one search. */
 export type Identity = Pick<RunLine, "evaluator_version" | "metric" | "spec" | "data" | "split" | "fresh">;
@@ -88,7 +88,7 @@ function carriedWeights(runs: readonly RunHistory[], { spec, data, split }: Iden
 
 /** `remembersTrials` is false where the caller goes on from nothing, and needs only the ids and the looks. */
 export async function recall(path: string, identity: Identity, remembersTrials: boolean): Promise<Memory> {
-  const { readHistory } = await import("../journal/history.js");
+  const { readHistory } = await import("./journal/history.js");
   const key = searchKey(identity);
   const names = Object.keys(identity.spec.features);
   let tried = new Tried();

@@ -3,8 +3,8 @@ import { InputError } from "../core/errors.js";
 import type { Spec } from "../core/model/spec.js";
 import { checkNumber } from "../core/options.js";
 import { freeName, isAnInput, writeAtomically } from "../io/files.js";
-import { DEFAULT_JOURNAL } from "../journal/records.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
+import { DEFAULT_JOURNAL } from "./journal/records.js";
 import type { JournalOptions } from "./run-types.js";
 import type { SetupOptions } from "./setup.js";
 

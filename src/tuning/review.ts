@@ -2,9 +2,9 @@ import { flattenMetrics, type Metrics } from "../core/evaluator/metrics.js";
 import { describeChanges, type Weights } from "../core/model/spec.js";
 import { tiersFromTop } from "../core/model/tiers.js";
 import type { Verdict } from "../core/stats/verdict.js";
-import { type FoundTrial, findRun, findTrials } from "../journal/find.js";
-import { type RunHistory, readHistory, type Win } from "../journal/history.js";
-import { DEFAULT_JOURNAL } from "../journal/records.js";
+import { type FoundTrial, findRun, findTrials } from "./journal/find.js";
+import { type RunHistory, readHistory, type Win } from "./journal/history.js";
+import { DEFAULT_JOURNAL } from "./journal/records.js";
 
 export interface ReviewOptions {
   /** journal.jsonl by default. */

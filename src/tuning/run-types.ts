@@ -1,7 +1,7 @@
 import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import type { Spec, Weights } from "../core/model/spec.js";
 import type { Verdict } from "../core/stats/verdict.js";
-import type { Measured, Stopped } from "../journal/records.js";
+import type { Measured, Stopped } from "./journal/records.js";
 import type { SetupOptions } from "./setup.js";
 
 export interface JournalOptions {

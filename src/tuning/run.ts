@@ -12,7 +12,7 @@ import { beats, climb, type SearchTrial, standingReader } from "../core/search/s
 import { fingerprint } from "../core/search/tried.js";
 import { count } from "../core/words.js";
 import { AtomicFile } from "../io/files.js";
-import type { RunLine, Stopped } from "../journal/records.js";
+import type { RunLine, Stopped } from "./journal/records.js";
 import { checkJournalOptions, DEFAULT_SEED, journalPath, outputPath, refuseSamePath, writeSpec } from "./outputs.js";
 import type { RunOptions, RunResult, Trial } from "./run-types.js";
 import { Session } from "./session.js";

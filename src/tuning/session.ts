@@ -9,6 +9,7 @@ import { describeBroken } from "../core/search/guardrails.js";
 import type { SearchTrial } from "../core/search/search.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { LogWriter } from "../io/store.js";
+import { tierWarnings, verdictOn } from "../validation/judge.js";
 import {
   experimentId,
   JOURNAL_FORMAT,
@@ -17,9 +18,8 @@ import {
   type RunLine,
   runId,
   type Stopped,
-} from "../journal/records.js";
-import { TrialWriter } from "../journal/trial-writer.js";
-import { tierWarnings, verdictOn } from "./judge.js";
+} from "./journal/records.js";
+import { TrialWriter } from "./journal/trial-writer.js";
 import { emptyMemory, type Identity, type Memory, recall } from "./memory.js";
 import type { Setup } from "./setup.js";
 

@@ -17,8 +17,8 @@ import {
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
 import { ROLE_FACTS } from "../data/accounts/roles.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import type { SplitRecord } from "../journal/records.js";
-import { applySplit, checkSplitOptions, repeatedRows, type SplitOptions, splitRule } from "./split.js";
+import { applySplit, checkSplitOptions, repeatedRows, type SplitOptions, splitRule } from "../validation/split.js";
+import type { SplitRecord } from "./journal/records.js";
 
 export interface FitOptions {
   /** The most two-condition rules; 8 by default. */

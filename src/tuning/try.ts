@@ -7,7 +7,7 @@ import type { Verdict } from "../core/stats/verdict.js";
 import { nameKey, quote, suggest } from "../core/words.js";
 import type { SpecSource } from "../data/spec-file.js";
 import { refuseToOverwrite } from "../io/files.js";
-import type { Measured } from "../journal/records.js";
+import type { Measured } from "./journal/records.js";
 import { checkJournalOptions, DEFAULT_SEED, journalPath, refuseSamePath, writeSpec } from "./outputs.js";
 import type { JournalOptions } from "./run-types.js";
 import { Session } from "./session.js";

@@ -8,11 +8,11 @@ import { GuardrailCheck } from "../core/search/guardrails.js";
 import { beats, type Standing, standingReader } from "../core/search/search.js";
 import { type Dataset, datasetWithRoles, loadDataset, sampleOf } from "../data/accounts/dataset.js";
 import { type Data, readHashedTable } from "../data/formats/read.js";
-import { findRun } from "../journal/find.js";
-import { type RunHistory, readHistory } from "../journal/history.js";
-import { experimentId, idNumber, type ResultLine, type RunLine, type TrialLine } from "../journal/records.js";
-import { verdictOn } from "./judge.js";
-import { applySplit } from "./split.js";
+import { verdictOn } from "../validation/judge.js";
+import { applySplit } from "../validation/split.js";
+import { findRun } from "./journal/find.js";
+import { type RunHistory, readHistory } from "./journal/history.js";
+import { experimentId, idNumber, type ResultLine, type RunLine, type TrialLine } from "./journal/records.js";
 
 export interface VerifyOptions {
   journal: string;

@@ -1,10 +1,10 @@
 import { existsSync, readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { readTable } from "../../src/data/formats/read.js";
+import { evaluate } from "../../src/scoring/evaluate.js";
 import { explain } from "../../src/scoring/explain.js";
 import { score } from "../../src/scoring/score.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
-import { evaluate } from "../../src/tuning/evaluate.js";
 import { run } from "../../src/tuning/run.js";
 import { equalSpec, folder, refusal, toCsv } from "../support.js";
 

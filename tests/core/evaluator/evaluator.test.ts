@@ -9,7 +9,7 @@ import { withWeights } from "../../../src/core/model/spec.js";
 import { Random } from "../../../src/core/random.js";
 import { loadDataset, sampleOf } from "../../../src/data/accounts/dataset.js";
 import { loadSpec } from "../../../src/data/spec-file.js";
-import { evaluate } from "../../../src/tuning/evaluate.js";
+import { evaluate } from "../../../src/scoring/evaluate.js";
 import { equalSpec, fixture, refusal, SEEDED } from "../../support.js";
 import { plainMetrics } from "./plain-evaluator.js";
 

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { InputError } from "../../../src/core/errors.js";
 import { loadDataset } from "../../../src/data/accounts/dataset.js";
 import { readTable } from "../../../src/data/formats/read.js";
-import { evaluate } from "../../../src/tuning/evaluate.js";
+import { evaluate } from "../../../src/scoring/evaluate.js";
 import { accounts, folder, refusal, SEEDED, toCsv } from "../../support.js";
 
 const records = accounts(120, (random, row) => ({

@@ -13,10 +13,10 @@ import { withAsOf } from "../data/accounts/as-of.js";
 import { type DataOptions, loadDataset, sampleOf } from "../data/accounts/dataset.js";
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import { tierWarnings, verdictOn } from "./judge.js";
+import { checkJournalOptions, DEFAULT_SEED } from "../tuning/outputs.js";
+import { tierWarnings, verdictOn } from "../validation/judge.js";
+import { applySplit, checkSplitOptions, splitRule } from "../validation/split.js";
 import { type TierMovement, tierMovement } from "./movement.js";
-import { checkJournalOptions, DEFAULT_SEED } from "./outputs.js";
-import { applySplit, checkSplitOptions, splitRule } from "./split.js";
 
 export interface CompareOptions extends DataOptions {
   incumbent: SpecSource;

@@ -1,7 +1,7 @@
 // The lines' shapes. Objects are loose, because readers ignore fields that they do not know.
 import * as z from "zod/mini";
-import { isByTier, METRIC_KEYS } from "../core/evaluator/metrics.js";
-import { specSchema } from "../core/model/spec-schema.js";
+import { isByTier, METRIC_KEYS } from "../../core/evaluator/metrics.js";
+import { specSchema } from "../../core/model/spec-schema.js";
 
 const figure = z.nullable(z.number());
 const weights = z.record(z.string(), z.int());

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { compare } from "../../src/scoring/compare.js";
+import { evaluate } from "../../src/scoring/evaluate.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
-import { compare } from "../../src/tuning/compare.js";
-import { evaluate } from "../../src/tuning/evaluate.js";
 import { run } from "../../src/tuning/run.js";
 import { equalSpec, HEALTH, refusal } from "../support.js";
 

@@ -1,15 +1,15 @@
 import { appendFileSync, copyFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { roundTo } from "../../src/core/numbers.js";
-import { LineBuffer } from "../../src/io/line-buffer.js";
-import { journalLineSchema } from "../../src/journal/schema.js";
-import { exampleAccounts } from "../../src/synthetic/generate.js";
-import { diffExperiments, review } from "../../src/tuning/review.js";
-import { run, search } from "../../src/tuning/run.js";
-import { tryWeights } from "../../src/tuning/try.js";
-import { verify } from "../../src/tuning/verify.js";
-import { equalSpec, fixture, folder, HEALTH, refusal, SEEDED, toCsv } from "../support.js";
+import { roundTo } from "../../../src/core/numbers.js";
+import { LineBuffer } from "../../../src/io/line-buffer.js";
+import { exampleAccounts } from "../../../src/synthetic/generate.js";
+import { journalLineSchema } from "../../../src/tuning/journal/schema.js";
+import { diffExperiments, review } from "../../../src/tuning/review.js";
+import { run, search } from "../../../src/tuning/run.js";
+import { tryWeights } from "../../../src/tuning/try.js";
+import { verify } from "../../../src/tuning/verify.js";
+import { equalSpec, fixture, folder, HEALTH, refusal, SEEDED, toCsv } from "../../support.js";
 
 const accounts = exampleAccounts("health_score", { rows: 1200 });
 const spec = equalSpec(HEALTH);

@@ -1,8 +1,8 @@
 // Prebuilt pieces: all of a trial's line but its numbers is the same from one trial to the next.
-import type { Slot } from "../core/evaluator/metrics.js";
-import type { SearchTrial } from "../core/search/search.js";
-import { LineBuffer, type Piece, piece } from "../io/line-buffer.js";
-import type { LogWriter } from "../io/store.js";
+import type { Slot } from "../../core/evaluator/metrics.js";
+import type { SearchTrial } from "../../core/search/search.js";
+import { LineBuffer, type Piece, piece } from "../../io/line-buffer.js";
+import type { LogWriter } from "../../io/store.js";
 
 const FLUSH_BYTES = 2 ** 18;
 

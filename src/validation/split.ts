@@ -9,7 +9,7 @@ import { checkNumber } from "../core/options.js";
 import { count, quote } from "../core/words.js";
 import type { Dataset } from "../data/accounts/dataset.js";
 import type { Data } from "../data/formats/read.js";
-import type { SplitRule } from "../journal/records.js";
+import type { SplitRule } from "../tuning/journal/records.js";
 
 export interface SplitOptions {
   /** The share of the accounts to hold out; 0.25 by default. */

@@ -1,6 +1,6 @@
 // Looks up the runs and experiments that a person names.
-import { InputError } from "../core/errors.js";
-import { quote, suggest } from "../core/words.js";
+import { InputError } from "../../core/errors.js";
+import { quote, suggest } from "../../core/words.js";
 import { type RunHistory, readHistory } from "./history.js";
 import { meansId, type TrialLine } from "./records.js";
 import { trialSchema } from "./schema.js";

@@ -1,6 +1,6 @@
 // The journals of mazorda/gtm-autoresearch: trial lines only, with nothing to mark where a run starts.
-import type { ByTier, Metrics } from "../core/evaluator/metrics.js";
-import type { Weights } from "../core/model/spec.js";
+import type { ByTier, Metrics } from "../../core/evaluator/metrics.js";
+import type { Weights } from "../../core/model/spec.js";
 import type { TrialLine } from "./records.js";
 
 /** Its first version wrote Σ start of retained / Σ start under the names of both NRR and GRR. */

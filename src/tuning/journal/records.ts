@@ -1,8 +1,8 @@
 // The three kinds of line in a tuning journal. docs/journal.md describes each field.
-import type { Metrics } from "../core/evaluator/metrics.js";
-import type { ColumnRoles, Spec, Weights } from "../core/model/spec.js";
-import type { Verdict } from "../core/stats/verdict.js";
-import type { ReadOptions } from "../data/cells/reading.js";
+import type { Metrics } from "../../core/evaluator/metrics.js";
+import type { ColumnRoles, Spec, Weights } from "../../core/model/spec.js";
+import type { Verdict } from "../../core/stats/verdict.js";
+import type { ReadOptions } from "../../data/cells/reading.js";
 
 export const JOURNAL_FORMAT = 1;
 export const DEFAULT_JOURNAL = "journal.jsonl";

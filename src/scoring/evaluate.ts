@@ -11,7 +11,7 @@ import { withAsOf } from "../data/accounts/as-of.js";
 import { type DataOptions, loadDataset, named, sampleOf } from "../data/accounts/dataset.js";
 import { type Data, readTable } from "../data/formats/read.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import { tierWarnings } from "./judge.js";
+import { tierWarnings } from "../validation/judge.js";
 
 export interface EvaluateOptions extends DataOptions {
   spec: SpecSource;

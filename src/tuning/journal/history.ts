@@ -1,7 +1,14 @@
 // Replays a tuning journal into one summary for each run. Memory grows with the runs and wins, not with the trials.
-import type { Metrics } from "../core/evaluator/metrics.js";
-import type { Weights } from "../core/model/spec.js";
-import { isRecord, type LogReader, type LogRecord, type Replayed, refuseNewerFormat, replayLog } from "../io/replay.js";
+import type { Metrics } from "../../core/evaluator/metrics.js";
+import type { Weights } from "../../core/model/spec.js";
+import {
+  isRecord,
+  type LogReader,
+  type LogRecord,
+  type Replayed,
+  refuseNewerFormat,
+  replayLog,
+} from "../../io/replay.js";
 import { idNumber, JOURNAL_FORMAT, type ResultLine, type RunLine, type TrialLine } from "./records.js";
 import { resultSchema, runSchema, trialSchema } from "./schema.js";
 import { followsOn, upstreamMetrics, weightsBefore } from "./upstream.js";

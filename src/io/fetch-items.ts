@@ -1,8 +1,19 @@
 // Fetches every item of a paged JSON list.
 import { InputError } from "../core/errors.js";
 import { quote } from "../core/words.js";
-import type { Source } from "../experiment/pacing-config.js";
 import { isRecord } from "./replay.js";
+
+export interface PagedList {
+  url?: string;
+  /** The environment variable that holds the bearer token. */
+  token_env?: string;
+  /** Dotted paths in a page: to its list of items, and to the next page's URL or cursor. */
+  items?: string;
+  next?: string;
+  /** The query parameter that takes a cursor, or else a page number. */
+  page_param?: string;
+  timeout_seconds: number;
+}
 
 const MOST_PAGES = 500;
 const MOST_BYTES = 32 * 2 ** 20;
@@ -65,7 +76,7 @@ async function fetchPage(
   }
 }
 
-function nextPage(url: URL, source: Source, page: number, pointer: unknown, items: number): URL | undefined {
+function nextPage(url: URL, source: PagedList, page: number, pointer: unknown, items: number): URL | undefined {
   const { page_param: parameter, next } = source;
   const hasPointer = (typeof pointer === "string" && pointer !== "") || typeof pointer === "number";
   if (parameter === undefined) {
@@ -79,7 +90,10 @@ function nextPage(url: URL, source: Source, page: number, pointer: unknown, item
   return following;
 }
 
-export async function fetchItems(source: Source, environment: Record<string, string | undefined>): Promise<unknown[]> {
+export async function fetchItems(
+  source: PagedList,
+  environment: Record<string, string | undefined>,
+): Promise<unknown[]> {
   if (!URL.canParse(source.url as string) || !/^https?:/i.test(source.url as string))
     throw new InputError("the url is not an http or https address.", "Correct it in the pacing file.");
   const first = new URL(source.url as string);

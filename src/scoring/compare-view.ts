@@ -1,9 +1,11 @@
 // What `eval` and `compare` show.
+
 import { flattenMetrics, isByTier, METRIC_KEYS } from "../core/evaluator/metrics.js";
 import { count, grouped } from "../core/words.js";
+import { unavailableBlocks } from "../data/accounts/unavailable.js";
 import type { Block } from "../text/blocks.js";
 import { metricLabel, metricValue, overallKeys, signed, tierTable } from "../text/figures.js";
-import { unavailableBlocks, verdictBlock } from "../text/verdict-text.js";
+import { verdictBlock } from "../text/verdict-text.js";
 import type { CompareResult } from "./compare.js";
 import type { Drift, EvaluateResult } from "./evaluate.js";
 import type { TierMovement } from "./movement.js";

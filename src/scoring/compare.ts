@@ -13,8 +13,7 @@ import { withAsOf } from "../data/accounts/as-of.js";
 import { type DataOptions, loadDataset, sampleOf } from "../data/accounts/dataset.js";
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import { checkJournalOptions, DEFAULT_SEED } from "../tuning/outputs.js";
-import { tierWarnings, verdictOn } from "../validation/judge.js";
+import { checkVerdictOptions, DEFAULT_SEED, tierWarnings, verdictOn } from "../validation/judge.js";
 import { applySplit, checkSplitOptions, splitRule } from "../validation/split.js";
 import { type TierMovement, tierMovement } from "./movement.js";
 
@@ -143,7 +142,7 @@ function gatesFor(
 export async function compare(options: CompareOptions): Promise<CompareResult> {
   const { segmentColumn, holdout = 0, minGain = 0, seed = DEFAULT_SEED } = options;
   if (options.metric !== undefined) parseObjective(options.metric);
-  checkJournalOptions(options);
+  checkVerdictOptions(options);
   checkSplitOptions({ holdout });
   checkNumber("--max-tier-movement", options.maxTierMovement, { min: 0, max: 1 });
   checkNumber("--max-segment-drop", options.maxSegmentDrop, { min: 0 });

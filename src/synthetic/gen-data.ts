@@ -1,4 +1,5 @@
-import { type Batch, formatOfPath, writeTable } from "../data/formats/write.js";
+import type { Batch } from "../data/formats/batch.js";
+import { formatOfPath, writeTable } from "../data/formats/write.js";
 import { DEFAULT_ROWS, DEFAULT_SEED, type ExampleOptions, generateAccounts, populationNamed } from "./generate.js";
 import type { Cell } from "./population.js";
 

@@ -1,8 +1,6 @@
 import { isAuc } from "../core/evaluator/metrics.js";
-import { DEFAULT_COLUMNS, type Role } from "../core/model/spec.js";
 import type { Decision, Verdict } from "../core/stats/verdict.js";
-import { grouped, quote } from "../core/words.js";
-import { ROLE_FACTS } from "../data/accounts/roles.js";
+import { grouped } from "../core/words.js";
 import type { Block, Tone } from "./blocks.js";
 import { metricLabel, type Outcome, signed } from "./figures.js";
 
@@ -63,16 +61,3 @@ export function verdictBlock(verdict: Verdict | null, context: VerdictContext, w
 }
 
 export const NO_HOLDOUT = "nothing was held out, and a search always gains on the rows that it saw";
-
-/** What could not be computed, by the column that would allow it. */
-export function unavailableBlocks(unavailable: Record<string, string>, outcome: Outcome): Block[] {
-  const columns = [...new Set(Object.values(unavailable))];
-  const list = columns.map((column) => {
-    const role = (Object.keys(DEFAULT_COLUMNS) as Role[]).find((each) => DEFAULT_COLUMNS[each] === column);
-    const labels = Object.keys(unavailable)
-      .filter((key) => unavailable[key] === column)
-      .map((key) => metricLabel(key, outcome));
-    return `${quote(column)}${role ? ` (${ROLE_FACTS[role].flag})` : ""}: ${labels.join("; ")}`;
-  });
-  return list.length === 0 ? [] : [{ text: "Not computed, for want of a column:" }, { list }];
-}

@@ -1,10 +1,12 @@
 // What a journal remembers that bears on a new run.
+
 import { type Weights, weightsOf, weightVector } from "../core/model/spec.js";
 import { clamp } from "../core/numbers.js";
 import { fingerprint, Tried } from "../core/search/tried.js";
+import type { SplitRecord } from "../validation/split.js";
 import { keptApart } from "../validation/split.js";
 import type { History, RunHistory } from "./journal/history.js";
-import type { RunLine, SplitRecord } from "./journal/records.js";
+import type { RunLine } from "./journal/records.js";
 
 /** What makes two runs one search. */
 export type Identity = Pick<RunLine, "evaluator_version" | "metric" | "spec" | "data" | "split" | "fresh">;

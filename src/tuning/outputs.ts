@@ -1,19 +1,11 @@
 import { join, resolve } from "node:path";
 import { InputError } from "../core/errors.js";
 import type { Spec } from "../core/model/spec.js";
-import { checkNumber } from "../core/options.js";
 import { freeName, isAnInput, writeAtomically } from "../io/files.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
 import { DEFAULT_JOURNAL } from "./journal/records.js";
 import type { JournalOptions } from "./run-types.js";
 import type { SetupOptions } from "./setup.js";
-
-export const DEFAULT_SEED = 42;
-
-export function checkJournalOptions({ seed, minGain }: JournalOptions): void {
-  checkNumber("--seed", seed, { min: 0, whole: true });
-  checkNumber("--min-gain", minGain, { min: 0 });
-}
 
 /** The path, or the next free name where the path is one of the command's own inputs. */
 export function outputPath(path: string, options: SetupOptions, warnings: string[]): string {

@@ -1,18 +1,15 @@
 import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import type { Spec, Weights } from "../core/model/spec.js";
 import type { Verdict } from "../core/stats/verdict.js";
+import type { VerdictOptions } from "../validation/judge.js";
 import type { Measured, Stopped } from "./journal/records.js";
 import type { SetupOptions } from "./setup.js";
 
-export interface JournalOptions {
+export interface JournalOptions extends VerdictOptions {
   /** The journal to read and append to. With neither this nor `outputDir`, the library writes nothing. */
   journal?: string;
   /** The folder for journal.jsonl and the best spec. */
   outputDir?: string;
-  /** The seed of the search and of the bootstrap; 42 by default. */
-  seed?: number;
-  /** The gain that the whole interval must pass for "adopt"; 0 by default. */
-  minGain?: number;
   /** Why this was done, for the journal. */
   note?: string;
 }

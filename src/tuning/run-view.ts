@@ -1,10 +1,12 @@
 // What `init`, `run` and `try` show.
+
 import type { Metrics } from "../core/evaluator/metrics.js";
 import { count, grouped } from "../core/words.js";
+import { unavailableBlocks } from "../data/accounts/unavailable.js";
 import type { Block } from "../text/blocks.js";
 import { metricChange, metricLabel, type Outcome, overallKeys, tierTable } from "../text/figures.js";
 import { byWeight, describeFeature, isFaint } from "../text/scorecard.js";
-import { NO_HOLDOUT, runContext, unavailableBlocks, verdictBlock } from "../text/verdict-text.js";
+import { NO_HOLDOUT, runContext, verdictBlock } from "../text/verdict-text.js";
 import type { InitResult } from "./init.js";
 import type { Measured } from "./journal/records.js";
 import type { RunResult } from "./run-types.js";

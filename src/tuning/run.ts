@@ -12,8 +12,9 @@ import { beats, climb, type SearchTrial, standingReader } from "../core/search/s
 import { fingerprint } from "../core/search/tried.js";
 import { count } from "../core/words.js";
 import { AtomicFile } from "../io/files.js";
+import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
 import type { RunLine, Stopped } from "./journal/records.js";
-import { checkJournalOptions, DEFAULT_SEED, journalPath, outputPath, refuseSamePath, writeSpec } from "./outputs.js";
+import { journalPath, outputPath, refuseSamePath, writeSpec } from "./outputs.js";
 import type { RunOptions, RunResult, Trial } from "./run-types.js";
 import { Session } from "./session.js";
 import { prepare } from "./setup.js";
@@ -45,7 +46,7 @@ class Run {
   }
 
   static async start(options: RunOptions): Promise<Run> {
-    checkJournalOptions(options);
+    checkVerdictOptions(options);
     checkNumber("--n", options.n, { min: 0, max: MOST_TRIALS, whole: true });
     checkNumber("--threads", options.threads, { min: 1, max: 64, whole: true });
     checkChoice("--journal-metrics", options.journalMetrics ?? "all", ["all", "wins"]);

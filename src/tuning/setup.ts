@@ -1,4 +1,5 @@
 // What `init`, `run` and `try` share: the data read and split, and the starting spec given or fitted.
+
 import { InputError } from "../core/errors.js";
 import type { Sample } from "../core/evaluator/freeze.js";
 import { isAuc, type Objective, parseObjective } from "../core/evaluator/metrics.js";
@@ -17,8 +18,8 @@ import {
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
 import { ROLE_FACTS } from "../data/accounts/roles.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
+import type { SplitRecord } from "../validation/split.js";
 import { applySplit, checkSplitOptions, repeatedRows, type SplitOptions, splitRule } from "../validation/split.js";
-import type { SplitRecord } from "./journal/records.js";
 
 export interface FitOptions {
   /** The most two-condition rules; 8 by default. */

@@ -7,8 +7,9 @@ import type { Verdict } from "../core/stats/verdict.js";
 import { nameKey, quote, suggest } from "../core/words.js";
 import type { SpecSource } from "../data/spec-file.js";
 import { refuseToOverwrite } from "../io/files.js";
+import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
 import type { Measured } from "./journal/records.js";
-import { checkJournalOptions, DEFAULT_SEED, journalPath, refuseSamePath, writeSpec } from "./outputs.js";
+import { journalPath, refuseSamePath, writeSpec } from "./outputs.js";
 import type { JournalOptions } from "./run-types.js";
 import { Session } from "./session.js";
 import { type FitOptions, prepare, type SetupOptions } from "./setup.js";
@@ -71,7 +72,7 @@ function changedWeights(spec: Spec, set: Weights): number[] {
 
 /** Evaluates one person's change to the weights, judges it on the holdout, and journals it like any trial. */
 export async function tryWeights(options: TryOptions): Promise<TryResult> {
-  checkJournalOptions(options);
+  checkVerdictOptions(options);
   const { out, seed = DEFAULT_SEED, minGain = 0, note } = options;
   if (out !== undefined) refuseToOverwrite(out, [options.data, options.spec, options.holdoutData]);
   const setup = await prepare(options);

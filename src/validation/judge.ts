@@ -1,4 +1,5 @@
 // The verdict on one spec against another, and the health of a spec's tiers.
+
 import type { Sample } from "../core/evaluator/freeze.js";
 import { isAuc, type Metrics, type Objective } from "../core/evaluator/metrics.js";
 import { countedRows, objectiveColumn } from "../core/fit/target.js";
@@ -6,10 +7,25 @@ import { scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import { hasShares, tiersFromTop } from "../core/model/tiers.js";
 import { pick } from "../core/numbers.js";
+import { checkNumber } from "../core/options.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import { pairedGain } from "../core/stats/paired-gain.js";
 import { decide, type Verdict } from "../core/stats/verdict.js";
 import { quote, quoteList } from "../core/words.js";
+
+export interface VerdictOptions {
+  /** The seed of the search and of the bootstrap; 42 by default. */
+  seed?: number;
+  /** The gain that the whole interval must pass for "adopt"; 0 by default. */
+  minGain?: number;
+}
+
+export const DEFAULT_SEED = 42;
+
+export function checkVerdictOptions({ seed, minGain }: VerdictOptions): void {
+  checkNumber("--seed", seed, { min: 0, whole: true });
+  checkNumber("--min-gain", minGain, { min: 0 });
+}
 
 export interface Case {
   sample: Sample;

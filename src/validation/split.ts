@@ -9,7 +9,15 @@ import { checkNumber } from "../core/options.js";
 import { count, quote } from "../core/words.js";
 import type { Dataset } from "../data/accounts/dataset.js";
 import type { Data } from "../data/formats/read.js";
-import type { SplitRule } from "../tuning/journal/records.js";
+
+/** Which accounts were held out. */
+export type SplitRule =
+  | { kind: "none" }
+  | { kind: "hash"; share: number; id_column: string | null }
+  | { kind: "time"; share: number; column: string; from: number }
+  | { kind: "file"; name: string; sha256: string };
+
+export type SplitRecord = SplitRule & { search_rows: number; holdout_rows: number };
 
 export interface SplitOptions {
   /** The share of the accounts to hold out; 0.25 by default. */

@@ -1,7 +1,7 @@
 import Papa from "papaparse";
 import { InputError } from "../../core/errors.js";
 import type { Reading } from "../cells/reading.js";
-import type { GridRow } from "./grid.js";
+import type { GridRow } from "./grid-edges.js";
 import { MAX_RECORD } from "./limits.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];

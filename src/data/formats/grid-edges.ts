@@ -2,7 +2,11 @@
 import { isBlank, yesOrNo } from "../../core/model/levels.js";
 import { readDate } from "../cells/date-text.js";
 import { isNoNumber, readNumber } from "../cells/number-text.js";
-import type { GridRow } from "./grid.js";
+
+export interface GridRow {
+  cells: readonly (string | number)[];
+  line: number;
+}
 
 export function textAt({ cells }: GridRow, column: number): string {
   return String(cells[column] ?? "").trim();

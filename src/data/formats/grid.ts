@@ -1,17 +1,14 @@
 // Turns the rows of a CSV file or a sheet into tables: finds the header, sets aside what is not data, refuses damage.
+
 import { InputError } from "../../core/errors.js";
 import { count, nameKey, quote } from "../../core/words.js";
 import { CellsBuilder, unreadCells } from "../cells/cells.js";
 import { numbersOf, provenMark, surveyNumbers } from "../cells/column-numbers.js";
 import type { Reading } from "../cells/reading.js";
 import { cleanHeader, DataTable, HeaderOnly, noRows, refuseDuplicateHeaders } from "../cells/table.js";
+import type { GridRow } from "./grid-edges.js";
 import { filledCells, findHeader, isDescriptions, isFooter, isTotals, textAt } from "./grid-edges.js";
 import { checkColumns, checkRows } from "./limits.js";
-
-export interface GridRow {
-  cells: readonly (string | number)[];
-  line: number;
-}
 
 /** The header is looked for in this many rows, and this many are held back in case they are totals or a footer. */
 const HEAD_ROWS = 60;

@@ -11,8 +11,8 @@ import {
   Utf8,
   vectorFromArray,
 } from "apache-arrow";
+import type { Batch, Batches } from "./batch.js";
 import { loadParquetWasm } from "./parquet-wasm.js";
-import type { Batch, Batches } from "./write.js";
 
 const ROW_GROUP_ROWS = 2 ** 17;
 

@@ -1,12 +1,9 @@
 import { extname } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { AtomicFile } from "../../io/files.js";
+import type { Batch, Batches } from "./batch.js";
 
 export type TableFormat = "csv" | "parquet" | "jsonl";
-
-/** Some rows of a table, by column. A blank is NaN or null. */
-export type Batch = readonly (readonly [name: string, values: Float64Array | readonly (string | null)[]])[];
-export type Batches = AsyncIterable<Batch> | Iterable<Batch>;
 
 export function formatOfPath(path: string): TableFormat {
   const format = { ".csv": "csv", ".parquet": "parquet", ".pq": "parquet", ".jsonl": "jsonl", ".ndjson": "jsonl" }[

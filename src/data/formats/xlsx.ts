@@ -4,7 +4,7 @@ import { InputError } from "../../core/errors.js";
 import { grouped, nameKey, quote, quoteList, suggest } from "../../core/words.js";
 import type { ByteSource } from "../../io/byte-source.js";
 import type { Reading } from "../cells/reading.js";
-import type { GridRow } from "./grid.js";
+import type { GridRow } from "./grid-edges.js";
 import { MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES } from "./limits.js";
 
 const SAVE_AS_CSV = "Save the sheet with the data as CSV.";

@@ -1,20 +1,13 @@
 // The three kinds of line in a tuning journal. docs/journal.md describes each field.
+
 import type { Metrics } from "../../core/evaluator/metrics.js";
 import type { ColumnRoles, Spec, Weights } from "../../core/model/spec.js";
 import type { Verdict } from "../../core/stats/verdict.js";
 import type { ReadOptions } from "../../data/cells/reading.js";
+import type { SplitRecord } from "../../validation/split.js";
 
 export const JOURNAL_FORMAT = 1;
 export const DEFAULT_JOURNAL = "journal.jsonl";
-
-/** Which accounts were held out. */
-export type SplitRule =
-  | { kind: "none" }
-  | { kind: "hash"; share: number; id_column: string | null }
-  | { kind: "time"; share: number; column: string; from: number }
-  | { kind: "file"; name: string; sha256: string };
-
-export type SplitRecord = SplitRule & { search_rows: number; holdout_rows: number };
 
 /** One set of weights, and how it does on the search rows and on the holdout. */
 export interface Measured {

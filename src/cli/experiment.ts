@@ -65,9 +65,9 @@ function addRunning(group: Command): void {
       act<CreateOptions>(async (flags, settings, views) => {
         const { createExperiment, metricParts } = await import("../experiment/create.js");
         const created = await createExperiment(flags, settings);
-        const metrics = JSON.stringify(
-          Object.fromEntries(metricParts(created.metric).map((name, i) => [name, i === 0 ? 12 : 200])),
-        );
+        const metrics = metricParts(created.metric)
+          .map((name, i) => `${name}=${i === 0 ? 12 : 200}`)
+          .join(",");
         await show(created, flags, () =>
           views.createdView(
             created,
@@ -118,13 +118,14 @@ function addRunning(group: Command): void {
     "optional",
     "log",
     "add a data point, or a file of them",
-    `log --agent content --experiment-id EXP-CONTENT-001 --variant thread --metrics '{"impressions": 4500}'`,
+    "log --agent content --experiment-id EXP-CONTENT-001 --variant thread --metrics impressions=4500",
   )
     .requiredOption("--experiment-id <id>", "the experiment")
     .option("--variant <name>", "the variant")
-    .option("--metrics <json>", "its numbers, as a JSON object")
+    .option("--metrics <numbers>", "as replies=12,sent=300, or as a JSON object")
     .option("--notes <text>", "a note to keep with it")
-    .option("--from <file>", "or a file with a variant column and one data point a row");
+    .option("--from <file>", "or a file with a variant column and one data point a row")
+    .option("--force", "add the file's rows even if they were logged before");
   addReadFlags(logging).action(
     act<LogOptions>(async (flags, settings, views) => {
       const result = await (await import("../experiment/points.js")).logPoints(flags, settings);
@@ -186,17 +187,18 @@ function addReading(group: Command): void {
     .option("--output, --out <file>", "write here, not to standard output")
     .action(
       act<{ weeks?: number; out?: string }>(async (flags, settings, views) => {
-        const [{ weekOf }, { toMarkdown }, files] = await Promise.all([
+        const [{ weekOf }, { toMarkdown }, { refuseToOverwrite }, { writeAtomically }] = await Promise.all([
           import("../experiment/scorecard.js"),
           import("../text/markdown.js"),
           import("../io/files.js"),
+          import("../io/atomic-file.js"),
         ]);
         const week = weekOf(flags, settings);
         const markdown = toMarkdown(views.weekView(week), 1);
         const { out } = flags;
         if (out !== undefined) {
-          files.refuseToOverwrite(out, [settings.log]);
-          files.writeAtomically(out, markdown);
+          refuseToOverwrite(out, [settings.log]);
+          writeAtomically(out, markdown);
         }
         await show({ ...week, files: { scorecard: out ?? null } }, flags, () =>
           out === undefined ? markdown : [{ text: `Wrote ${out}.` }],

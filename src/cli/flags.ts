@@ -108,5 +108,5 @@ export function commandLine(words: string[], flags: Record<string, unknown> = {}
   const given = Object.entries(flags).flatMap(([key, value]) =>
     value === undefined ? [] : [`--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`, String(value)],
   );
-  return ["gtm-ar", ...words, ...given].map(shellWord).join(" ");
+  return ["gtm-ar", ...words, ...given].map((word) => shellWord(word)).join(" ");
 }

@@ -1,5 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../core/errors.js";
+import { guardLongWrites } from "../io/atomic-file.js";
 import { addCompare } from "./compare.js";
 import { addEval } from "./eval.js";
 import { addExperiment } from "./experiment.js";
@@ -13,6 +14,7 @@ import { addReport } from "./report.js";
 import { addReview } from "./review.js";
 import { addRun } from "./run.js";
 import { addScore } from "./score.js";
+import { discardOnSignals } from "./signals.js";
 import { addTry } from "./try.js";
 
 /** Set by the build, from package.json. */
@@ -67,9 +69,9 @@ async function fail(error: unknown): Promise<void> {
   if (process.argv.includes("--json")) await writeJson({ error: { message, fix } });
 }
 
-// A reader such as `head` may close the pipe early; that is no error.
+// A reader such as `head` may close the pipe early; that is no error. Windows may call it EOF.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code === "EPIPE") process.exit();
+  if (error.code === "EPIPE" || error.code === "EOF") process.exit();
   tell(
     "error",
     `cannot write to standard output: ${error.code === "ENOSPC" ? "the disk is full" : error.message}.`,
@@ -79,4 +81,5 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on("error", () => {});
 
+guardLongWrites(discardOnSignals);
 await buildProgram().parseAsync().catch(fail);

@@ -47,7 +47,7 @@ export async function show(
   if (typeof shown === "string") return write(shown);
   const { toTerminal } = await import("../text/terminal.js");
   return write(
-    toTerminal(shown, {
+    await toTerminal(shown, {
       colour: usesColour(process.stdout),
       width: process.stdout.isTTY ? Math.min(process.stdout.columns || 80, 110) : Infinity,
     }),

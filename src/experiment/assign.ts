@@ -12,7 +12,8 @@ import type { Batch } from "../data/formats/batch.js";
 import { readTable } from "../data/formats/read.js";
 import { formatOfPath, writeTable } from "../data/formats/write.js";
 import { loadSpec } from "../data/spec-file.js";
-import { AtomicFile, refuseToOverwrite } from "../io/files.js";
+import { AtomicFile } from "../io/atomic-file.js";
+import { refuseToOverwrite } from "../io/files.js";
 import { changeLab, type Experiment, isOpen, now, statusOf } from "./lab.js";
 import type { Settings } from "./settings.js";
 

@@ -1,12 +1,14 @@
 // Logging data points, one from flags or many from a file.
+
 import { InputError } from "../core/errors.js";
-import { nameKey, quote, quoteList, suggest } from "../core/words.js";
+import { count, nameKey, quote, quoteList, suggest } from "../core/words.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
 import { readHashedTable } from "../data/formats/read.js";
-import { isRecord } from "../io/replay.js";
+import { parseLine } from "../io/replay.js";
 import { metricParts } from "./create.js";
 import { changeLab, type Experiment, isOpen, now, statusOf } from "./lab.js";
+import { historyOf } from "./logged-before.js";
 import type { ExperimentLine, PointLine } from "./records.js";
 import type { Settings } from "./settings.js";
 
@@ -14,10 +16,12 @@ export interface LogOptions extends ReadOptions {
   agent?: string;
   experimentId: string;
   variant?: string;
-  /** A JSON object of names and numbers. */
+  /** A JSON object of names and numbers, or a list such as replies=12,sent=300. */
   metrics?: string;
   notes?: string;
   from?: string;
+  /** Logs all of the file, although its rows were logged before. */
+  force?: boolean;
 }
 
 export interface Logged {
@@ -69,16 +73,19 @@ export function checkPoint(
   return { variant, metrics: Object.fromEntries(numbers) };
 }
 
+/** Windows shells strip the quotes from JSON, or leave single ones around it, so any list of names and numbers will do. */
 function parseMetrics(text: string): Record<string, unknown> {
-  try {
-    const parsed: unknown = JSON.parse(text);
-    if (isRecord(parsed)) return parsed;
-  } catch {
-    // Refused below, like any other text that is not an object.
-  }
+  const parsed = parseLine(text);
+  if (parsed) return parsed;
+  const pairs = text
+    .replace(/^\s*'?\{|\}'?\s*$/g, "")
+    .split(",")
+    .map((pair) => /^\s*["']?([^"'=:]+?)["']?\s*[=:]\s*(-?\d+(?:\.\d+)?)\s*$/.exec(pair));
+  if (pairs.every((pair) => pair !== null))
+    return Object.fromEntries(pairs.map(([, name, value]) => [name, Number(value)]));
   throw new InputError(
-    `--metrics is not a JSON object: ${quote(text)}.`,
-    `Write it as --metrics '{"impressions": 4500}'.`,
+    `--metrics is not a JSON object or a list of names and numbers: ${quote(text)}.`,
+    "Write it as --metrics impressions=4500, or as --metrics replies=12,sent=300.",
   );
 }
 
@@ -99,6 +106,27 @@ function pointsIn(table: DataTable, experiment: Experiment): Point[] {
   }));
 }
 
+/** The file's points that the experiment does not have yet. */
+function newPointsIn(
+  { table, sha256 }: { table: DataTable; sha256: string },
+  experiment: Experiment,
+  force: boolean,
+  warnings: string[],
+): (Point & { origin: string })[] {
+  const points = pointsIn(table, experiment);
+  const { logged, originFrom } = historyOf(table, sha256, experiment.points);
+  const repeated = `${logged === table.rows ? "All" : "The first"} ${count(logged, "row")} of ${table.source} were logged to ${experiment.id} before`;
+  if (logged > 0)
+    warnings.push(
+      force
+        ? `${repeated}, so they now count twice.`
+        : `${repeated}, and are not added again. If they really are new results, pass --force.`,
+    );
+  const first = force ? 0 : logged;
+  const origin = originFrom(first);
+  return points.slice(first).map((point) => ({ ...point, origin }));
+}
+
 export async function logPoints(options: LogOptions, settings: Settings): Promise<Logged> {
   const { variant, metrics, from, notes } = options;
   if (
@@ -109,21 +137,16 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
       "Pass both --variant and --metrics, or else --from FILE.",
     );
   }
-  const { table, sha256 } =
-    from === undefined ? { table: undefined, sha256: undefined } : await readHashedTable(from, options);
-  const origin = sha256 && `file ${sha256.slice(0, 16)}`;
+  const file = from === undefined ? undefined : await readHashedTable(from, options);
   return changeLab(settings.log, (lab) => {
     const experiment = lab.find(options.experimentId, options.agent);
     const { id } = experiment;
-    const points = table
-      ? pointsIn(table, experiment)
+    const points = file
+      ? newPointsIn(file, experiment, options.force ?? false, lab.warnings)
       : [checkPoint(experiment, variant as string, parseMetrics(metrics as string), "")];
-    if (origin && experiment.points.some((point) => point.origin === origin))
-      lab.warnings.push(`A file with these very rows was logged to ${id} before, so they now count twice.`);
     const timestamp = now();
-    for (const point of points)
-      lab.add({ type: "point", id, ...point, notes: point.notes ?? notes, timestamp, origin });
-    lab.warnings.push(...(table?.reading.notes ?? []));
+    for (const point of points) lab.add({ type: "point", id, ...point, notes: point.notes ?? notes, timestamp });
+    lab.warnings.push(...(file?.table.reading.notes ?? []));
     if (!isOpen(experiment))
       lab.warnings.push(`${id} has ended as ${statusOf(experiment)}; the data is kept, but that result stands.`);
     return {

@@ -52,81 +52,100 @@ function pValue(higher: Arm, lower: Arm): number {
   return Array.isArray(higher) ? mannWhitney(higher, lower as number[]) : proportionTest(higher, lower as Proportion);
 }
 
+/** The improvement in percent, so it is positive for a fall where lower is better. */
+function liftOf(from: number, to: number, direction: Evidence["direction"]): number {
+  return (100 * (direction === "higher" ? to - from : from - to)) / Math.abs(from);
+}
+
 /** The percentile interval; null where the baseline is so often 0 that the lift has no upper end. */
 function liftInterval(
   baseline: Arm,
   arm: Arm,
-  lift: (from: number, to: number) => number,
+  direction: Evidence["direction"],
   resamples: number,
 ): [number, number] | null {
   // Every resample of no hits has no hits, which is no evidence that the rate is 0.
-  if ([baseline, arm].some((each) => !Array.isArray(each) && each.hits === 0)) return null;
+  if (resamples === 0 || [baseline, arm].some((each) => !Array.isArray(each) && each.hits === 0)) return null;
   const random = new Random(SEED);
   // Sorted, so that the order of logging does not matter.
   const [from, to] = [baseline, arm].map((each) => (Array.isArray(each) ? each.toSorted((a, b) => a - b) : each));
   const lifts = new Float64Array(resamples)
-    .map(() => lift(resampledMean(from, random), resampledMean(to, random)) || 0)
+    .map(() => liftOf(resampledMean(from, random), resampledMean(to, random), direction) || 0)
     .sort();
   const interval: [number, number] = [quantileOfSorted(lifts, 0.025), quantileOfSorted(lifts, 0.975)];
   return interval.every(Number.isFinite) ? interval : null;
 }
 
-export function judge(
-  { arms, direction, minSamples, firstLook, rule }: Evidence,
-  { pWinner, pTrend, liftWin, resamples }: Thresholds,
-): Judgement {
-  const [[, baseline], ...others] = arms;
+/** The smallest variant's sample, if every variant has its minimum: only such a look can decide anything. */
+function lookOf({ arms, minSamples }: Evidence): number | null {
   const smallest = Math.min(...arms.map(([, arm]) => sizeOf(arm)));
-  const isReady = smallest >= minSamples;
-  const adjust = (p: number): number =>
-    rule === "single-look" ? p : adjustForLooks(p, isReady ? smallest / (firstLook ?? smallest) : 1, others.length);
-  // A lift is an improvement, so it is positive for a fall where lower is better.
-  const lift = (from: number, to: number): number =>
-    (100 * (direction === "higher" ? to - from : from - to)) / Math.abs(from);
-  const untested = ([variant, arm]: Evidence["arms"][number]): VariantScore => ({
-    variant,
-    n: sizeOf(arm),
-    mean: sizeOf(arm) > 0 ? meanOf(arm) : null,
-    lift_pct: null,
-    p_value: null,
-    p_adjusted: null,
-    ci_95: null,
-  });
+  return smallest >= minSamples ? smallest : null;
+}
 
-  const tested = others.map(([variant, arm]) => {
-    if (sizeOf(arm) === 0 || sizeOf(baseline) === 0)
-      return { score: untested([variant, arm]), gain: 0, wins: false, loses: false, trends: false };
-    const [better, worse] = direction === "higher" ? [arm, baseline] : [baseline, arm];
-    const gain = lift(meanOf(baseline), meanOf(arm));
-    const p = pValue(better, worse);
-    const tests = {
-      lift_pct: Number.isFinite(gain) ? gain : null,
-      p_value: p,
-      p_adjusted: adjust(p),
-      ci_95: resamples > 0 ? liftInterval(baseline, arm, lift, resamples) : null,
-    };
-    return {
-      score: { ...untested([variant, arm]), ...tests },
-      gain,
-      wins: tests.p_adjusted < pWinner && gain >= liftWin - 1e-9,
-      loses: gain < 0 && adjust(pValue(worse, better)) < pWinner,
-      trends: p < pTrend && gain > 0 && Math.min(sizeOf(arm), sizeOf(baseline)) >= LEAST_FOR_TREND,
-    };
-  });
+function adjusted(p: number, evidence: Evidence): number {
+  if (evidence.rule === "single-look") return p;
+  const look = lookOf(evidence);
+  return adjustForLooks(p, look === null ? 1 : look / (evidence.firstLook ?? look), evidence.arms.length - 1);
+}
 
-  const [winner] = tested
-    .filter(({ wins }) => wins && isReady)
-    .sort((a, b) => b.gain - a.gain || (a.score.p_value as number) - (b.score.p_value as number));
-  let status: Status = "running";
-  if (winner) status = "keep";
-  else if (isReady && tested.every(({ loses }) => loses)) status = "discard";
-  else if (tested.some(({ trends }) => trends)) status = "trending";
-  else if (isReady && tested.every(({ score }) => score.ci_95 !== null && score.ci_95[1] < liftWin))
-    status = "inconclusive";
+function untested(variant: string, arm: Arm): VariantScore {
+  const mean = sizeOf(arm) > 0 ? meanOf(arm) : null;
+  return { variant, n: sizeOf(arm), mean, lift_pct: null, p_value: null, p_adjusted: null, ci_95: null };
+}
+
+/** One variant against the baseline. */
+interface Comparison {
+  score: VariantScore;
+  lift: number;
+  wins: boolean;
+  loses: boolean;
+  trends: boolean;
+}
+
+function compareWithBaseline(variant: string, arm: Arm, evidence: Evidence, thresholds: Thresholds): Comparison {
+  const { arms, direction } = evidence;
+  const baseline = arms[0][1];
+  const smaller = Math.min(sizeOf(arm), sizeOf(baseline));
+  if (smaller === 0) return { score: untested(variant, arm), lift: 0, wins: false, loses: false, trends: false };
+  const [better, worse] = direction === "higher" ? [arm, baseline] : [baseline, arm];
+  const lift = liftOf(meanOf(baseline), meanOf(arm), direction);
+  const p = pValue(better, worse);
+  const score = {
+    ...untested(variant, arm),
+    lift_pct: Number.isFinite(lift) ? lift : null,
+    p_value: p,
+    p_adjusted: adjusted(p, evidence),
+    ci_95: liftInterval(baseline, arm, direction, thresholds.resamples),
+  };
+  return {
+    score,
+    lift,
+    wins: score.p_adjusted < thresholds.pWinner && lift >= thresholds.liftWin - 1e-9,
+    loses: lift < 0 && adjusted(pValue(worse, better), evidence) < thresholds.pWinner,
+    trends: p < thresholds.pTrend && lift > 0 && smaller >= LEAST_FOR_TREND,
+  };
+}
+
+function statusFrom(comparisons: readonly Comparison[], isReady: boolean, liftWin: number): Status {
+  if (isReady && comparisons.some(({ wins }) => wins)) return "keep";
+  if (isReady && comparisons.every(({ loses }) => loses)) return "discard";
+  if (comparisons.some(({ trends }) => trends)) return "trending";
+  const isOutOfReach = comparisons.every(({ score }) => score.ci_95 !== null && score.ci_95[1] < liftWin);
+  return isReady && isOutOfReach ? "inconclusive" : "running";
+}
+
+export function judge(evidence: Evidence, thresholds: Thresholds): Judgement {
+  const [baseline, ...others] = evidence.arms;
+  const comparisons = others.map(([variant, arm]) => compareWithBaseline(variant, arm, evidence, thresholds));
+  const look = lookOf(evidence);
+  const status = statusFrom(comparisons, look !== null, thresholds.liftWin);
+  const [best] = comparisons
+    .filter(({ wins }) => wins)
+    .sort((a, b) => b.lift - a.lift || (a.score.p_value as number) - (b.score.p_value as number));
   return {
     status,
-    winner: winner?.score.variant ?? null,
-    variants: [untested(arms[0]), ...tested.map(({ score }) => score)],
-    look: isReady ? smallest : null,
+    winner: status === "keep" ? best.score.variant : null,
+    variants: [untested(...baseline), ...comparisons.map(({ score }) => score)],
+    look,
   };
 }

@@ -1,15 +1,5 @@
-import { createHash } from "node:crypto";
-import {
-  closeSync,
-  createReadStream,
-  fstatSync,
-  mkdtempSync,
-  openSync,
-  read,
-  readSync,
-  rmSync,
-  statSync,
-} from "node:fs";
+import { createHash, randomUUID } from "node:crypto";
+import { closeSync, createReadStream, fstatSync, openSync, read, readSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
@@ -81,9 +71,9 @@ export class ByteSource {
 /** A pipe can be read only once, so it goes to a temporary file that has no name and vanishes when closed. */
 async function spool(name: string, stream: AsyncIterable<Uint8Array>): Promise<ByteSource> {
   const descriptor = withFile(tmpdir(), "write", () => {
-    const folder = mkdtempSync(join(tmpdir(), "gtm-ar-"));
-    const opened = openSync(join(folder, "input"), "w+");
-    rmSync(folder, { recursive: true });
+    const path = join(tmpdir(), `gtm-ar-${randomUUID()}`);
+    const opened = openSync(path, "wx+", 0o600);
+    rmSync(path);
     return opened;
   });
   for await (const chunk of stream) withFile(tmpdir(), "write", () => writeAll(descriptor, chunk));

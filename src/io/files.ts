@@ -1,17 +1,6 @@
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeSync,
-} from "node:fs";
-import { basename, dirname, extname, join } from "node:path";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, statSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, extname, join, resolve } from "node:path";
 import { InputError } from "../core/errors.js";
 
 const CAUSES: Record<string, [cause: string, fix: string]> = {
@@ -63,69 +52,50 @@ export function makeFolder(path: string): void {
   }
 }
 
+/** A temporary folder, for as long as the work takes. */
+export function withScratchFolder<T>(work: (folder: string) => T): T {
+  const folder = withFile(tmpdir(), "write", () => mkdtempSync(join(tmpdir(), "gtm-ar-")));
+  try {
+    return work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, maxRetries: 5 });
+  }
+}
+
 export function writeAll(descriptor: number, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done);
 }
 
-/** Writes beside the path and renames on `commit`, so that the path holds the old file or the whole new one. */
-export class AtomicFile {
-  private readonly target: string;
-  /** Absent for a device or a pipe, which is written in place. */
-  private readonly temporary: string | undefined;
-  private descriptor: number | undefined;
+const WINDOWS_TRIES = 20;
 
-  constructor(private readonly path: string) {
-    const existing = withFile(path, "write", () => statSync(path, { throwIfNoEntry: false }));
-    this.target = existing?.isFile() ? realpathSync(path) : path;
-    const inPlace = existing !== undefined && !existing.isFile();
-    this.temporary = inPlace ? undefined : join(dirname(this.target), `.${basename(this.target)}.${process.pid}.tmp`);
-    this.descriptor = withFile(path, "write", () => {
-      makeFolder(dirname(path));
-      return openSync(this.temporary ?? path, "w", existing?.mode);
-    });
-  }
-
-  write(content: string | Uint8Array): void {
-    withFile(this.path, "write", () =>
-      writeAll(this.descriptor as number, typeof content === "string" ? Buffer.from(content) : content),
-    );
-  }
-
-  commit(): void {
-    withFile(this.path, "write", () => {
-      if (this.temporary) fsyncSync(this.descriptor as number);
-      this.close();
-      if (this.temporary) renameSync(this.temporary, this.target);
-    });
-  }
-
-  /** Leaves nothing behind. Does nothing after `commit`. */
-  discard(): void {
-    this.close();
-    if (this.temporary) rmSync(this.temporary, { force: true });
-  }
-
-  private close(): void {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
-    this.descriptor = undefined;
+/** On Windows a virus scanner or a sync client holds a new file for a moment, and the system then says EPERM. */
+export function despiteOtherPrograms<T>(operation: () => T): T {
+  for (let tries = 1; ; tries++) {
+    try {
+      return operation();
+    } catch (error) {
+      const mayPass = ["EPERM", "EACCES", "EBUSY"].includes((error as NodeJS.ErrnoException).code ?? "");
+      if (process.platform !== "win32" || !mayPass || tries === WINDOWS_TRIES) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10 * tries);
+    }
   }
 }
 
-export function writeAtomically(path: string, content: string | Uint8Array): void {
-  const file = new AtomicFile(path);
-  try {
-    file.write(content);
-    file.commit();
-  } finally {
-    file.discard();
-  }
+/** Whether two paths would be one file, whether or not it exists yet. macOS and Windows ignore letter case. */
+export function isSamePath(one: string, other: string): boolean {
+  const [a, b] = [one, other].map((path) =>
+    process.platform === "linux" ? resolve(path) : resolve(path).toLowerCase(),
+  );
+  return a === b || isAnInput(one, [other]);
 }
 
 /** Whether the path is one of the inputs, under any name or link. */
 export function isAnInput(path: string, inputs: readonly unknown[]): boolean {
   const identity = (each: string): string | undefined => {
     const stats = existsSync(each) ? statSync(each, { bigint: true }) : undefined;
-    return stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+    if (!stats?.isFile()) return undefined;
+    // Some network and cloud drives give every file the number 0.
+    return stats.ino === 0n ? realpathSync.native(each) : `${stats.dev}:${stats.ino}`;
   };
   const own = identity(path);
   return own !== undefined && inputs.some((input) => typeof input === "string" && identity(input) === own);

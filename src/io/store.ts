@@ -1,26 +1,37 @@
 // Appends to a JSONL log, for every command that keeps one. No complete line is ever changed.
-import { appendFileSync, closeSync, fstatSync, fsync, fsyncSync, ftruncateSync, openSync, readSync } from "node:fs";
-import { createRequire } from "node:module";
+
+import {
+  appendFileSync,
+  closeSync,
+  fstatSync,
+  fsync,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  statSync,
+} from "node:fs";
 import { dirname } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-import { InputError } from "../core/errors.js";
+import { AtomicFile } from "./atomic-file.js";
+import { ByteSource } from "./byte-source.js";
 import { makeFolder, withFile, writeAll } from "./files.js";
+import type { Release } from "./lock.js";
+import { lockFor } from "./lock.js";
 
 import { CHUNK, NEWLINE, parseLine } from "./replay.js";
 
-/** The lock is on a byte far past any real content, because on Windows a lock also keeps readers out. */
-const LOCKED_BYTE = 2 ** 50;
-
-/** An operating-system lock, which ends with its process however that ends: there is no stale lock to wait for. */
-function tryLock(descriptor: number): boolean {
-  const locks: { tryLock(descriptor: number, offset: number, length: number): boolean } = createRequire(
-    import.meta.url,
-  )("fs-native-extensions");
-  return locks.tryLock(descriptor, LOCKED_BYTE, 1);
-}
-
 /** A long run syncs in the background as it goes, so that the last sync, after Ctrl-C too, is quick. */
 const SYNC_AHEAD_BYTES = 64 * 2 ** 20;
+
+function openToAppend(path: string): number {
+  return withFile(path, "write", () => openSync(path, "a+"));
+}
+
+function toLines(records: readonly object[]): Buffer {
+  return Buffer.from(records.map((record) => `${JSON.stringify(record)}\n`).join(""));
+}
+
+const RECORDS_A_WRITE = 10_000;
 
 /** The only writer of a log, for as long as it is open. */
 export class LogWriter {
@@ -31,24 +42,23 @@ export class LogWriter {
 
   private constructor(
     readonly path: string,
-    private readonly descriptor: number,
+    private descriptor: number,
+    private readonly release: Release | undefined,
   ) {}
 
   /** Creates the log if need be. Waits up to `patience` milliseconds for another writer to finish. */
   static async open(path: string, patience: number): Promise<LogWriter> {
-    const descriptor = withFile(path, "write", () => {
+    const isFile = withFile(path, "write", () => {
       makeFolder(dirname(path));
-      return openSync(path, "a+");
+      return statSync(path, { throwIfNoEntry: false })?.isFile() ?? true;
     });
-    for (const deadline = Date.now() + patience; !tryLock(descriptor); await sleep(10)) {
-      if (Date.now() < deadline) continue;
-      closeSync(descriptor);
-      throw new InputError(
-        `${path} is in use: another gtm-ar process holds its lock and is writing to it.`,
-        "Wait for that one to finish, or write to another file.",
-      );
+    const release = isFile ? await lockFor(path, patience) : undefined;
+    try {
+      return new LogWriter(path, openToAppend(path), release);
+    } catch (error) {
+      release?.();
+      throw error;
     }
-    return new LogWriter(path, descriptor);
   }
 
   /** 0 for a device, which has nothing to replay. */
@@ -76,8 +86,10 @@ export class LogWriter {
     });
   }
 
+  /** Appends all the records or none, even if the process is killed meanwhile. More than one cost a copy of the log. */
   append(records: readonly object[]): void {
-    this.write(Buffer.from(records.map((record) => `${JSON.stringify(record)}\n`).join("")));
+    if (records.length <= 1 || !this.release) this.write(toLines(records));
+    else this.replaceWithLonger(records);
   }
 
   /** Returns once the disk has everything appended so far. */
@@ -92,6 +104,27 @@ export class LogWriter {
 
   close(): void {
     closeSync(this.descriptor);
+    this.release?.();
+  }
+
+  /** A kill can cut a long write short between two lines, but it cannot cut a rename. */
+  private replaceWithLonger(records: readonly object[]): void {
+    if (!this.isMended) withFile(this.path, "write", () => this.mendTail());
+    const longer = new AtomicFile(this.path);
+    try {
+      for (const chunk of new ByteSource(this.path, this.descriptor).chunks()) longer.write(chunk);
+      for (let at = 0; at < records.length; at += RECORDS_A_WRITE)
+        longer.write(toLines(records.slice(at, at + RECORDS_A_WRITE)));
+      // Windows does not replace a file that is open.
+      closeSync(this.descriptor);
+      try {
+        longer.commit();
+      } finally {
+        this.descriptor = openToAppend(this.path);
+      }
+    } finally {
+      longer.discard();
+    }
   }
 
   /** Windows cannot truncate through a descriptor that was opened for appending. */

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { writeAtomically } from "../io/atomic-file.js";
 import { decodeWhole } from "../io/decode.js";
-import { readSmallFile, writeAtomically } from "../io/files.js";
+import { readSmallFile } from "../io/files.js";
 import { IDEAS } from "./state.js";
 import type { LoopOptions } from "./types.js";
 

@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
 import { InputError } from "../core/errors.js";
 import { checkChoice } from "../core/options.js";
 import { quote } from "../core/words.js";
+import { currentBranch } from "./git.js";
 import { hashPath } from "./locks.js";
 import { type Config, LOOP_FORMAT } from "./records.js";
-import { currentBranch, Scope } from "./scope.js";
+import { Scope } from "./scope.js";
 import { LoopState } from "./state.js";
 import type { LoopOptions } from "./types.js";
 
@@ -64,7 +65,8 @@ export async function init(options: LoopInitOptions): Promise<LoopInitResult> {
     );
   const state = new LoopState(options);
   const { folder } = state;
-  const fromFolder = (path: string): string => relative(folder, resolve(folder, path)) || ".";
+  // With forward slashes, a log that was begun on Windows goes on anywhere.
+  const fromFolder = (path: string): string => relative(folder, resolve(folder, path)).replaceAll(sep, "/") || ".";
   const locks = options.lock?.map(fromFolder).map((path) => [path, hashPath(resolve(folder, path))]);
   const absent = locks?.find(([, hash]) => hash === "");
   if (absent)
@@ -87,12 +89,14 @@ export async function init(options: LoopInitOptions): Promise<LoopInitResult> {
     branch,
   };
   // Git refuses a scope that lies outside the repository, and it should do so now.
-  Scope.of(folder, config)?.hash();
+  const inGit = Scope.of(folder, config);
+  inGit?.hash();
 
   const [, manager = null, tests = null] = TOOLCHAINS.find(([file]) => existsSync(join(folder, file))) ?? [];
   return state.locked(() => {
     const { warnings, nextSegmentNumber: segment } = state;
     state.append(config);
+    inGit?.rememberIgnored(true);
     if (state.dropAllPending() > 0) warnings.push("A run of the last segment was never logged, and has been dropped.");
     if (scope && branch === undefined)
       warnings.push("This is not a git repository with a commit, so --scope will commit and restore nothing.");

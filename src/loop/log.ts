@@ -3,10 +3,11 @@ import { join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { checkChoice } from "../core/options.js";
 import { freeName } from "../io/files.js";
+import { currentCommit } from "./git.js";
 import { addIdea } from "./ideas.js";
 import { refuseChangedLocks } from "./locks.js";
 import { normalise, type RunRecord } from "./records.js";
-import { currentCommit, Scope } from "./scope.js";
+import { Scope } from "./scope.js";
 import { baselineOf, bestOf, confidenceOf, isBetter } from "./standing.js";
 import { DISCARDED, LoopState, type Segment } from "./state.js";
 import type { LoopOptions, LoopRun } from "./types.js";
@@ -78,7 +79,10 @@ export async function log(options: LoopLogOptions = {}): Promise<LoopLogResult> 
           "Undo that change, or log with -s discard (the diff is saved) and run again.",
         );
       }
-      scope?.commit(`${description || `Keep run ${record.run}`}\n\n${segment.config.metricName}=${record.metric}`);
+      scope?.commit(
+        `${description || `Keep run ${record.run}`}\n\n${segment.config.metricName}=${record.metric}`,
+        warnings,
+      );
       if (scope) record.commit = currentCommit(folder);
     } else if (scope && baselineOf(segment)) {
       // Before there is a baseline, what is in scope is the user's starting point, and stays.
@@ -89,6 +93,7 @@ export async function log(options: LoopLogOptions = {}): Promise<LoopLogResult> 
     if (idea !== undefined) addIdea(folder, idea);
     state.append(record);
     state.setPending(undefined);
+    scope?.rememberIgnored(false);
     return { ...record, best: bestOf(segment)?.metric ?? null, files: { patch }, warnings };
   });
 }

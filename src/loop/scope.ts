@@ -1,53 +1,27 @@
 // Commits or restores the paths in a segment's scope. Git is only ever given a list of changed files within it.
-import { spawnSync } from "node:child_process";
+
 import { createHash } from "node:crypto";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
-import { quote } from "../core/words.js";
-import { writeAtomically } from "../io/files.js";
+import { quote, quoteList } from "../core/words.js";
+import { writeAtomically } from "../io/atomic-file.js";
+import { withScratchFolder } from "../io/files.js";
+import { currentBranch, entriesOf, git } from "./git.js";
+import { ignoredBefore, recordIgnored } from "./ignored.js";
 import { hashPath, START_A_SEGMENT } from "./locks.js";
 import type { Config } from "./records.js";
 import { isOwnFile } from "./state.js";
 
-interface GitOptions {
-  /** Passed on standard input, from the top of the repository. */
-  files?: readonly string[];
-  index?: string;
+interface Change {
+  /** The two letters of git's short status. */
+  code: string;
+  /** From the top of the repository. */
+  file: string;
 }
 
-function git(cwd: string, args: string[], { files, index }: GitOptions = {}): Buffer {
-  const { status, stdout, stderr, error } = spawnSync(
-    "git",
-    ["--literal-pathspecs", ...args, ...(files ? ["--pathspec-from-file=-", "--pathspec-file-nul"] : [])],
-    {
-      cwd,
-      input: files?.join("\0"),
-      env: { ...process.env, ...(index && { GIT_INDEX_FILE: index }) },
-      maxBuffer: 2 ** 30,
-    },
-  );
-  if (status === 0) return stdout;
-  throw new InputError(
-    `git ${args[0]} failed: ${error?.message ?? (String(stderr).trim() || String(stdout).trim()).slice(-400)}`,
-    "Mend that, and give the command again.",
-  );
-}
-
-function ask(cwd: string, ...args: string[]): string | undefined {
-  const { status, stdout } = spawnSync("git", args, { cwd, encoding: "utf8" });
-  return status === 0 ? stdout.trim() : undefined;
-}
-
-/** "" outside a repository, or before its first commit. */
-export function currentCommit(folder: string): string {
-  return ask(folder, "rev-parse", "--short", "HEAD") ?? "";
-}
-
-export function currentBranch(folder: string): string | undefined {
-  return ask(folder, "rev-parse", "--abbrev-ref", "HEAD");
-}
+/** Plumbing, which unlike `git diff` takes nothing from the user's settings, such as `diff.context`. */
+const PATCH = ["diff-index", "--cached", "--patch", "--binary", "--unified=3", "--no-renames", "HEAD"];
 
 export class Scope {
   private readonly top: string;
@@ -72,58 +46,40 @@ export class Scope {
 
   /** The state of the files in scope, to tell whether they are still the ones that were measured. */
   hash(): string {
-    const listed = String(
-      git(this.folder, [
-        "ls-files",
-        "-z",
-        "--full-name",
-        "--cached",
-        "--others",
-        "--exclude-standard",
-        "--",
-        ...this.paths,
-      ]),
-    ).split("\0");
-    const files = [...new Set(listed)].filter((file) => file !== "" && !isOwnFile(file)).sort();
+    const listing = ["ls-files", "-z", "--full-name", "--cached", "--others", "--exclude-standard"];
+    const listed = entriesOf(git(this.folder, [...listing, "--", ...this.paths]));
+    const files = [...new Set(listed)].filter((file) => !isOwnFile(file)).sort();
     const contents = files.map((file) => [file, hashPath(join(this.top, file))]).filter(([, hash]) => hash !== "");
     return createHash("sha256").update(JSON.stringify(contents)).digest("hex");
   }
 
+  /** Notes what git ignores now, so that no later change can expose it to a commit or a discard. */
+  rememberIgnored(isNewSegment: boolean): void {
+    recordIgnored(this.top, isNewSegment);
+  }
+
   /** Commits the scope's changes, and leaves whatever else is staged as it is. */
-  commit(message: string): void {
-    const files = this.differences();
+  commit(message: string, warnings: string[]): void {
+    const { changes, exposed } = this.status();
+    if (exposed.length > 0)
+      warnings.push(
+        `Git ignored ${quoteList(exposed.map(({ file }) => file))} before, so that was not committed. If it should be, commit it yourself.`,
+      );
+    // Not a file that was staged and then put back.
+    const files = entriesOf(this.withStaged(changes, ["diff-index", "--cached", "--name-only", "-z", "HEAD"]));
     if (files.length === 0) return;
-    const untracked = this.changes()
-      .filter(({ code, file }) => code === "??" && files.includes(file))
-      .map(({ file }) => file);
+    const untracked = changes.filter(({ code, file }) => code === "??" && files.includes(file)).map(({ file }) => file);
     if (untracked.length > 0) git(this.top, ["add"], { files: untracked });
     git(this.top, ["commit", "--quiet", "--only", "--message", message], { files });
   }
 
   /** Saves the scope's changes as a patch, and only then undoes them. Returns whether there were any. */
   restore(patchPath: string): boolean {
-    const changes = this.changes();
+    const { changes, exposed } = this.status();
+    const staged = exposed.filter(({ code }) => code !== "??").map(({ file }) => file);
+    if (staged.length > 0) git(this.top, ["rm", "--quiet", "--cached", "--force"], { files: staged });
     if (changes.length === 0) return false;
-    writeAtomically(
-      patchPath,
-      this.withChangesStaged((index) =>
-        git(
-          this.top,
-          [
-            "diff",
-            "--cached",
-            "--binary",
-            "--no-color",
-            "--no-ext-diff",
-            "--no-textconv",
-            "--src-prefix=a/",
-            "--dst-prefix=b/",
-            "HEAD",
-          ],
-          { index },
-        ),
-      ),
-    );
+    writeAtomically(patchPath, this.withStaged(changes, PATCH));
     // A folder in this list is another repository, whose contents no patch holds.
     const files = (untracked: boolean): string[] =>
       changes.filter(({ code, file }) => (code === "??") === untracked && !file.endsWith("/")).map(({ file }) => file);
@@ -133,50 +89,30 @@ export class Scope {
     return true;
   }
 
-  /** What git's status lists within the scope, with paths from the top of the repository. */
-  private changes(): { code: string; file: string }[] {
-    const entries = String(
-      git(this.folder, [
-        "status",
-        "--porcelain",
-        "-z",
-        "--untracked-files=all",
-        "--no-renames",
-        "--ignore-submodules=all",
-        "--",
-        ...this.paths,
-      ]),
-    ).split("\0");
-    return entries
-      .filter((entry) => entry !== "")
+  /** What git's status lists within the scope. `exposed` are files that it ignored before, which are no part of the change. */
+  private status(): { changes: Change[]; exposed: Change[] } {
+    const listing = ["status", "--porcelain", "-z", "--untracked-files=all", "--no-renames", "--ignore-submodules=all"];
+    const all = entriesOf(git(this.folder, [...listing, "--", ...this.paths]))
       .map((entry) => ({ code: entry.slice(0, 2), file: entry.slice(3) }))
       .filter(({ file }) => !isOwnFile(file));
-  }
-
-  /** The files whose contents differ from the last commit's: not one that was staged and then put back. */
-  private differences(): string[] {
-    const names = this.withChangesStaged((index) =>
-      git(this.top, ["diff", "--cached", "--name-only", "--no-renames", "-z", "HEAD"], { index }),
+    const isNew = ({ code }: Change): boolean => code === "??" || code.includes("A");
+    const ignored = ignoredBefore(
+      this.top,
+      all.filter(isNew).map(({ file }) => file),
     );
-    return String(names)
-      .split("\0")
-      .filter((file) => file !== "");
+    const isExposed = (change: Change): boolean => isNew(change) && ignored.has(change.file);
+    return { changes: all.filter((change) => !isExposed(change)), exposed: all.filter(isExposed) };
   }
 
-  /** Stages the scope in an index of its own, so that the user's is not touched. */
-  private withChangesStaged<T>(work: (index: string) => T): T {
-    const temporary = mkdtempSync(join(tmpdir(), "gtm-ar-"));
-    const index = join(temporary, "index");
-    try {
+  /** Runs git with the changes staged in an index of their own, so that the user's is not touched. */
+  private withStaged(changes: readonly Change[], args: string[]): Buffer {
+    return withScratchFolder((scratch) => {
+      const index = join(scratch, "index");
       git(this.top, ["read-tree", "HEAD"], { index });
       // "AD" was staged as new and then deleted, so it is in neither the commit nor the folder.
-      const files = this.changes()
-        .filter(({ code, file }) => code !== "AD" && !file.endsWith("/"))
-        .map(({ file }) => file);
+      const files = changes.filter(({ code, file }) => code !== "AD" && !file.endsWith("/")).map(({ file }) => file);
       if (files.length > 0) git(this.top, ["add", "--all", "--force"], { files, index });
-      return work(index);
-    } finally {
-      rmSync(temporary, { recursive: true });
-    }
+      return git(this.top, args, { index });
+    });
   }
 }

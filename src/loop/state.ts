@@ -1,9 +1,11 @@
 // The loop's files, and the state that replaying its log gives.
+
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { quote } from "../core/words.js";
-import { withFile, writeAtomically } from "../io/files.js";
+import { writeAtomically } from "../io/atomic-file.js";
+import { withFile } from "../io/files.js";
 import { parseLine, refuseNewerFormat, replayLog } from "../io/replay.js";
 import { LogWriter } from "../io/store.js";
 import {

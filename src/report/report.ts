@@ -1,7 +1,8 @@
 import { InputError } from "../core/errors.js";
 import { count } from "../core/words.js";
 import { type DataOptions, loadDataset, sampleOf } from "../data/accounts/dataset.js";
-import { refuseToOverwrite, writeAtomically } from "../io/files.js";
+import { writeAtomically } from "../io/atomic-file.js";
+import { refuseToOverwrite } from "../io/files.js";
 import { findRun } from "../tuning/journal/find.js";
 import { readHistory } from "../tuning/journal/history.js";
 import { DEFAULT_JOURNAL } from "../tuning/journal/records.js";

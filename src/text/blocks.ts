@@ -20,7 +20,14 @@ export function printable(text: string): string {
   return text.replace(UNSAFE, (character) => ("\n\r\t".includes(character) ? " " : unicodeEscape(character)));
 }
 
-/** A word that a POSIX shell will take as it is, for commands that the user is told to type. */
-export function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+/** A word that the system's shell takes as it is, for commands that the user is told to type. */
+export function shellWord(text: string, platform: string = process.platform): string {
+  if (platform !== "win32") return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+  if (/^[\w+=:./\\-]+$/.test(text)) return text;
+  // cmd.exe has only double quotes, and expands %NAME% even within them, so a percent sign steps outside.
+  const quoted = text
+    .replace(/(\\*)("|%|$)/g, "$1$1$2")
+    .replaceAll('"', '""')
+    .replaceAll("%", '"^%"');
+  return `"${quoted}"`;
 }

@@ -1,4 +1,3 @@
-import { eastAsianWidth } from "get-east-asian-width";
 import colours from "picocolors";
 import textTable from "text-table";
 import { type Block, printable, type Tone } from "./blocks.js";
@@ -9,35 +8,34 @@ export interface Screen {
   width: number;
 }
 
-function wrap(text: string, width: number, indent: string): string {
-  if (text.length <= width) return text;
-  const lines = [""];
-  for (const word of text.split(" ")) {
-    const line = lines[lines.length - 1];
-    if (line !== "" && line.length + word.length >= width - indent.length) lines.push(word);
-    else lines[lines.length - 1] = line === "" ? word : `${line} ${word}`;
-  }
-  return lines.join(`\n${indent}`);
+interface Ruler {
+  widthOf(text: string): number;
+  wrap(text: string, width: number): string;
 }
 
-/** Columns on a terminal: accents take none, and East Asian characters and most emoji take two. */
-function displayWidth(text: string): number {
-  if (/^[ -~→]*$/.test(text)) return text.length;
-  return [...text.replace(/[\p{M}\p{Cf}]/gu, "")].reduce(
-    (width, character) => width + eastAsianWidth(character.codePointAt(0) as number),
-    0,
-  );
+/** The libraries that know emoji and East Asian text take 25 ms to load, so plain text in a pipe does without. */
+async function rulerFor(blocks: readonly Block[], width: number): Promise<Ruler> {
+  const isPlain = blocks.every((block) => !("table" in block) || /^[ -~→]*$/.test(block.table.join()));
+  if (isPlain && width === Infinity) return { widthOf: (text) => text.length, wrap: (text) => text };
+  const [{ default: stringWidth }, { default: wrapAnsi }] = await Promise.all([
+    import("string-width"),
+    import("wrap-ansi"),
+  ]);
+  return { widthOf: stringWidth, wrap: (text, most) => (most === Infinity ? text : wrapAnsi(text, most)) };
 }
 
-function table(rows: string[][], left: number[]): string[] {
+function table(rows: string[][], left: number[], { widthOf }: Ruler): string[] {
   const cells = rows.map((row) => rows[0].map((_, column) => printable(row[column] ?? "")));
   const align = rows[0].map((_, column) => (left.includes(column) ? "l" : "r"));
-  return textTable(cells, { align, stringLength: displayWidth })
+  return textTable(cells, { align, stringLength: widthOf })
     .split("\n")
     .map((line) => `  ${line}`);
 }
 
-export function toTerminal(blocks: readonly Block[], { colour, width }: Screen): string {
+export async function toTerminal(blocks: readonly Block[], { colour, width }: Screen): Promise<string> {
+  const ruler = await rulerFor(blocks, width);
+  const wrap = (text: string, indent: string): string =>
+    ruler.wrap(printable(text), width - indent.length).replaceAll("\n", `\n${indent}`);
   const paint = colours.createColors(colour);
   const tones: Record<Tone, (text: string) => string> = {
     good: paint.green,
@@ -52,9 +50,8 @@ export function toTerminal(blocks: readonly Block[], { colour, width }: Screen):
       previous === undefined || "heading" in previous || isAside || ("text" in previous && previous.text.endsWith(":"));
     const gap = isTight && !(previous && "heading" in block) ? "" : "\n";
     if ("heading" in block) return gap + paint.bold(printable(block.heading));
-    if ("text" in block) return gap + (block.tone ? tones[block.tone] : String)(wrap(printable(block.text), width, ""));
-    if ("list" in block)
-      return gap + block.list.map((item) => `  ${wrap(printable(item), width - 2, "    ")}`).join("\n");
+    if ("text" in block) return gap + (block.tone ? tones[block.tone] : String)(wrap(block.text, ""));
+    if ("list" in block) return gap + block.list.map((item) => `  ${wrap(item, "    ")}`).join("\n");
     if ("verbatim" in block)
       return (
         gap +
@@ -63,7 +60,7 @@ export function toTerminal(blocks: readonly Block[], { colour, width }: Screen):
           .map((line) => `  ${printable(line)}`.trimEnd())
           .join("\n")
       );
-    const [head, ...body] = table(block.table, block.left ?? [0]);
+    const [head, ...body] = table(block.table, block.left ?? [0], ruler);
     return gap + [paint.dim(head), ...body].join("\n");
   });
   return `${shown.join("\n")}\n`;

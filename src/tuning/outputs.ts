@@ -1,7 +1,8 @@
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { InputError } from "../core/errors.js";
 import type { Spec } from "../core/model/spec.js";
-import { freeName, isAnInput, writeAtomically } from "../io/files.js";
+import { writeAtomically } from "../io/atomic-file.js";
+import { freeName, isAnInput, isSamePath } from "../io/files.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
 import { DEFAULT_JOURNAL } from "./journal/records.js";
 import type { JournalOptions } from "./run-types.js";
@@ -22,12 +23,7 @@ export function journalPath(options: SetupOptions & JournalOptions, warnings: st
 }
 
 export function refuseSamePath(journal: string | undefined, spec: string | undefined): void {
-  if (
-    journal === undefined ||
-    spec === undefined ||
-    (resolve(journal) !== resolve(spec) && !isAnInput(spec, [journal]))
-  )
-    return;
+  if (journal === undefined || spec === undefined || !isSamePath(spec, journal)) return;
   throw new InputError(
     `${journal} would be both the journal and the spec that is written.`,
     "Give the journal another name.",

@@ -11,7 +11,7 @@ import type { Proposal } from "../core/search/proposals.js";
 import { beats, climb, type SearchTrial, standingReader } from "../core/search/search.js";
 import { fingerprint } from "../core/search/tried.js";
 import { count } from "../core/words.js";
-import { AtomicFile } from "../io/files.js";
+import { AtomicFile } from "../io/atomic-file.js";
 import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
 import type { RunLine, Stopped } from "./journal/records.js";
 import { journalPath, outputPath, refuseSamePath, writeSpec } from "./outputs.js";

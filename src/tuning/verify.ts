@@ -1,4 +1,5 @@
 // Replays a journal against the data, and recomputes every figure in it.
+
 import { InputError } from "../core/errors.js";
 import { EVALUATOR_VERSION, Evaluator, measure } from "../core/evaluator/evaluator.js";
 import type { Sample } from "../core/evaluator/freeze.js";
@@ -12,7 +13,8 @@ import { verdictOn } from "../validation/judge.js";
 import { applySplit } from "../validation/split.js";
 import { findRun } from "./journal/find.js";
 import { type RunHistory, readHistory } from "./journal/history.js";
-import { experimentId, idNumber, type ResultLine, type RunLine, type TrialLine } from "./journal/records.js";
+import { experimentId, idNumber, type ResultLine, type RunLine } from "./journal/records.js";
+import type { TrialLine } from "./journal/schema.js";
 
 export interface VerifyOptions {
   journal: string;

@@ -53,7 +53,7 @@ const LEAST_FILL = 0.8;
 
 function toFeature({ transform }: Shaped, points: number, weight: number): Feature {
   const part = (points * LEEWAY) / weight;
-  // The fit shrinks doubtful levels toward each other, but a search on the same rows would blow their noise up again.
+  // The fit pulls doubtful levels toward each other. A search on the same rows would undo that by raising the weight.
   // So such a feature has no room to grow, and a very weak one keeps its small size in its values.
   if (Object.keys(transform.levels ?? {}).length > 2 && part < 1) {
     return { weight, min: 0, max: weight, ...(part < 0.6 ? narrowed(transform, Math.max(0.05, part)) : transform) };

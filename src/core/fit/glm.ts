@@ -14,9 +14,9 @@ export interface Design {
 
 export interface Fit {
   coefficients: Float64Array;
-  /** For each row: its linear prediction, and the derivative of the log-likelihood in it. */
+  /** For each row: its linear prediction, and its residual over its variance, which is the gradient of its log-likelihood. */
   predictions: Float64Array;
-  slopes: Float64Array;
+  residuals: Float64Array;
   /** Each row's second derivative as it was when `information`, XᵀWX, was last summed: a step or two ago. */
   weights: Float64Array;
   information: Float64Array;
@@ -24,7 +24,7 @@ export interface Fit {
   curvature: Cholesky;
 }
 
-type Derivatives = Pick<Fit, "predictions" | "slopes" | "weights">;
+type Derivatives = Pick<Fit, "predictions" | "residuals" | "weights">;
 
 export function predict({ width, positions, values }: Design, coefficients: Float64Array, out: Float64Array): void {
   for (let row = 0, at = 0; row < out.length; row++) {
@@ -34,17 +34,17 @@ export function predict({ width, positions, values }: Design, coefficients: Floa
   }
 }
 
-/** Fills `slopes` and `weights`, and returns the loss. `variance` is the noise of a target that is not binary. */
+/** Fills `residuals` and `weights`, and returns the loss. `variance` is the noise of a target that is not binary. */
 function differentiate(
   { values, isBinary }: Target,
   variance: number,
-  { predictions, slopes, weights }: Derivatives,
+  { predictions, residuals, weights }: Derivatives,
 ): number {
   let loss = 0;
   for (let row = 0; row < values.length; row++) {
     const expected = isBinary ? 1 / (1 + Math.exp(-predictions[row])) : predictions[row];
     const residual = values[row] - expected;
-    slopes[row] = isBinary ? residual : residual / variance;
+    residuals[row] = isBinary ? residual : residual / variance;
     weights[row] = isBinary ? expected * (1 - expected) : 1 / variance;
     loss += isBinary ? -Math.log(Math.max(1 - Math.abs(residual), 1e-300)) : (residual * residual) / (2 * variance);
   }
@@ -113,7 +113,11 @@ export function fitGlm(
   start?: Pick<Fit, "coefficients" | "weights" | "information">,
 ): Fit {
   const rows = target.values.length;
-  const now = { predictions: new Float64Array(rows), slopes: new Float64Array(rows), weights: new Float64Array(rows) };
+  const now = {
+    predictions: new Float64Array(rows),
+    residuals: new Float64Array(rows),
+    weights: new Float64Array(rows),
+  };
   let coefficients = start?.coefficients ?? new Float64Array(design.size);
   const mean = (sum(target.values) + 0.5) / (rows + 1);
   if (!start && target.isBinary) coefficients[0] = Math.log(mean / (1 - mean));
@@ -128,7 +132,7 @@ export function fitGlm(
   let loss = lossAt(coefficients);
   for (let step = 0; ; step++) {
     if (!target.isBinary) {
-      variance = Math.max(LEAST_VARIANCE, (dot(now.slopes, now.slopes) * variance ** 2) / rows);
+      variance = Math.max(LEAST_VARIANCE, (dot(now.residuals, now.residuals) * variance ** 2) / rows);
       loss = lossAt(coefficients);
     }
     if (!summed || drift(now.weights, summed.weights) > MOST_DRIFT) {
@@ -137,7 +141,7 @@ export function fitGlm(
     }
     curvature ??= new Cholesky(addScaled(summed.information, 1, penalty), design.size);
     const gradient = addScaled(
-      addRows(design, now.slopes, new Float64Array(design.size)),
+      addRows(design, now.residuals, new Float64Array(design.size)),
       -1,
       multiply(penalty, coefficients),
     );

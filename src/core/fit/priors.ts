@@ -12,12 +12,12 @@ export interface Prior {
   isStraight: boolean;
 }
 
-// Spreads are standard deviations in log-odds, or in deviations of the log amount.
-const TREND_SPREADS = [0.06, 0.25, 1];
-const STEP_SPREADS = [0, 0.05, 0.12, 0.3, 0.7];
-const LEVEL_SPREADS = [0.03, 0.07, 0.15, 0.3, 0.6, 1.2];
+// Prior standard deviations, in log-odds, or in deviations of the log amount.
+const TREND_PRIOR_SDS = [0.06, 0.25, 1];
+const STEP_PRIOR_SDS = [0, 0.05, 0.12, 0.3, 0.7];
+const LEVEL_PRIOR_SDS = [0.03, 0.07, 0.15, 0.3, 0.6, 1.2];
 /** For a blank or a code among numbers, which may mean anything. */
-const APART_SPREAD = 0.6;
+const BLANK_PRIOR_SD = 0.6;
 /** The log-evidence by which a bend must beat a straight line. A 0..1 column is likelier to be meant as it is. */
 const BEND_COST = 0.1;
 const UNIT_BEND_COST = 3;
@@ -69,12 +69,12 @@ function numberPriors({ knots, mass, size }: NumberTerm, linear: boolean): Prior
   const canBend = !linear && knots.length > 2;
   const trends = [knots, ...(canBend ? [[...knots.keys()]] : [])].map((trend) => standardised(trend, mass));
   return trends.flatMap((trend, which) =>
-    TREND_SPREADS.flatMap((trendSpread) =>
-      (canBend ? STEP_SPREADS : [0]).map((stepSpread) => {
-        const covariance = addScaled(new Float64Array(size * size), stepSpread ** 2, walk);
-        addOuter(covariance, size, trend, trendSpread ** 2);
-        for (let slot = knots.length; slot < size; slot++) covariance[slot * size + slot] = APART_SPREAD ** 2;
-        return toPrior(covariance, size, which === 0 && stepSpread === 0);
+    TREND_PRIOR_SDS.flatMap((trendSd) =>
+      (canBend ? STEP_PRIOR_SDS : [0]).map((stepSd) => {
+        const covariance = addScaled(new Float64Array(size * size), stepSd ** 2, walk);
+        addOuter(covariance, size, trend, trendSd ** 2);
+        for (let slot = knots.length; slot < size; slot++) covariance[slot * size + slot] = BLANK_PRIOR_SD ** 2;
+        return toPrior(covariance, size, which === 0 && stepSd === 0);
       }),
     ),
   );
@@ -83,9 +83,9 @@ function numberPriors({ knots, mass, size }: NumberTerm, linear: boolean): Prior
 export function priorsFor(term: Term, linear: boolean): Prior[] {
   if (term.kind === "number") return numberPriors(term, linear);
   const { size } = term;
-  return LEVEL_SPREADS.map((spread) =>
+  return LEVEL_PRIOR_SDS.map((sd) =>
     toPrior(
-      new Float64Array(size * size).map((_, at) => (at % (size + 1) === 0 ? spread ** 2 : 0)),
+      new Float64Array(size * size).map((_, at) => (at % (size + 1) === 0 ? sd ** 2 : 0)),
       size,
       false,
     ),
@@ -148,22 +148,22 @@ export function choosePriors(
     });
     const posterior = new Cholesky(own, size).inverse();
     const mean = belief.mean.slice(offset, offset + size);
-    const pull = multiply(posterior, mean);
+    const precisionTimesMean = multiply(posterior, mean);
     const fromData = addScaled(posterior, -1, present[i].precision);
     const bendCost = term.kind === "number" && term.isUnit ? UNIT_BEND_COST : BEND_COST;
     const judged = candidates[i].map((prior) => {
       const factor = new Cholesky(addScaled(fromData, 1, prior.precision), size);
-      const whitened = factor.forward(pull);
+      const whitened = factor.forward(precisionTimesMean);
       return {
         prior,
         factor,
-        merit:
+        logEvidence:
           (dot(whitened, whitened) - factor.logDeterminant() + prior.logDeterminant) / 2 -
           (prior.isStraight ? 0 : bendCost),
       };
     });
-    const { prior, factor } = judged.reduce((best, next) => (next.merit > best.merit ? next : best));
-    const shift = addScaled(factor.solve(pull), -1, mean);
+    const { prior, factor } = judged.reduce((best, next) => (next.logEvidence > best.logEvidence ? next : best));
+    const shift = addScaled(factor.solve(precisionTimesMean), -1, mean);
     propagate(belief, offset, posterior, shift, addScaled(factor.inverse(), -1, own));
     offset += size;
     return prior;

@@ -118,18 +118,18 @@ export class Regression {
     const scale = (moments(scores).deviation / moments(fit.predictions).deviation || 0) * Math.sqrt(this.sampled);
 
     const groups = Math.min(GROUPS, scores.length);
-    const pulls = Array.from({ length: groups }, (_, group) =>
-      this.perUnit(fit.curvature.solve(addRows(design, fit.slopes, new Float64Array(design.size), group, groups))),
+    const influences = Array.from({ length: groups }, (_, group) =>
+      this.perUnit(fit.curvature.solve(addRows(design, fit.residuals, new Float64Array(design.size), group, groups))),
     );
     const random = new Random(seed);
-    const surpluses = Array.from({ length: RESAMPLES }, () => {
-      const surplus = new Float64Array(groups).fill(-1);
-      for (let draw = 0; draw < groups; draw++) surplus[random.below(groups)]++;
-      return surplus;
+    const resamples = Array.from({ length: RESAMPLES }, () => {
+      const extraCopies = new Float64Array(groups).fill(-1);
+      for (let draw = 0; draw < groups; draw++) extraCopies[random.below(groups)]++;
+      return extraCopies;
     });
     return weights.map((weight, i) => {
-      const own = Float64Array.from(pulls, (pull) => pull[i] * scale);
-      const changes = Float64Array.from(surpluses, (surplus) => dot(surplus, own)).sort();
+      const own = Float64Array.from(influences, (influence) => influence[i] * scale);
+      const changes = Float64Array.from(resamples, (extraCopies) => dot(extraCopies, own)).sort();
       const { min, max } = features[i];
       if (!Number.isFinite(this.deviations[i] * scale)) return [min, max];
       const end = (share: number): number => clamp(Math.round(weight + quantileOfSorted(changes, share)), min, max) | 0;

@@ -64,18 +64,18 @@ function binned(term: Term): Binned {
 interface Candidate {
   columns: [Binned, Binned];
   splits: [Split, Split];
-  promise: number;
+  statistic: number;
 }
 
-/** Running sums of the rows' slopes and weights over two columns' bins, from which any rectangle takes four look-ups. */
-function summedAreas(a: Binned, b: Binned, { slopes, weights }: Fit): Float64Array {
+/** Running sums of the rows' residuals and weights over two columns' bins, from which any rectangle takes four look-ups. */
+function summedAreas(a: Binned, b: Binned, { residuals, weights }: Fit): Float64Array {
   const stride = 2 * (b.count + 2);
   const sums = new Float64Array((a.count + 2) * stride);
   const aBins = a.bins;
   const bBins = b.bins;
-  for (let row = 0; row < slopes.length; row++) {
+  for (let row = 0; row < residuals.length; row++) {
     const at = (aBins[row] + 1) * stride + 2 * bBins[row] + 2;
-    sums[at] += slopes[row];
+    sums[at] += residuals[row];
     sums[at + 1] += weights[row];
   }
   for (let i = 1; i <= a.count; i++) {
@@ -85,7 +85,7 @@ function summedAreas(a: Binned, b: Binned, { slopes, weights }: Fit): Float64Arr
   return sums;
 }
 
-/** Writes the four quadrants' slopes to out[0..3], and their weights to out[4..7]. */
+/** Writes the four quadrants' residuals to out[0..3], and their weights to out[4..7]. */
 function fillQuadrants(sums: Float64Array, a: Binned, b: Binned, x: Split, y: Split, out: Float64Array): void {
   const stride = 2 * (b.count + 2);
   for (let kind = 0; kind < 2; kind++) {
@@ -102,7 +102,7 @@ function fillQuadrants(sums: Float64Array, a: Binned, b: Binned, x: Split, y: Sp
   }
 }
 
-/** The pair's most promising splits by two quick measures: one quadrant's pull, and the contrast across all four. */
+/** The pair's most promising splits by two quick measures: one quadrant's score test, and the contrast across all four. */
 function screenPair(a: Binned, b: Binned, { fit }: AdditiveModel): Candidate[] {
   const sums = summedAreas(a, b, fit);
   const quadrants = new Float64Array(8);
@@ -110,25 +110,26 @@ function screenPair(a: Binned, b: Binned, { fit }: AdditiveModel): Candidate[] {
   for (const x of a.splits) {
     for (const y of b.splits) {
       fillQuadrants(sums, a, b, x, y, quadrants);
-      let pull = 0;
+      let scoreTest = 0;
       let contrast = 0;
       let variance = 0;
       for (let quadrant = 0; quadrant < 4; quadrant++) {
-        const slope = quadrants[quadrant];
-        const spread = 1 / (quadrants[quadrant + 4] + RULE_PENALTY);
-        pull = Math.max(pull, slope * slope * spread);
-        contrast += (quadrant === 0 || quadrant === 3 ? slope : -slope) * spread;
-        variance += spread;
+        const gradient = quadrants[quadrant];
+        const inverseWeight = 1 / (quadrants[quadrant + 4] + RULE_PENALTY);
+        scoreTest = Math.max(scoreTest, gradient * gradient * inverseWeight);
+        contrast += (quadrant === 0 || quadrant === 3 ? gradient : -gradient) * inverseWeight;
+        variance += inverseWeight;
       }
       contrast *= contrast / variance;
-      if (pull > (best[0]?.promise ?? WORTH_A_TEST)) best[0] = { columns: [a, b], splits: [x, y], promise: pull };
-      if (contrast > (best[1]?.promise ?? WORTH_A_TEST))
-        best[1] = { columns: [a, b], splits: [x, y], promise: contrast };
+      if (scoreTest > (best[0]?.statistic ?? WORTH_A_TEST))
+        best[0] = { columns: [a, b], splits: [x, y], statistic: scoreTest };
+      if (contrast > (best[1]?.statistic ?? WORTH_A_TEST))
+        best[1] = { columns: [a, b], splits: [x, y], statistic: contrast };
     }
   }
   const [first, second] = best;
   const same = first && second && first.splits.every((split, i) => split === second.splits[i]);
-  return (same ? [{ ...first, promise: Math.max(first.promise, second.promise) }] : best).flatMap(
+  return (same ? [{ ...first, statistic: Math.max(first.statistic, second.statistic) }] : best).flatMap(
     (candidate) => candidate ?? [],
   );
 }
@@ -150,13 +151,13 @@ function quadrantGains(
   quadrants: Uint8Array,
   { design: { size, width, positions, values }, fit }: AdditiveModel,
 ): number[] {
-  const { slopes, weights } = fit;
+  const { residuals, weights } = fit;
   const overlaps = new Float64Array(4 * size);
   const totals = new Float64Array(8);
   for (let row = 0; row < quadrants.length; row++) {
     const quadrant = quadrants[row];
     if (quadrant > 3) continue;
-    totals[quadrant] += slopes[row];
+    totals[quadrant] += residuals[row];
     totals[quadrant + 4]++;
     const base = quadrant * size;
     const weight = weights[row];
@@ -188,7 +189,7 @@ export function addRules(model: AdditiveModel): Condition[][] {
   while (rules.length < model.mostRules) {
     const shortlist = columns
       .flatMap((a, i) => columns.slice(i + 1).flatMap((b) => screenPair(a, b, model)))
-      .sort((a, b) => b.promise - a.promise)
+      .sort((a, b) => b.statistic - a.statistic)
       .slice(0, SHORTLIST);
     let least = LEAST_GAINS[Math.min(rules.length, LEAST_GAINS.length - 1)];
     let best: { candidate: Candidate; quadrant: number } | undefined;

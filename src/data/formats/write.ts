@@ -1,6 +1,6 @@
 import { extname } from "node:path";
 import { InputError } from "../../core/errors.js";
-import { AtomicFile } from "../../io/files.js";
+import { streamAtomically } from "../../io/atomic-file.js";
 import type { Batch, Batches } from "./batch.js";
 
 export type TableFormat = "csv" | "parquet" | "jsonl";
@@ -49,15 +49,6 @@ export async function* encodeTable(format: TableFormat, batches: Batches): Async
 }
 
 /** Writes the whole table or, if anything fails, nothing. */
-export async function writeTable(path: string, format: TableFormat, batches: Batches): Promise<void> {
-  let file: AtomicFile | undefined;
-  try {
-    for await (const chunk of encodeTable(format, batches)) {
-      file ??= new AtomicFile(path);
-      file.write(chunk);
-    }
-    file?.commit();
-  } finally {
-    file?.discard();
-  }
+export function writeTable(path: string, format: TableFormat, batches: Batches): Promise<void> {
+  return streamAtomically(path, encodeTable(format, batches));
 }

@@ -1,8 +1,10 @@
 // Looks up the runs and experiments that a person names.
+
 import { InputError } from "../../core/errors.js";
 import { quote, suggest } from "../../core/words.js";
 import { type RunHistory, readHistory } from "./history.js";
-import { meansId, type TrialLine } from "./records.js";
+import { meansId } from "./records.js";
+import type { TrialLine } from "./schema.js";
 import { trialSchema } from "./schema.js";
 
 /** The run that a person named; or else the latest search, or the latest `try` where there is none. */

@@ -1,4 +1,5 @@
 // Replays a tuning journal into one summary for each run. Memory grows with the runs and wins, not with the trials.
+
 import type { Metrics } from "../../core/evaluator/metrics.js";
 import type { Weights } from "../../core/model/spec.js";
 import {
@@ -9,7 +10,8 @@ import {
   refuseNewerFormat,
   replayLog,
 } from "../../io/replay.js";
-import { idNumber, JOURNAL_FORMAT, type ResultLine, type RunLine, type TrialLine } from "./records.js";
+import { idNumber, JOURNAL_FORMAT, type ResultLine, type RunLine } from "./records.js";
+import type { TrialLine } from "./schema.js";
 import { resultSchema, runSchema, trialSchema } from "./schema.js";
 import { followsOn, upstreamMetrics, weightsBefore } from "./upstream.js";
 
@@ -66,7 +68,7 @@ const NUMBER = "-?(?:0|[1-9]\\d*)(?:\\.\\d+)?(?:e[-+]?\\d+)?";
 const TEXT = '"[^"\\\\\\0-\\x1f]*"';
 const FIGURE = `${TEXT}:(?:${NUMBER}|null)`;
 const METRIC = `(?:${FIGURE}|${TEXT}:\\{${FIGURE}(?:,${FIGURE})*\\})`;
-const LOSING_LINE = new RegExp(
+export const LOSING_LINE = new RegExp(
   `^\\{"type":"trial","run_id":"(\\w+)","experiment_id":"exp_(\\d+)","kind":${TEXT},"metric":${TEXT},"baseline_value":${NUMBER},"variant_value":(${NUMBER}),` +
     `"outcome":"lose","changes":\\[${TEXT}(?:,${TEXT})*\\],"weights_snapshot":\\{${FIGURE}(?:,${FIGURE})*\\},"metrics":\\{${METRIC}(?:,${METRIC})*\\}\\}$`,
 );

@@ -37,22 +37,6 @@ export interface RunLine {
   note?: string;
 }
 
-export interface TrialLine {
-  type: "trial";
-  run_id: string;
-  experiment_id: string;
-  kind: string;
-  metric: string;
-  baseline_value: number;
-  variant_value: number;
-  outcome: "win" | "lose";
-  changes: string[];
-  guardrails_broken?: string[];
-  note?: string;
-  weights_snapshot: Weights;
-  metrics: Metrics;
-}
-
 export type Stopped = "exhausted" | "interrupted";
 
 export interface ResultLine {

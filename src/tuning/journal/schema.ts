@@ -1,5 +1,7 @@
 // The lines' shapes. Objects are loose, because readers ignore fields that they do not know.
+
 import * as z from "zod/mini";
+import type { Metrics } from "../../core/evaluator/metrics.js";
 import { isByTier, METRIC_KEYS } from "../../core/evaluator/metrics.js";
 import { specSchema } from "../../core/model/spec-schema.js";
 
@@ -11,7 +13,7 @@ const metricsSchema = z.looseObject(
   Object.fromEntries(
     METRIC_KEYS.map((key) => [key, z.optional(isByTier(key) ? z.record(z.string(), figure) : figure)]),
   ),
-);
+) as z.ZodMiniType<Metrics>;
 
 export const runSchema = z.looseObject({
   type: z.literal("run"),
@@ -46,8 +48,11 @@ export const runSchema = z.looseObject({
   note: z.optional(z.string()),
 });
 
-/** Also fits the lines of mazorda/gtm-autoresearch, which have no `type`, `run_id` or `kind`. */
-export const trialSchema = z.looseObject({
+/**
+ * The one definition of a trial's line. `TrialWriter` writes it and `LOSING_LINE` reads it by quicker means, and a test
+ * holds both to this. The lines of mazorda/gtm-autoresearch fit too: they have no `type`, `run_id` or `kind`.
+ */
+const trialShape = {
   type: z.optional(z.literal("trial")),
   run_id: z.optional(z.string()),
   experiment_id: z.string(),
@@ -61,7 +66,9 @@ export const trialSchema = z.looseObject({
   note: z.optional(z.string()),
   weights_snapshot: weights,
   metrics: metricsSchema,
-});
+};
+export const trialSchema = z.looseObject(trialShape);
+export type TrialLine = z.infer<z.ZodMiniObject<typeof trialShape>>;
 
 export const resultSchema = z.looseObject({
   type: z.literal("result"),

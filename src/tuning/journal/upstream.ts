@@ -1,7 +1,8 @@
 // The journals of mazorda/gtm-autoresearch: trial lines only, with nothing to mark where a run starts.
+
 import type { ByTier, Metrics } from "../../core/evaluator/metrics.js";
 import type { Weights } from "../../core/model/spec.js";
-import type { TrialLine } from "./records.js";
+import type { TrialLine } from "./schema.js";
 
 /** Its first version wrote Σ start of retained / Σ start under the names of both NRR and GRR. */
 export function upstreamMetrics(written: Metrics): Metrics {

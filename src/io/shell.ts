@@ -1,0 +1,102 @@
+// Runs a shell command with a time limit. Neither it nor anything that it starts outlives this process.
+import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import type { Readable } from "node:stream";
+
+export interface ShellOptions {
+  cwd: string;
+  seconds: number;
+  signal?: AbortSignal;
+  /** Is handed the command's standard output, and then its standard error. */
+  read(stream: Readable): void;
+}
+
+export interface Ending {
+  /** Why it failed; undefined if it exited 0 in time. */
+  failure: string | undefined;
+  exitCode: number | null;
+  timedOut: boolean;
+}
+
+/** How the command ended, as the keeper reports it. */
+interface Report {
+  code: number | null;
+  signal?: string | null;
+  error?: string;
+}
+
+/**
+ * A small process that stands between us and the command. Its channel to us closes however we end, `kill -9` included,
+ * and it then ends all that the command started: by process group, or on Windows by process tree.
+ */
+const KEEPER = `import("node:child_process").then(({ spawn, spawnSync }) => {
+  let child;
+  process.on("message", ({ command, shell }) => {
+    child = spawn(command, { shell, stdio: ["ignore", "inherit", "inherit"], windowsHide: true });
+    child.on("error", ({ message }) => process.send({ code: null, error: message }, () => {}));
+    child.on("exit", (code, signal) => process.send({ code, signal }, () => {}));
+  });
+  // A script may stop its helpers with a signal to the whole group.
+  process.on("SIGTERM", () => {}).on("SIGINT", () => {});
+  process.on("disconnect", () => {
+    if (process.platform !== "win32") process.kill(0, "SIGKILL");
+    if (child?.exitCode === null) spawnSync("taskkill", ["/pid", String(child.pid), "/t", "/f"], { windowsHide: true });
+    process.exit();
+  });
+});`;
+
+/** What the command left running may hold the pipes open for ever; this is how long they get to drain. */
+const DRAIN_MILLISECONDS = 500;
+
+function failureOf({ code, signal, error }: Report): string | undefined {
+  if (error !== undefined) return `it could not be started (${error})`;
+  if (code === null) return `it was ended by ${signal}`;
+  return code === 0 ? undefined : `it exited with ${code}`;
+}
+
+/** The shell is bash where there is one, and else the system's own: sh, or cmd.exe. */
+export function runInShell(command: string, { cwd, seconds, signal, read }: ShellOptions): Promise<Ending> {
+  const keeper = spawn(process.execPath, ["--eval", KEEPER], {
+    cwd,
+    detached: true,
+    windowsHide: true,
+    stdio: ["ignore", "pipe", "pipe", "ipc"],
+  });
+  const streams = [keeper.stdout, keeper.stderr] as Readable[];
+  const drained = Promise.all(streams.map((stream) => new Promise((done) => stream.on("close", done))));
+  const stop = (): void => void (keeper.connected && keeper.disconnect());
+  let report: Report | undefined;
+  let timedOut = false;
+  const limit = setTimeout(() => {
+    timedOut = true;
+    stop();
+  }, seconds * 1000);
+  signal?.addEventListener("abort", stop);
+  for (const stream of streams) read(stream);
+  keeper.on("spawn", () => {
+    const shell = process.platform !== "win32" && existsSync("/bin/bash") ? "/bin/bash" : true;
+    if (keeper.connected) keeper.send({ command, shell }, () => {});
+  });
+  keeper.on("message", (message: Report) => {
+    report = message;
+    clearTimeout(limit);
+    // What it left running would disturb the next measurement.
+    stop();
+  });
+
+  return new Promise((resolve) => {
+    const finish = async (fallback: Report): Promise<void> => {
+      clearTimeout(limit);
+      signal?.removeEventListener("abort", stop);
+      const drain = setTimeout(() => {
+        for (const stream of streams) stream.destroy();
+      }, DRAIN_MILLISECONDS);
+      await drained;
+      clearTimeout(drain);
+      const failure = timedOut ? `it timed out after ${seconds} s` : failureOf(report ?? fallback);
+      resolve({ failure, exitCode: report?.code ?? null, timedOut });
+    };
+    keeper.on("error", ({ message }) => finish({ code: null, error: message }));
+    keeper.on("exit", (_, ending) => finish({ code: null, signal: ending }));
+  });
+}

@@ -7,7 +7,7 @@ import { FILES } from "../scripts/schemas.js";
 import { loadSpec } from "../src/data/spec-file.js";
 import { readPacingConfig } from "../src/experiment/pacing-config.js";
 import * as library from "../src/index.js";
-import { BIN, folder, ROOT } from "./support.js";
+import { BIN, folder, POSIX, ROOT } from "./support.js";
 
 const PAGES = [
   "README.md",
@@ -31,7 +31,7 @@ const PROMISED = {
   "examples/loop/README.md": /Run 2: keep.*Run 3: discard/s,
 };
 
-test.each(pagesWith("sh"))("the commands in %s run", (page) => {
+test.runIf(POSIX).each(pagesWith("sh"))("the commands in %s run", (page) => {
   const { dir, path, write } = folder();
   for (const copied of ["spec", "examples"]) cpSync(join(ROOT, copied), path(copied), { recursive: true });
   chmodSync(write("gtm-ar", `#!/bin/sh\nexec '${process.execPath}' '${BIN}' "$@"\n`), 0o755);
@@ -54,7 +54,7 @@ test.each(pagesWith("sh"))("the commands in %s run", (page) => {
 test.each(pagesWith("js"))("the code in %s runs against the package", (page) => {
   const { dir, path, write } = folder();
   mkdirSync(path("node_modules"));
-  symlinkSync(ROOT, path("node_modules/gtm-ar"));
+  symlinkSync(ROOT, path("node_modules/gtm-ar"), "junction");
   for (const code of blocksOf(page, "js"))
     expect(spawnSync(process.execPath, [write("example.mjs", code)], { cwd: dir, encoding: "utf8" })).toMatchObject({
       status: 0,

@@ -10,12 +10,14 @@ import { Random } from "../src/core/random.js";
 export const ROOT = resolve(import.meta.dirname, "..");
 export const BIN = join(ROOT, "bin/gtm-ar.js");
 export const fixture = (path) => join(ROOT, "tests/fixtures", path);
+/** Tests that need bash, signals or POSIX permissions are skipped on Windows. */
+export const POSIX = process.platform !== "win32";
 export const SEEDED = { seed: 20240607 };
 
 /** An empty folder for this test, with the built CLI ready to run in it. */
 export function folder() {
   const dir = mkdtempSync(join(tmpdir(), "gtm-ar-test-"));
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
+  onTestFinished(() => rmSync(dir, { recursive: true, force: true, maxRetries: 10 }));
   const path = (name) => join(dir, name);
   const words = (args) => (typeof args === "string" ? args.split(" ") : args);
   const cli = (args, options = {}) =>

@@ -59,7 +59,7 @@ export function splitRule(
   if (share === 0 || holdoutData !== undefined) return { kind: "none" };
   if (timeColumn === undefined) return { kind: "hash", share, id_column: dataset.roles.id_column ?? null };
   const sorted = times(dataset, timeColumn).slice().sort();
-  // Rows of one moment stay together, on whichever side brings the share nearer.
+  // Rows with the same date stay together, on whichever side comes nearer to the share.
   const wanted = sorted.length * (1 - share);
   const at = sorted[Math.min(Math.floor(wanted), sorted.length - 1)];
   const [first, next] = [sorted.indexOf(at), sorted.lastIndexOf(at) + 1];

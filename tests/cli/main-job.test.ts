@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { equalSpec, folder, HEALTH, toCsv } from "../support.js";
@@ -35,7 +36,7 @@ test("run --json has the fields of the contract, and reads standard input", () =
     verdict: null,
     excluded: { account_id: "the id" },
     warnings: expect.any(Array),
-    files: { journal: "out/journal.jsonl", spec: "out/best_spec.yaml" },
+    files: { journal: join("out", "journal.jsonl"), spec: join("out", "best_spec.yaml") },
   });
 });
 

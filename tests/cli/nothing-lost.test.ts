@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { chmodSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { BIN, folder, until } from "../support.js";
+import { BIN, equalSpec, folder, POSIX, until } from "../support.js";
 
 async function longRun(here) {
   const size = () => statSync(here.path("journal.jsonl"), { throwIfNoEntry: false })?.size ?? 0;
@@ -16,7 +16,7 @@ async function longRun(here) {
 const shell = (dir, script) =>
   spawnSync("bash", ["-c", script, "bash", process.execPath, BIN], { cwd: dir, encoding: "utf8" });
 
-test("Ctrl-C saves the best spec so far, closes the run and exits 130", async () => {
+test.runIf(POSIX)("Ctrl-C saves the best spec so far, closes the run and exits 130", async () => {
   const here = folder();
   const { child, ended } = await longRun(here);
   child.kill("SIGINT");
@@ -49,7 +49,7 @@ test("after kill -9, review works and the next run goes on, repeating nothing", 
   expect(new Set(trials.map((trial) => JSON.stringify(trial.weights_snapshot))).size).toBe(trials.length);
 });
 
-test("during a run, review works and a second run is refused", async () => {
+test.runIf(POSIX)("during a run, review works and a second run is refused", async () => {
   const here = folder();
   const { child } = await longRun(here);
   // Paused, it holds the lock without filling the disk.
@@ -70,7 +70,7 @@ test("runs that start together never interleave or share ids", async () => {
   expect(new Set(lines.flatMap((line) => line.experiment_id ?? [])).size).toBe(done * 300);
 });
 
-test("a write that fails part way gives a clear error and leaves only whole lines", () => {
+test.runIf(POSIX)("a write that fails part way gives a clear error and leaves only whole lines", () => {
   const here = folder();
   const { status, stderr } = shell(here.dir, 'trap "" XFSZ; ulimit -f 400; "$1" "$2" run --n 5000');
   expect([status, readdirSync(here.dir)]).toEqual([2, ["journal.jsonl"]]);
@@ -85,7 +85,7 @@ test.runIf(process.platform === "linux")("a full disk is named as the cause", ()
   });
 });
 
-test("a read-only folder gives a clear error", () => {
+test.runIf(POSIX)("a read-only folder gives a clear error", () => {
   const here = folder();
   mkdirSync(here.path("locked"));
   chmodSync(here.path("locked"), 0o555);
@@ -97,8 +97,60 @@ test("a read-only folder gives a clear error", () => {
   });
 });
 
-test("output piped into head ends quietly", () => {
+test.runIf(POSIX)("output piped into head ends quietly", () => {
   const here = folder();
   here.cli("run --n 20");
   expect(shell(here.dir, 'set -o pipefail; "$1" "$2" review | head -n 0')).toMatchObject({ status: 0, stderr: "" });
+});
+
+test("a killed run's lock holds nobody up, and the next run leaves no trace of it", async () => {
+  const here = folder();
+  const { child, ended } = await longRun(here);
+  child.kill("SIGKILL");
+  await ended;
+  here.json("run --n 5");
+  expect(readdirSync(here.dir).filter((name) => name.startsWith("."))).toEqual([]);
+});
+
+async function longScore(here) {
+  here.write("spec.json", equalSpec(["x"]));
+  here.write("big.csv", `x\n${"0.5\n".repeat(2_000_000)}`);
+  const running = here.start("score --data big.csv --spec spec.json --out scores.csv");
+  await until(() => readdirSync(here.dir).some((name) => name.endsWith(".tmp")));
+  return running;
+}
+
+test.runIf(POSIX)("Ctrl-C during score --out keeps the old file, and leaves no other", async () => {
+  const here = folder();
+  here.write("scores.csv", "old");
+  const { child, ended } = await longScore(here);
+  child.kill("SIGINT");
+  expect([(await ended).status, here.read("scores.csv")]).toEqual([130, "old"]);
+  expect(readdirSync(here.dir)).toEqual(["big.csv", "scores.csv", "spec.json"]);
+});
+
+test("the next write clears up after a killed one, and after nobody else", async () => {
+  const here = folder();
+  const { child, ended } = await longScore(here);
+  child.kill("SIGKILL");
+  await ended;
+  const others = [`.notes.txt.${child.pid}.tmp`, `.scores.csv.${process.pid}.gtm-ar.tmp`];
+  for (const name of [...others, `.scores.csv.${child.pid}.tmp`]) here.write(name, "");
+  here.json("score --data - --spec spec.json --out scores.csv", { input: "x\n1\n" });
+  expect(readdirSync(here.dir).filter((name) => name.startsWith("."))).toEqual(others);
+});
+
+test("after kill -9 a file of data points is logged whole or not at all, and the retry counts each row once", async () => {
+  const here = folder();
+  here.json("experiment create --dir . --agent a --hypothesis h --variable v --variants a,b --metric m");
+  here.write("points.csv", `variant,m\n${"a,1\nb,2\n".repeat(50_000)}`);
+  const log = "experiment log --dir . --experiment-id EXP-A-001 --from points.csv";
+  const { child, ended } = here.start(log);
+  const size = (name) => statSync(here.path(name), { throwIfNoEntry: false })?.size ?? 0;
+  await until(() => readdirSync(here.dir).some((name) => name.includes("experiments.jsonl") && size(name) > 1000));
+  child.kill("SIGKILL");
+  await ended;
+  expect([1, 100_001]).toContain(here.lines("experiments.jsonl").length);
+  expect(here.json(log).points).toEqual({ a: 50_000, b: 50_000 });
+  expect(readdirSync(here.dir)).toEqual(["experiments.jsonl", "points.csv"]);
 });

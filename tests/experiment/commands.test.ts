@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { assign } from "../../src/experiment/assign.js";
@@ -105,6 +106,59 @@ test("an unknown variant, a missing metric or a bad row is an error, and logs no
     /not a rate/,
   );
   expect(lines("experiments.jsonl").map((line) => line.min_samples)).toEqual([10, 30]);
+});
+
+test("rows that were logged before are not added again, however the file was saved, unless forced", async () => {
+  const { create, settings, write } = lab();
+  const experimentId = await create();
+  const text = rows({ single: 100, thread: 150 });
+  const [header, ...lines] = text.trimEnd().split("\n");
+  const log = async (content, force) =>
+    (await logPoints({ experimentId, from: write("points.csv", content), force }, settings)).logged;
+  const resaved = `\ufeff${[header, ...lines.toReversed().map((line) => `${line}.0`)].join("\r\n")}`;
+  const grown = `${text}single,7\nthread,8\n`;
+  const counts = [];
+  for (const content of [text, text, resaved, grown, grown, text]) counts.push(await log(content));
+  expect([...counts, await log(text, true)]).toEqual([24, 0, 0, 2, 0, 0, 24]);
+});
+
+test("a log that holds part of a file gets just the rest", async () => {
+  const { create, settings, write, read } = lab();
+  const options = { experimentId: await create(), from: write("points.csv", rows({ single: 100, thread: 150 })) };
+  const bytes = createHash("sha256").update(read("points.csv")).digest("hex").slice(0, 16);
+  await logPoints(options, settings);
+  const part = `${read("experiments.jsonl").split("\n").slice(0, 6).join("\n")}\n`;
+  for (const cut of [part, part.replace(/rows 1-24 of \w+/g, `file ${bytes}`)]) {
+    write("experiments.jsonl", cut);
+    expect(await logPoints(options, settings)).toMatchObject({ logged: 19, points: { single: 12, thread: 12 } });
+    expect((await logPoints(options, settings)).logged).toBe(0);
+  }
+});
+
+test.each(["replies=2,sent=30", "{replies: 2, sent: 30}", "'{replies:2,sent:30}'"])(
+  "--metrics takes %s, as a Windows shell hands it on",
+  async (metrics) => {
+    const { create, settings, lines } = lab();
+    await logPoints({ experimentId: await create({ metric: "replies/sent" }), variant: "single", metrics }, settings);
+    expect(lines("experiments.jsonl")[1].metrics).toEqual({ replies: 2, sent: 30 });
+  },
+);
+
+test("the correction counts from the first look that the log holds", async () => {
+  const adjustedAfter = async (looksEarly) => {
+    const { create, settings, write } = lab();
+    const experimentId = await create();
+    const log = (size, lead) => {
+      const points = Array.from({ length: size }, (_, i) => `single,${1000 + i}\nthread,${1000 + lead + i}\n`);
+      return logPoints({ experimentId, from: write("p.csv", `variant,impressions\n${points.join("")}`) }, settings);
+    };
+    await log(10, 0);
+    if (looksEarly) await scoreExperiment({ experimentId }, settings);
+    await log(100, 20);
+    return (await scoreExperiment({ experimentId }, settings)).variants[1].p_adjusted;
+  };
+  // Eleven times the first look's sample is in the second stage, which has 0.05 of the error where the first has 0.9.
+  expect((await adjustedAfter(true)) / (await adjustedAfter(false))).toBeCloseTo(18, 6);
 });
 
 test("twenty processes logging at once lose no data point", async () => {

@@ -83,3 +83,12 @@ test("scoring identical variants after every sample seldom finds a winner, where
   expect(falseWinners("sequential")).toBeLessThanOrEqual(10);
   expect(falseWinners("single-look")).toBeGreaterThan(25);
 });
+
+test("the adjusted p pays for each further variant, and for growth since the first look", () => {
+  const [baseline, variant] = [ramp(120, 100), ramp(120, 125)];
+  const adjusted = (arms, firstLook) => judged(arms, { firstLook }).variants[1].p_adjusted;
+  const alone = adjusted([baseline, variant], undefined);
+  expect(adjusted([baseline, variant, baseline, baseline], undefined) / alone).toBeCloseTo(3, 9);
+  expect(adjusted([baseline, variant], 12) / alone).toBeCloseTo(1, 9);
+  expect(adjusted([baseline, variant], 10) / alone).toBeCloseTo(18, 9);
+});

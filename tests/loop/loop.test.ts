@@ -1,9 +1,11 @@
 import { cpSync, readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, test } from "vitest";
+import { test as anywhere, expect } from "vitest";
 import { loop } from "../../src/index.js";
-import { fixture, folder, refusal, until } from "../support.js";
+import { fixture, folder, POSIX, refusal, until } from "../support.js";
 
+// The benchmark commands here are written for bash. scripts/smoke.js runs the loop on every system.
+const test = anywhere.runIf(POSIX);
 const COMMAND = "echo METRIC ms=$(cat value)";
 
 async function started(options = {}) {
@@ -83,6 +85,23 @@ test("Ctrl-C ends the command, records nothing and exits 130", async () => {
   await until(() => readdirSync(dir).includes("begun"));
   child.kill("SIGINT");
   expect([(await ended).status, (await loop.status({ cwd })).pending]).toEqual([130, null]);
+});
+
+test("a benchmark, and all that it started, ends when loop run is killed", async () => {
+  const { start, dir, read } = await started();
+  const { child, ended } = start([
+    "loop",
+    "run",
+    "-c",
+    "(for i in $(seq 999); do echo . >> beats; sleep 0.02; done) & wait",
+  ]);
+  await until(() => readdirSync(dir).includes("beats"));
+  child.kill("SIGKILL");
+  await ended;
+  await sleep(500);
+  const beats = read("beats");
+  await sleep(200);
+  expect(read("beats")).toBe(beats);
 });
 
 test("failed checks bar a keep", async () => {

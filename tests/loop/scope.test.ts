@@ -1,11 +1,13 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { loop } from "../../src/index.js";
-import { folder, refusal } from "../support.js";
+import { folder, POSIX, refusal } from "../support.js";
+
+const ODD = POSIX ? "src/[new] *.bin" : "src/[new] x.bin";
 
 /** A repository with a baseline, and with work of the user's own outside the scope: staged, unstaged and untracked. */
-async function repository(scope = ["src"]) {
+async function repository(scope = ["src"], prepare = () => {}) {
   const here = folder();
   const cwd = here.dir;
   const git = (...args) => execFileSync("git", args, { cwd, encoding: "utf8" }).trimEnd();
@@ -14,21 +16,24 @@ async function repository(scope = ["src"]) {
     ["user.name", "test"],
     ["user.email", "test@example.com"],
     ["commit.gpgsign", "false"],
+    ["core.autocrlf", "false"],
   ])
     git("config", key, value);
   mkdirSync(here.path("src"));
   for (const name of ["src/value", "src/old", "staged", "edited"]) here.write(name, "5");
   git("add", ".");
   git("commit", "--quiet", "--message", "Start");
+  prepare({ ...here, git });
   await loop.init({ cwd, name: "n", metric: "ms", scope });
-  const measure = () => loop.run({ cwd, command: "echo METRIC ms=$(cat src/value)" });
+  const command = `node -p "'METRIC ms=' + fs.readFileSync('src/value')"`;
+  const measure = () => loop.run({ cwd, command });
   await measure();
   await loop.log({ cwd });
   for (const name of ["staged", "edited", "untracked"]) here.write(name, "mine");
   git("add", "staged");
   const change = (value) => {
     here.write("src/value", String(value));
-    here.write("src/[new] *.bin", Uint8Array.of(0, 255));
+    here.write(ODD, Uint8Array.of(0, 255));
     rmSync(here.path("src/old"));
     return measure();
   };
@@ -48,7 +53,7 @@ test("keep commits the scope and nothing else", async () => {
   expect(git("show", "--name-only", "--format=%h %s").split("\n")).toEqual([
     `${commit} $(touch hacked) --faster`,
     "",
-    "src/[new] *.bin",
+    ODD,
     "src/old",
     "src/value",
   ]);
@@ -64,11 +69,7 @@ test.each([false, true])(
     const { files } = await loop.log({ cwd });
     expect([outside(), read("src/value"), read("edited")]).toEqual([MINE, "5", "mine"]);
     git("apply", files.patch);
-    expect([read("src/value"), existsSync(path("src/[new] *.bin")), existsSync(path("src/old"))]).toEqual([
-      "9",
-      true,
-      false,
-    ]);
+    expect([read("src/value"), existsSync(path(ODD)), existsSync(path("src/old"))]).toEqual(["9", true, false]);
   },
 );
 
@@ -91,4 +92,58 @@ test("another branch, or an edit after the measurement, is refused", async () =>
   git("switch", "--quiet", "main");
   write("src/value", "100");
   expect(await refusal(loop.log({ cwd }))).toMatch(/changed after they were measured/);
+});
+
+const commitRules = ({ write, git }) => {
+  write(".gitignore", ".env\ncache/\n");
+  git("add", ".gitignore");
+  git("commit", "--quiet", "--message", "Ignore");
+};
+const writeSecrets = ({ write, path }) => {
+  mkdirSync(path("cache"));
+  for (const name of [".env", "cache/key"]) write(name, "SECRET");
+};
+const uncommittedRules = (here) => {
+  here.write(".git/info/exclude", ".env\ncache/\n");
+  writeSecrets(here);
+};
+
+test.each([
+  ["edits .gitignore", commitRules, writeSecrets, ({ write }) => write(".gitignore", "")],
+  [
+    "deletes .gitignore and stages all",
+    commitRules,
+    writeSecrets,
+    ({ path, git }) => {
+      rmSync(path(".gitignore"));
+      git("add", "--all");
+    },
+  ],
+  ["edits rules that were never committed", uncommittedRules, () => {}, ({ write }) => write(".git/info/exclude", "")],
+])("a change that %s exposes no ignored file to a discard or a keep", async (_, before, meanwhile, expose) => {
+  for (const value of [9, 3]) {
+    const here = await repository(["."], before);
+    meanwhile(here);
+    expose(here);
+    await here.change(value);
+    const { files } = await loop.log({ cwd: here.cwd });
+    const saved = files.patch ? readFileSync(files.patch, "utf8") : here.git("show");
+    expect([here.read(".env"), here.read("cache/key")]).toEqual(["SECRET", "SECRET"]);
+    expect([saved.includes("src/value"), saved.includes("SECRET")]).toEqual([true, false]);
+  }
+});
+
+test("a patch applies whatever the user's diff settings", async () => {
+  const lines = (middle) => `a\n\nb\n${middle}\nd\n\ne\n`;
+  const { cwd, git, change, write, read } = await repository(["src"], (here) => {
+    here.write("src/text", lines("c"));
+    here.git("add", "src");
+    here.git("commit", "--quiet", "--message", "Text");
+    for (const setting of ["diff.context 0", "diff.noprefix true", "color.ui always", "diff.external false"])
+      here.git("config", ...setting.split(" "));
+  });
+  write("src/text", lines("changed"));
+  await change(9);
+  git("apply", (await loop.log({ cwd })).files.patch);
+  expect(read("src/text")).toBe(lines("changed"));
 });

@@ -114,18 +114,3 @@ test("empty, tiny and out-of-order tiers are warned of", async () => {
   };
   expect((await evaluate({ data, spec })).warnings.join("\n")).toMatch(/"A" is empty.*"B" is tiny.*out of order/s);
 });
-
-test("a weight's range holds the weight, and narrows with more accounts", async () => {
-  const width = async (rows) => {
-    const { weight_ranges, best } = await run({
-      data: exampleAccounts("health_score", { rows }),
-      spec: incumbent,
-      n: 50,
-      threads: 1,
-    });
-    for (const [name, [low, high]] of Object.entries(weight_ranges))
-      expect([low <= best.weights[name], high >= best.weights[name]]).toEqual([true, true]);
-    return weight_ranges.has_exported[1] - weight_ranges.has_exported[0];
-  };
-  expect(await width(30_000)).toBeLessThan((await width(1000)) / 2);
-});

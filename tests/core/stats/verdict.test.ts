@@ -17,27 +17,20 @@ test("DeLong's gain and variance equal those from the full table of pairs, compu
   expect(variance).toBeCloseTo(0.01655822410894262, 12);
 });
 
-test.each(["auc_roc_retain", "revenue_capture_at_20", "tier_separation"])(
-  "the interval for %s covers a true gain of 0 about 95 times in 100",
-  (objective) => {
-    const random = new Random(5);
-    const covered = Array.from({ length: 150 }, (_, seed) => {
-      const outcome = series(200, () =>
-        objective.startsWith("auc") ? random.below(2) : Math.exp(random.normal() / 2),
-      );
-      const [low, high] = pairedGain(
-        objective,
-        series(200, () => random.below(50)),
-        series(200, () => random.below(50)),
-        outcome,
-        seed,
-      ).interval;
-      return low <= 0 && high >= 0;
-    });
-    expect(covered.filter(Boolean).length).toBeGreaterThanOrEqual(135);
-    expect(covered).toContain(false);
-  },
-);
+test.each([
+  ["auc_roc_retain", 2000],
+  ["revenue_capture_at_20", 500],
+  ["tier_separation", 500],
+])("the interval for %s covers a true gain of 0 about 95 times in 100", (objective, sets) => {
+  const random = new Random(5);
+  const covered = Array.from({ length: sets }, (_, seed) => {
+    const outcome = series(100, () => (objective.startsWith("auc") ? random.below(2) : Math.exp(random.normal() / 2)));
+    const [before, after] = [0, 1].map(() => series(100, () => random.below(50)));
+    const [low, high] = pairedGain(objective, before, after, outcome, seed).interval;
+    return low <= 0 && high >= 0;
+  });
+  expect(covered.filter(Boolean).length / sets).toSatisfy((share) => share > 0.935 && share < 0.985);
+});
 
 test.each([
   [{ interval: [0.01, 0.05] }, "adopt"],
@@ -72,4 +65,15 @@ test("drift is 0 for the same values, known for a flag, and finite where a bin i
       series(1000, () => 5000),
     ),
   ).toSatisfy((index) => index > 1 && Number.isFinite(index));
+});
+
+test("an AUC gain's interval reaches 1.96 standard errors each way", () => {
+  const [before, after, labels] = [
+    (i) => (i * 7) % 11,
+    (i) => ((i * 5) % 13) + (i % 3 ? 3 : 0),
+    (i) => (i % 3 ? 1 : 0),
+  ];
+  const { interval } = pairedGain("auc_roc_retain", series(40, before), series(40, after), series(40, labels), 1);
+  const margin = 1.959964 * Math.sqrt(0.01655822410894262);
+  expect(interval).toEqual([expect.closeTo(0.258241758 - margin, 6), expect.closeTo(0.258241758 + margin, 6)]);
 });

@@ -4,7 +4,8 @@ import { expect, test } from "vitest";
 import { roundTo } from "../../../src/core/numbers.js";
 import { LineBuffer } from "../../../src/io/line-buffer.js";
 import { exampleAccounts } from "../../../src/synthetic/generate.js";
-import { journalLineSchema } from "../../../src/tuning/journal/schema.js";
+import { LOSING_LINE } from "../../../src/tuning/journal/history.js";
+import { journalLineSchema, trialSchema } from "../../../src/tuning/journal/schema.js";
 import { diffExperiments, review } from "../../../src/tuning/review.js";
 import { run, search } from "../../../src/tuning/run.js";
 import { tryWeights } from "../../../src/tuning/try.js";
@@ -43,6 +44,23 @@ test("a line built from pieces is the JSON of its trial, whatever the names", as
     })),
   );
   for (const line of lines("journal.jsonl")) expect(journalLineSchema.safeParse(line).success).toBe(true);
+});
+
+test("the quick writer and the quick reader keep to the one definition of a trial's line", async () => {
+  const { go, read } = project();
+  await go();
+  await go({ journalMetrics: "wins" });
+  const losers = read("journal.jsonl")
+    .split("\n")
+    .filter((text) => text.includes('"outcome":"lose"'));
+  const always = Object.keys(trialSchema.shape).filter((key) => !["guardrails_broken", "note"].includes(key));
+  expect(losers.length).toBeGreaterThan(30);
+  for (const text of losers) {
+    const trial = trialSchema.parse(JSON.parse(text));
+    const [, run, number, value] = LOSING_LINE.exec(text);
+    expect(Object.keys(JSON.parse(text))).toEqual(always);
+    expect([run, `exp_${number}`, Number(value)]).toEqual([trial.run_id, trial.experiment_id, trial.variant_value]);
+  }
 });
 
 test("numbers are written as their rounding to six places", () => {

@@ -25,6 +25,8 @@ test.each([
   ["a weak sign", [ramp(20, 10), ramp(20, 14.5)], {}, "trending"],
   ["a weak sign, looked at once", [ramp(20, 10), ramp(20, 14.5)], { rule: "single-look" }, "keep"],
   ["a clear loss", [ramp(12, 150), ramp(12, 100)], {}, "discard"],
+  ["one loser beside one that is level", [ramp(12, 150), ramp(12, 100), ramp(12, 150)], {}, "inconclusive"],
+  ["a loss that holds only without the correction", [ramp(20, 14.5), ramp(20, 10)], {}, "inconclusive"],
   ["a fall where lower is better", [ramp(12, 150), ramp(12, 100)], { direction: "lower" }, "keep"],
   ["no difference, measured closely", [ramp(40, 1000), ramp(40, 1000)], {}, "inconclusive"],
   ["a baseline of 0", [ramp(12, 0, 0), ramp(12, 5)], {}, "keep"],
@@ -91,4 +93,14 @@ test("the adjusted p pays for each further variant, and for growth since the fir
   expect(adjusted([baseline, variant, baseline, baseline], undefined) / alone).toBeCloseTo(3, 9);
   expect(adjusted([baseline, variant], 12) / alone).toBeCloseTo(1, 9);
   expect(adjusted([baseline, variant], 10) / alone).toBeCloseTo(18, 9);
+});
+
+test("of two winners, the one with the larger lift is kept", () => {
+  expect(judged([ramp(20, 100), ramp(20, 150), ramp(20, 200)]).winner).toBe("c");
+});
+
+test("the lift's interval reaches about 1.96 standard errors each way", () => {
+  // The baseline is 100 throughout, and the values 101 to 200 have a standard deviation of 28.866.
+  const { ci_95 } = judged([ramp(100, 100, 0), ramp(100, 101)], {}, { BOOTSTRAP_ITERATIONS: "20000" }).variants[1];
+  expect(ci_95.map((end) => (end - 50.5) / 2.8866)).toEqual([expect.closeTo(-1.96, 1), expect.closeTo(1.96, 1)]);
 });

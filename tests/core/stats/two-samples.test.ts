@@ -52,3 +52,14 @@ test("an adjusted p is never below the plain one, and grows with p, the variants
   expectSame(adjustForLooks(1e-4, 10, 4), 4 * adjusted[1]);
   expectSame(adjustForLooks(1e-4, 11, 1), 18 * adjusted[1]);
 });
+
+test("the adjusted p is Siegmund's, and each later stage has half of the error that is left", () => {
+  // At z = 3 the normal density is 0.00443184841194.
+  const chance = 0.00443184841194 * ((4 / 3) * Math.log(10) + 2 / 3);
+  for (const [growth, share] of [
+    [1, 0.9],
+    [50, 0.05],
+    [101, 0.025],
+  ])
+    expectSame(adjustForLooks(upperTail(3), growth, 1), chance / share);
+});

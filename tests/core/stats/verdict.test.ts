@@ -38,6 +38,7 @@ test.each([
   [{ interval: [0.01, 0.05], broken: ["x is 2"] }, "keep_incumbent"],
   [{ interval: [-0.05, -0.01], gain: -0.03 }, "keep_incumbent"],
   [{ interval: [0, 0], gain: 0, unchanged: "nothing won" }, "keep_incumbent"],
+  [{ interval: [-0.05, 0.01], gain: -0.02 }, "inconclusive"],
   [{ interval: null }, "inconclusive"],
 ])("%j gives %s", (evidence, decision) => {
   expect(decide({ gain: 0.03, accounts: 1000, minGain: 0, broken: [], ...evidence }).decision).toBe(decision);
@@ -76,4 +77,62 @@ test("an AUC gain's interval reaches 1.96 standard errors each way", () => {
   const { interval } = pairedGain("auc_roc_retain", series(40, before), series(40, after), series(40, labels), 1);
   const margin = 1.959964 * Math.sqrt(0.01655822410894262);
   expect(interval).toEqual([expect.closeTo(0.258241758 - margin, 6), expect.closeTo(0.258241758 + margin, 6)]);
+});
+
+test("a gain that is surely under the minimum asks for no more accounts", () => {
+  expect(decide({ gain: 0.01, interval: [0.005, 0.015], accounts: 1000, minGain: 0.02, broken: [] })).toMatchObject({
+    decision: "inconclusive",
+    accounts_needed: null,
+  });
+});
+
+test("there is an interval from five accounts of each outcome, or from twenty amounts", () => {
+  const hasInterval = (objective, outcome) => {
+    const [before, after] = [(i) => i % 7, (i) => i].map((of) => series(outcome.length, of));
+    return pairedGain(objective, before, after, outcome, 1).interval !== null;
+  };
+  expect(
+    [4, 5].map((lost) =>
+      hasInterval(
+        "auc_roc_retain",
+        series(50, (i) => Number(i >= lost)),
+      ),
+    ),
+  ).toEqual([false, true]);
+  expect(
+    [19, 20].map((rows) =>
+      hasInterval(
+        "tier_separation",
+        series(rows, (i) => i + 1),
+      ),
+    ),
+  ).toEqual([false, true]);
+});
+
+test("the gains in revenue and in LTV are those of the top fifth and of the quarters", () => {
+  const [amounts, reversed] = [series(20, (i) => i + 1), series(20, (i) => -i)];
+  const gain = (objective) => pairedGain(objective, reversed, amounts, amounts, 1).gain;
+  expect(gain("revenue_capture_at_20")).toBeCloseTo((74 - 10) / 210, 12);
+  expect(gain("tier_separation")).toBeCloseTo(90 / 15 - 15 / 90, 12);
+});
+
+test("the normal interval of a large holdout is as wide as the percentiles of a smaller one imply", () => {
+  const scaledWidth = (rows) => {
+    const random = new Random(3);
+    const [before, after, amounts] = [0, 1, 2].map(() => series(rows, () => 1 + random.below(20)));
+    const [low, high] = pairedGain("revenue_capture_at_20", before, after, amounts, 1).interval;
+    return (high - low) * Math.sqrt(rows);
+  };
+  expect(scaledWidth(32_000) / scaledWidth(2000)).toSatisfy((ratio) => ratio > 0.88 && ratio < 1.12);
+});
+
+test("drift is measured over ten bins", () => {
+  // The lowest tenth moves into the next, which fifths would not show. The empty bin counts as half a row.
+  const moved = series(1000, (i) => (i < 100 ? i + 100 : i));
+  expect(
+    stabilityIndex(
+      series(1000, (i) => i),
+      moved,
+    ),
+  ).toBeCloseTo(0.0995 * Math.log(200) + 0.1 * Math.log(2), 12);
 });

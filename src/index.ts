@@ -20,6 +20,7 @@ export { run, search } from "./tuning/run.js";
 export type { RunOptions, RunResult, Trial } from "./tuning/run-types.js";
 export { type TryOptions, type TryResult, tryWeights } from "./tuning/try.js";
 export { type VerifyOptions, type VerifyResult, verify } from "./tuning/verify.js";
+export type { Assessment } from "./validation/assessment.js";
 export type { ReportOptions, ReportResult };
 
 /** One self-contained HTML page about a run. The chart library is loaded only when this is called. */

@@ -24,9 +24,9 @@ const pagesWith = (language) => PAGES.filter((page) => blocksOf(page, language).
 
 /** What a walkthrough promises that its reader will see. */
 const PROMISED = {
-  "examples/health_score.md": /Adopt: .*(Inconclusive|Keep the incumbent): /s,
+  "examples/health_score.md": /Ready: .*Better than.*Not (clearly )?better than/s,
   "examples/churn_risk.md": /the best one meets them all.*support_tickets +-5 → [1-9]/s,
-  "examples/icp_fit.md": /Adopt: .*Gates: all pass/s,
+  "examples/icp_fit.md": /Better than the starting spec: .*Gates: all pass/s,
   "examples/experiment.md": /Trending: .*Keep: question/s,
   "examples/loop/README.md": /Run 2: keep.*Run 3: discard/s,
 };

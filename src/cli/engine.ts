@@ -1,19 +1,13 @@
-import { statSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { loadParquetWasm } from "../data/formats/parquet-wasm.js";
+import { sizeOfFile } from "../io/files.js";
 
 /** Past either of these, a run is long enough to repay the optimiser's best work. */
 const SHORT_RUN = { bytes: 2e6, trials: 10_000 };
 
 function isShort(dataPath: string | undefined, trials: number): boolean {
   if (trials > SHORT_RUN.trials) return false;
-  if (dataPath === undefined) return true;
-  try {
-    return statSync(dataPath).size <= SHORT_RUN.bytes;
-  } catch {
-    // The reader says what is wrong with the path.
-    return false;
-  }
+  return dataPath === undefined || (sizeOfFile(dataPath) ?? Infinity) <= SHORT_RUN.bytes;
 }
 
 /**

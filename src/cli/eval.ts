@@ -1,17 +1,25 @@
 import type { Command } from "commander";
 import type { EvaluateOptions } from "../scoring/evaluate.js";
-import { AS_OF_FLAG, addColumnFlags, addSpecSourceFlags, choice, define } from "./flags.js";
+import {
+  AS_OF_FLAG,
+  addColumnFlags,
+  addIncumbentFlag,
+  addMetricFlag,
+  addSpecSourceFlags,
+  choice,
+  define,
+} from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
 export function addEval(program: Command): void {
   const command = define(
     program,
     "eval",
-    "measure one spec on all rows",
+    "measure one spec, and say whether it may be shipped",
     "eval --data accounts.csv --spec best_spec.yaml",
     "eval --data june.csv --spec best_spec.yaml --reference january.csv",
   );
-  addSpecSourceFlags(command)
+  addIncumbentFlag(addMetricFlag(addSpecSourceFlags(command)))
     .option(...AS_OF_FLAG)
     .option("--reference <file>", "older data, to report drift against")
     .addOption(

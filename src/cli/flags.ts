@@ -48,6 +48,8 @@ export function addColumnFlags(command: Command): Command {
     .option("--retain-column <column[=value]>", "yes for accounts that stayed")
     .option("--success-column <column[=value]>", "yes for leads or deals that converted")
     .option("--id-column <column>", "the account's id")
+    .option("--group-column <column>", "the account, where it has several rows")
+    .option("--open <values>", "outcome labels that are not decided yet; those rows are left out")
     .option("--mrr-column <column>", "MRR at the start of the period")
     .option("--mrr-end-column <column>", "MRR at its end")
     .option("--ltv-column <column>", "lifetime value")
@@ -76,10 +78,18 @@ export function addMetricFlag(command: Command): Command {
   );
 }
 
+export function addIncumbentFlag(command: Command): Command {
+  return command.option(
+    "--incumbent-column <column[=worst,...,best]>",
+    "the score that you use today, as numbers or labels",
+  );
+}
+
 export function addSplitFlags(command: Command): Command {
-  return addMetricFlag(command)
+  return addIncumbentFlag(addMetricFlag(command))
     .option("--holdout <share>", "the share of accounts held out to judge on (default: 0.25)", number)
     .option("--holdout-data <file>", "judge on this later period instead")
+    .option("--holdout-as-of <date>", "that period's own day, for date features (default: found from its dates)")
     .option("--time-column <column>", "hold out the latest rows by this column");
 }
 
@@ -96,6 +106,7 @@ export function addJournalFlags(command: Command): Command {
     .option("--output-dir <dir>", "where to write", ".")
     .option("--min-gain <gain>", "adopt only if the whole interval is above this (default: 0)", number)
     .option("--seed <n>", "the random seed (default: 42)", number)
+    .option("--keep-cutoffs", "leave fixed cut-offs where they are, even if a tier empties")
     .option("--note <text>", "why, for the journal");
 }
 

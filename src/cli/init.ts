@@ -14,8 +14,9 @@ export function addInit(program: Command): void {
     .option("--out <file>", "the spec to write", "spec.yaml");
   addColumnFlags(addFitFlags(addSplitFlags(command))).action(async (flags: InitOptions & OutputFlags) => {
     const result = await (await import("../tuning/init.js")).init(flags);
-    const { data, out, metric, holdout, holdoutData, timeColumn, sheet, decimal } = flags;
-    const next = commandLine(["run"], { data, spec: out, metric, holdout, holdoutData, timeColumn, sheet, decimal });
+    const { data, out, metric, holdout, holdoutData, holdoutAsOf, timeColumn, incumbentColumn, sheet, decimal } = flags;
+    const split = { holdout, holdoutData, holdoutAsOf, timeColumn };
+    const next = commandLine(["run"], { data, spec: out, metric, ...split, incumbentColumn, sheet, decimal });
     await show(result, flags, async () => (await import("../tuning/run-view.js")).initView(result, next));
   });
 }

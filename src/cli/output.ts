@@ -26,7 +26,8 @@ export function tell(label: "note" | "warning" | "error", message: string, fix?:
 }
 
 export function warn(warnings: readonly string[] = []): void {
-  for (const warning of warnings) tell(/^(Taking|Continuing) /.test(warning) ? "note" : "warning", warning);
+  for (const warning of warnings)
+    tell(/^(Taking|Continuing|Leaving out|Judging|Moving) /.test(warning) ? "note" : "warning", warning);
 }
 
 /** JSON escapes the C0 controls itself; the others could still drive a terminal. */
@@ -41,9 +42,12 @@ export async function show(
   flags: OutputFlags,
   view: () => Block[] | string | Promise<Block[] | string>,
 ): Promise<void> {
-  warn((result as { warnings?: string[] }).warnings);
-  if (flags.json || flags.format === "json") return writeJson(result);
-  const shown = await view();
+  const { warnings = [] } = result as { warnings?: string[] };
+  const shown = flags.json || flags.format === "json" ? undefined : await view();
+  // A concern is a warning too, and need not be read twice.
+  const listed = Array.isArray(shown) ? shown.flatMap((block) => ("list" in block ? block.list : [])) : [];
+  warn([...new Set(warnings)].filter((warning) => !listed.includes(warning)));
+  if (shown === undefined) return writeJson(result);
   if (typeof shown === "string") return write(shown);
   const { toTerminal } = await import("../text/terminal.js");
   return write(

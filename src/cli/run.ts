@@ -18,7 +18,7 @@ import { EXIT, type OutputFlags, show, tell } from "./output.js";
 import { progressBar } from "./progress.js";
 import { abortOnSignals } from "./signals.js";
 
-type Flags = Omit<RunOptions, "data"> & OutputFlags & { data?: string; outputDir: string };
+type Flags = Omit<RunOptions, "data"> & OutputFlags & { data?: string; outputDir: string; check?: boolean };
 
 async function act(flags: Flags): Promise<void> {
   const file = flags.data ?? (existsSync(DEFAULT_DATA) ? DEFAULT_DATA : undefined);
@@ -38,6 +38,7 @@ async function act(flags: Flags): Promise<void> {
   };
   const result = await run({ ...flags, data, signal: stopper.signal, onProgress }).finally(bar.stop);
   if (result.stopped === "interrupted") process.exitCode = EXIT.interrupted;
+  else if (flags.check && result.assessment?.status !== "ready") process.exitCode = EXIT.checkFailed;
 
   const journal = result.files.journal as string;
   const out = flags.outputDir === "." ? undefined : join(flags.outputDir, "report.html");
@@ -62,6 +63,7 @@ export function addRun(program: Command): void {
     .option("--spec <file>", "the spec to start from (default: fit one, as init does)")
     .option("--n <trials>", "how many trials (default: 2000)", number);
   addJournalFlags(addSplitFlags(command))
+    .option("--check", "exit 1 unless the score is ready")
     .option("--fresh", "start over, whatever the journal remembers")
     .addOption(
       choice("--journal-metrics <which>", "with wins, a losing trial logs only the objective (default: all)", [

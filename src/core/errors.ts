@@ -8,3 +8,13 @@ export class InputError extends Error {
     this.fix = fix;
   }
 }
+
+/** For work that is only an extra: input that does not allow it gives undefined, and stops nothing. */
+export function unlessRefused<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}

@@ -86,3 +86,17 @@ export function moments(values: ArrayLike<number>): { n: number; mean: number; d
   for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) squares += (values[i] - mean) ** 2;
   return { n, mean, deviation: Math.sqrt(squares / n) };
 }
+
+/** Numbers the different values from 0, in the order of their first appearance. */
+export function numberGroups(values: ArrayLike<number>): { of: Uint32Array; count: number } {
+  const numbers = new Map<number, number>();
+  const of = Uint32Array.from(values, (value) => numbers.get(value) ?? numbers.set(value, numbers.size).size - 1);
+  return { of, count: numbers.size };
+}
+
+export function countDistinct(values: Float64Array | Uint32Array): number {
+  const sorted = values.slice().sort();
+  let distinct = 0;
+  for (let i = 0; i < sorted.length; i++) if (i === 0 || sorted[i] !== sorted[i - 1]) distinct++;
+  return distinct;
+}

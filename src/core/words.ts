@@ -60,3 +60,7 @@ export function orderByName(names: readonly string[]): number[] {
 export function nameKey(name: string): string {
   return snakeCase(name).replaceAll("_", "") || name;
 }
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

@@ -68,7 +68,7 @@ async function readAccounts(options: AssignOptions): Promise<{ idName: string; a
   const blank = accounts.findIndex(({ id }) => id === "");
   if (blank >= 0)
     throw new InputError(`${table.place(blank)}: the id is blank.`, "Every account needs an id to be assigned by.");
-  return { idName: column.name, accounts, notes: [...guesses, ...table.reading.notes] };
+  return { idName: column.name, accounts, notes: [...guesses.values(), ...table.reading.notes] };
 }
 
 /** Gives each account that has none a variant: by its hash alone, or dealt out in hash order to even up its tier. */

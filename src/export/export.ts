@@ -11,6 +11,7 @@ import { scorecardBlocks } from "../text/scorecard.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
 import { findRun, findTrials } from "../tuning/journal/find.js";
 import { readHistory } from "../tuning/journal/history.js";
+import { statusSentence } from "../validation/assessment-view.js";
 import { DIALECT_NAMES, type DialectName } from "./dialects.js";
 import { specToJavaScript } from "./javascript.js";
 import { specToSql } from "./sql.js";
@@ -73,8 +74,14 @@ async function specInJournal(journal: string, at: string | undefined, warnings: 
     warnings.push(
       "The cut-offs are those that the run started with; `gtm-ar run --spec FILE --n 0` refits them to these weights.",
     );
-  if (!byExperiment && run.result?.verdict && run.result.verdict.decision !== "adopt")
-    warnings.push(`The verdict on ${run.id} was ${run.result.verdict.decision}.`);
+  const { assessment, verdict, concerns = [] } = (isFinal && run.result) || {};
+  if (assessment && assessment.status !== "ready")
+    warnings.push(`The assessment of ${run.id}: ${statusSentence(assessment)}`);
+  warnings.push(...concerns.map(({ message }) => message));
+  if (!byExperiment && verdict && verdict.decision !== "adopt")
+    warnings.push(`The verdict on ${run.id} was ${verdict.decision}.`);
+  // Any weights of a run were tuned on its search rows.
+  spec.tuned_on = run.result?.spec.tuned_on ?? spec.tuned_on;
   return (await loadSpec(spec)).spec;
 }
 

@@ -114,3 +114,12 @@ export function freeName(path: string, isTaken: (path: string) => boolean): stri
     if (!isTaken(candidate)) return candidate;
   }
 }
+
+/** Undefined where there is no such file; whoever reads the path says what is wrong with it. */
+export function sizeOfFile(path: string): number | undefined {
+  try {
+    return statSync(path).size;
+  } catch {
+    return undefined;
+  }
+}

@@ -45,15 +45,18 @@ const compact = (value: number): string =>
       ? `${Number((value / 1e3).toPrecision(3))}k`
       : String(Number(value.toPrecision(4)));
 
-/** The knots are evenly spaced and each is labelled: counts and amounts are too skewed to read on a plain axis. */
+/** On a true axis: equal distances are equal amounts. A dot marks each knot. */
 export function curveChart(points: Point[], range: [number, number]): Markup {
-  const placed = points.map(([, height], i) => [i, height]);
-  const labelled = [...points.keys()].filter((i) => i % Math.ceil(points.length / 7) === 0);
   return draw("Points for each value of the column", {
     ...{ width: 300, height: 130, marginLeft: 30, marginBottom: 22, marginTop: 8, marginRight: 18 },
-    x: { ticks: labelled, tickFormat: (i: number) => compact(points[i][0]), label: null, inset: 6 },
+    x: {
+      ticks: points.length === 2 && points[1][0] - points[0][0] === 1 ? points.map(([x]) => x) : 5,
+      tickFormat: compact,
+      label: null,
+      inset: 6,
+    },
     y: { domain: range, ticks: 3, grid: true, label: null, nice: true },
-    marks: [Plot.line(placed, { stroke: NEW, strokeWidth: 2.2 }), Plot.dot(placed, { fill: NEW, r: 3 })],
+    marks: [Plot.line(points, { stroke: NEW, strokeWidth: 2.2 }), Plot.dot(points, { fill: NEW, r: 3 })],
   });
 }
 

@@ -11,22 +11,25 @@ import { distributionChart, shareChart } from "./charts.js";
 import { histogram, runningShares } from "./curves.js";
 import { figure, html, type Markup, section, table } from "./markup.js";
 
-const KEY = html`<span class="key old">before</span><span class="key">after</span>`;
+/** `specs` are the new score, and then the incumbent if there is one. */
+function key(specs: readonly Spec[]): Markup | false {
+  return specs.length > 1 && html`<span class="key">the new score</span><span class="key old">the one in use</span>`;
+}
 
 function rocFigure({ table: accounts, outcomes: { retained }, rows }: Sample, specs: Spec[]): Markup | undefined {
   if (!retained || ![0, 1].every((label) => rows.some((row) => retained[row] === label))) return undefined;
   const known = rows.filter((row) => !Number.isNaN(retained[row]));
-  const [before, after] = specs.map((spec) =>
+  const [after, before = []] = specs.map((spec) =>
     runningShares(
       scoreRows(accounts, spec, known),
       (i) => 1 - retained[known[i]],
       (i) => retained[known[i]],
     ),
   );
-  const [good, bad] = specs[1].outcome === "conversion" ? ["converted", "did not convert"] : ["stayed", "left"];
+  const [good, bad] = specs[0].outcome === "conversion" ? ["converted", "did not convert"] : ["stayed", "left"];
   return figure(
     "ROC curve",
-    html`${KEY}Nearer the top left is better.`,
+    html`${key(specs)}Nearer the top left is better.`,
     shareChart(before, after, `Those that ${bad}, above a cut-off`, `Those that ${good}, above it`),
   );
 }
@@ -34,7 +37,7 @@ function rocFigure({ table: accounts, outcomes: { retained }, rows }: Sample, sp
 function captureFigure({ table: accounts, outcomes: { start }, rows }: Sample, specs: Spec[]): Markup | undefined {
   const paying = rows.filter((row) => (start?.[row] ?? 0) > 0);
   if (!start || paying.length === 0) return undefined;
-  const [before, after] = specs.map((spec) =>
+  const [after, before = []] = specs.map((spec) =>
     runningShares(
       scoreRows(accounts, spec, paying),
       () => 1,
@@ -43,7 +46,7 @@ function captureFigure({ table: accounts, outcomes: { start }, rows }: Sample, s
   );
   return figure(
     "Revenue capture",
-    html`${KEY}The line marks the top 20%.`,
+    html`${key(specs)}The line marks the top 20%.`,
     shareChart(before, after, "Paying accounts, from the highest score down", "Share of MRR", 0.2),
   );
 }
@@ -59,16 +62,20 @@ function distributionFigure({ table: accounts, rows }: Sample, spec: Spec): Mark
   );
 }
 
-export function dataSection(sample: Sample, { before, after }: { before: Spec; after: Spec }, lead: string): Markup {
+function movementFigure(sample: Sample, before: Spec, after: Spec): Markup {
   const movement = tierMovement(sample, before, after);
-  const moves = figure(
-    "Tier movement",
-    `${count(movement.moved, "account")} (${(movement.share * 100).toFixed(0)}%) change tier.`,
-    table(movementTable(movement)),
-  );
+  const hasSameTiers = Object.keys(before.tiers).every((tier) => tier in after.tiers);
+  const caption = hasSameTiers
+    ? `${count(movement.moved, "account")} (${(movement.share * 100).toFixed(0)}%) change tier.`
+    : "Where the accounts of each of today's tiers would go.";
+  return figure("Tier movement", caption, table(movementTable(movement)));
+}
+
+export function dataSection(sample: Sample, spec: Spec, incumbent: Spec | undefined, lead: string): Markup {
+  const specs = incumbent ? [spec, incumbent] : [spec];
   return section(
     "How it sorts the accounts",
     lead,
-    html`<div class="grid">${[rocFigure(sample, [before, after]), captureFigure(sample, [before, after]), distributionFigure(sample, after), moves]}</div>`,
+    html`<div class="grid">${[rocFigure(sample, specs), captureFigure(sample, specs), distributionFigure(sample, spec), incumbent && movementFigure(sample, incumbent, spec)]}</div>`,
   );
 }

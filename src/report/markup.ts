@@ -1,4 +1,5 @@
 import { printable } from "../text/blocks.js";
+import { metricValue } from "../text/figures.js";
 
 /** HTML that is safe as it stands. Anything else that goes into a template is escaped. */
 export class Markup {
@@ -33,4 +34,10 @@ export function section(title: string, lead: string, ...content: Part[]): Markup
 
 export function figure(title: string, caption: Part, chart: Part): Markup {
   return html`<figure><h3>${title}</h3><figcaption>${caption}</figcaption>${chart}</figure>\n`;
+}
+
+/** "old → new", with the old value set back. */
+export function change(path: string, before: number | null | undefined, after: number | null | undefined): Markup {
+  const [old, fresh] = [metricValue(path, before), metricValue(path, after)];
+  return html`${before !== undefined && old !== fresh && html`<span class="was">${old}<span class="arrow"> →</span></span> `}${fresh}`;
 }

@@ -1,11 +1,14 @@
 import { InputError } from "../core/errors.js";
+import { featureColumns } from "../core/model/spec.js";
 import { count } from "../core/words.js";
-import { type DataOptions, loadDataset, sampleOf } from "../data/accounts/dataset.js";
+import { type DataOptions, datasetWithRoles, loadDataset } from "../data/accounts/dataset.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { refuseToOverwrite } from "../io/files.js";
 import { findRun } from "../tuning/journal/find.js";
 import { readHistory } from "../tuning/journal/history.js";
 import { DEFAULT_JOURNAL } from "../tuning/journal/records.js";
+import { ownPart } from "../validation/later-period.js";
+import { juryOf } from "../validation/seen.js";
 import { applySplit } from "../validation/split.js";
 import { dataSection } from "./data-section.js";
 import { html, Markup } from "./markup.js";
@@ -35,24 +38,35 @@ export interface ReportResult {
 
 /** On the run's own data the charts use its holdout, as the verdict does. */
 async function accountsSection(
-  { run: { header, id }, specs }: Subject,
+  { run: { header, id }, specs, incumbent }: Subject,
   options: DataOptions,
   warnings: string[],
 ): Promise<Markup> {
   if (!header || !specs)
     throw new InputError(`${id} has no spec in the journal, so --data cannot be scored.`, "Leave out --data.");
   const { split, data } = header;
-  const dataset = await loadDataset(
+  const read = await loadDataset(
     { ...data.read, ...options },
-    [specs.after, specs.before],
-    [split.kind === "time" ? split.column : undefined],
+    [specs.after],
+    [
+      ...(incumbent ? featureColumns(incumbent) : []),
+      ...Object.values(data.columns).flat(),
+      split.kind === "time" ? split.column : undefined,
+    ],
   );
-  const holdout = dataset.sha256 === data.sha256 ? applySplit(dataset, split).holdout : undefined;
-  const sample = sampleOf(dataset, holdout?.length ? holdout : undefined);
-  const lead = holdout?.length
-    ? `On the ${count(holdout.length, "held-out account")}.`
-    : `On all ${count(dataset.table.rows, "account")} of ${dataset.name}${holdout ? ", which the search saw" : ", which is not the file that was searched"}.`;
-  const section = dataSection(sample, specs, lead);
+  const isOwn = read.sha256 === data.sha256;
+  const dataset = isOwn ? datasetWithRoles(read.table, read.sha256, data.columns) : read;
+  const heldOut = isOwn ? applySplit(dataset, ownPart(dataset, split)).holdout : dataset.decided;
+  const { sample, unfit, reused } = juryOf(dataset, heldOut.length > 0 ? heldOut : dataset.decided, [specs.after]);
+  const accounts = count(sample.rows.length, "account");
+  const lead =
+    unfit || heldOut.length === 0
+      ? `On all ${accounts} of ${dataset.name}, which the search saw.`
+      : isOwn
+        ? `On the ${count(sample.rows.length, "held-out account")}.`
+        : `On the ${accounts} of ${dataset.name}${reused > 0 ? " that did not tune it" : ", which is not the file that was searched"}.`;
+  const hasIncumbent = incumbent && featureColumns(incumbent).every((name) => dataset.table.find(name));
+  const section = dataSection(sample, specs.after, hasIncumbent ? incumbent : undefined, lead);
   warnings.push(...dataset.table.reading.notes);
   return section;
 }
@@ -67,7 +81,7 @@ export async function report(options: ReportOptions = {}): Promise<ReportResult>
   const title = subject.specs?.after.model ?? "score";
   const method =
     subject.review.verdict &&
-    "The verdict comes from accounts that the search never saw; an interval above 0 means that the gain is unlikely to be luck. ";
+    "The figures at the top come from accounts that had no part in making the score. A 95% interval is the range that luck in the draw of accounts leaves open. ";
   const page = html`<!doctype html>
 <html lang="en">
 <head>
@@ -79,7 +93,7 @@ export async function report(options: ReportOptions = {}): Promise<ReportResult>
 <style>${new Markup(STYLE)}</style>
 </head>
 <body><main>
-${[summary(subject, title), subject.specs && scorecardSection(subject.specs.after), searchSection(subject), metricsSection(subject), accounts, historySection(runs)]}
+${[summary(subject, title), subject.specs && scorecardSection(subject.specs.after), accounts, metricsSection(subject), searchSection(subject), historySection(runs)]}
 <footer>${method}A score shows what goes with an outcome, not what causes it. Made by gtm-ar from ${subject.run.id}.</footer>
 </main></body>
 </html>

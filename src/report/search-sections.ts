@@ -1,4 +1,5 @@
 // The parts of the report that the journal alone gives.
+
 import { type ByTier, isByTier, METRIC_KEYS } from "../core/evaluator/metrics.js";
 import { weightsOf } from "../core/model/spec.js";
 import { count, grouped } from "../core/words.js";
@@ -6,10 +7,11 @@ import { metricLabel, overallKeys, signed } from "../text/figures.js";
 import { byWeight } from "../text/scorecard.js";
 import { TONES } from "../text/verdict-text.js";
 import type { RunHistory } from "../tuning/journal/history.js";
+import { outcomeWords } from "../tuning/review-view.js";
+import { STATUS_TONES } from "../validation/assessment-view.js";
 import { convergenceChart, type Point, weightsChart } from "./charts.js";
-import { figure, html, type Markup, section, table } from "./markup.js";
+import { change, figure, html, type Markup, section, table } from "./markup.js";
 import type { Subject } from "./subject.js";
-import { change } from "./summary.js";
 
 const MOST_WEIGHTS = 40;
 const MOST_POINTS = 600;
@@ -41,7 +43,7 @@ export function searchSection({ run, chain, review, specs }: Subject): Markup {
   const kept = steps.length - 1;
   steps.push([Math.max(1, trials), run.bestValue]);
   return section(
-    "What changed",
+    "How it was found",
     `${count(trials, "set")} of weights ${trials === 1 ? "was" : "were"} tried, and ${grouped(kept)} kept.`,
     html`<div class="grid">${[
       figure(
@@ -74,8 +76,8 @@ export function metricsSection({ before, after, review: { outcome, metric }, sid
   ]);
   const absent = METRIC_KEYS.filter((key) => !(key in after)).map((key) => metricLabel(key, outcome));
   return section(
-    "The metrics, before and after",
-    `On the ${grouped(after.n_scored ?? 0)} ${side}.${before ? " The grey figure is before." : ""}`,
+    "The metrics",
+    `On the ${grouped(after.n_scored ?? 0)} ${side}.${before ? " The grey figure is the starting spec's." : ""}`,
     table([["By tier", ...tiers], ...tierRows]),
     table([["Overall", ""], ...overall]),
     absent.length > 0 && html`<p class="about">The data has no column for: ${absent.join("; ")}.</p>`,
@@ -87,7 +89,7 @@ export function historySection(runs: readonly RunHistory[]): Markup {
     .slice(-MOST_RUNS)
     .reverse()
     .map(({ id, header, result, metric, trials, wins }) => {
-      const verdict = result?.verdict;
+      const { verdict = null, assessment = null } = result ?? {};
       const what =
         header?.command === "try"
           ? `A change by hand: ${Object.entries(weightsOf(result?.spec ?? header.spec))
@@ -97,14 +99,14 @@ export function historySection(runs: readonly RunHistory[]): Markup {
           : `${count(trials, "trial")}, ${grouped(wins.length)} kept`;
       const detail = [header?.data.name, metricLabel(metric, header?.spec.outcome)].filter(Boolean).join(" · ");
       const interval =
-        verdict?.ci_low === null || !verdict
+        verdict?.ci_low === null || !verdict || assessment?.incumbent === null
           ? ""
           : `${signed(verdict.gain)} (${signed(verdict.ci_low)} to ${signed(verdict.ci_high)})`;
       return [
         html`${id}<br><span class="about">${header?.timestamp.slice(0, 10)}</span>`,
         html`${what.slice(0, LONGEST_NOTE)}<br><span class="about">${detail}</span>${header?.note && html`<br><em>“${header.note.slice(0, LONGEST_NOTE)}”</em>`}`,
         verdict
-          ? html`<b class="toned ${TONES[verdict.decision]}">${verdict.decision.replace("_", " ")}</b><br><span class="about">${interval}</span>`
+          ? html`<b class="toned ${assessment ? STATUS_TONES[assessment.status] : TONES[verdict.decision]}">${outcomeWords({ verdict, assessment })}</b><br><span class="about">${interval}</span>`
           : result || !header
             ? "no verdict"
             : "cut short",
@@ -115,6 +117,6 @@ export function historySection(runs: readonly RunHistory[]): Markup {
     runs.length > MOST_RUNS
       ? `The latest ${MOST_RUNS} of ${grouped(runs.length)} runs.`
       : "Every run in the journal, the latest first.",
-    table([["Run", "What was tried", "Verdict"], ...rows], [0, 1, 2]),
+    table([["Run", "What was tried", "Result"], ...rows], [0, 1, 2]),
   );
 }

@@ -10,6 +10,9 @@ export interface Subject {
   /** The runs that this one continues, oldest first, and itself. */
   chain: RunHistory[];
   specs?: { before: Spec; after: Spec };
+  /** The score in use today: the incumbent column, or the spec that the run was given. */
+  incumbent?: Spec;
+  /** Of the spec that the run was given. */
   before?: Metrics;
   after?: Metrics;
   /** Which accounts the metrics are of. */
@@ -25,12 +28,18 @@ export function subjectOf(run: RunHistory, runs: readonly RunHistory[]): Subject
     before: header.spec,
     after: result?.spec ?? withWeights(header.spec, weightVector(header.spec, run.bestWeights)),
   };
-  const common = { run, review: reviewOf(run), chain, specs };
-  if (result?.holdout_metrics && header?.baseline.holdout)
-    return { ...common, before: header.baseline.holdout, after: result.holdout_metrics, side: "held-out accounts" };
+  const given = header?.fitted ? undefined : header;
+  const common = { run, review: reviewOf(run), chain, specs, incumbent: result?.incumbent?.spec ?? given?.spec };
+  if (result?.holdout_metrics)
+    return {
+      ...common,
+      before: given?.baseline.holdout ?? undefined,
+      after: result.holdout_metrics,
+      side: "held-out accounts",
+    };
   return {
     ...common,
-    before: header?.baseline.search,
+    before: given?.baseline.search,
     after: result?.metrics ?? run.bestMetrics,
     side: "accounts that the search saw",
   };

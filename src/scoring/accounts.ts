@@ -38,7 +38,7 @@ export async function* accountBatches(options: ScoringOptions, specs: readonly S
     if (before === 0) {
       const { roles, guesses } = resolveRoles(table, specs[0], flags, [], ["id_column"]);
       idName = roles.id_column;
-      for (const guess of guesses) table.reading.note(guess);
+      for (const guess of guesses.values()) table.reading.note(guess);
       if (idName === undefined)
         table.reading.note(
           `${table.source} has no id column, so accounts go by their row number; --id-column names one.`,

@@ -1,11 +1,19 @@
 // What `eval` and `compare` show.
 
+import type { Metrics } from "../core/evaluator/metrics.js";
 import { flattenMetrics, isByTier, METRIC_KEYS } from "../core/evaluator/metrics.js";
 import { count, grouped } from "../core/words.js";
 import { unavailableBlocks } from "../data/accounts/unavailable.js";
 import type { Block } from "../text/blocks.js";
 import { metricLabel, metricValue, overallKeys, signed, tierTable } from "../text/figures.js";
 import { verdictBlock } from "../text/verdict-text.js";
+import {
+  assessmentBlocks,
+  concernBlocks,
+  findings,
+  STATUS_TONES,
+  statusSentence,
+} from "../validation/assessment-view.js";
 import type { CompareResult } from "./compare.js";
 import type { Drift, EvaluateResult } from "./evaluate.js";
 import type { TierMovement } from "./movement.js";
@@ -26,17 +34,28 @@ function driftBlocks({ score, features, reference_rows }: Drift): Block[] {
   ];
 }
 
-export function evaluateView({ rows, metrics, unavailable, outcome, drift }: EvaluateResult): Block[] {
-  const overall = [...overallKeys(metrics), "score_mean", "score_std"] as const;
+export function evaluateView(result: EvaluateResult): Block[] {
+  const { metrics, unseen_metrics: unseen, intervals, assessment, unavailable, outcome, drift } = result;
+  const shown = unseen ?? metrics;
+  const rows = ([...overallKeys(shown), "score_mean", "score_std"] as const).map((key) => {
+    const { ci_low: low = null, ci_high: high } = intervals[key] ?? {};
+    return [
+      metricLabel(key, outcome),
+      metricValue(key, shown[key] as number),
+      low === null ? "" : `${metricValue(key, low)} to ${metricValue(key, high)}`,
+      ...(unseen ? [metricValue(key, metrics[key] as number)] : []),
+    ];
+  });
+  const accounts = count(shown.n_scored ?? 0, "account");
   return [
-    { heading: `All ${count(rows, "account")}` },
+    ...(assessment ? assessmentBlocks(assessment, result.verdict, outcome) : []),
     {
-      table: [
-        ["Metric", "Value"],
-        ...overall.map((key) => [metricLabel(key, outcome), metricValue(key, metrics[key] as number)]),
-      ],
+      heading: unseen
+        ? `The ${accounts} that did not tune it`
+        : `All ${accounts}${result.judged_on.can_judge ? "" : ", which tuned it and so flatter it"}`,
     },
-    { table: tierTable(outcome, metrics) },
+    { table: [["Metric", "Value", "95% interval", ...(unseen ? ["On all rows"] : [])], ...rows] },
+    { table: tierTable(outcome, shown) },
     ...unavailableBlocks(unavailable, outcome),
     ...(drift ? driftBlocks(drift) : []),
   ];
@@ -60,15 +79,10 @@ export function movementTable({ cells }: TierMovement): string[][] {
   ];
 }
 
-export function compareView(result: CompareResult, names: readonly string[], isHoldout: boolean): Block[] {
+export function compareView(result: CompareResult, names: readonly string[], mayBeTuned: boolean): Block[] {
   const { metric, outcome, incumbent, candidate, segments, tier_movement: movement } = result;
-  const context = {
-    metric,
-    outcome,
-    subject: "the candidate",
-    against: "the incumbent",
-    accounts: isHoldout ? "held-out accounts" : "accounts",
-  };
+  const { assessment } = result;
+  const context = { metric, outcome, subject: "the candidate", against: assessment.incumbent?.name ?? "the incumbent" };
   const keys = METRIC_KEYS.filter((key) => key in candidate && !isByTier(key) && key !== "n_scored");
   const overall = keys.map((key) => {
     const [old, fresh] = [incumbent[key], candidate[key]] as (number | null)[];
@@ -80,6 +94,11 @@ export function compareView(result: CompareResult, names: readonly string[], isH
       signed(old === null || fresh === null ? null : fresh - old, digits),
     ];
   });
+  const hasSameTiers = Object.keys(incumbent.tier_counts ?? {}).some((tier) => tier in (candidate.tier_counts ?? {}));
+  const apart = (side: string, metrics: Metrics): Block => {
+    const [[, ...tiers], ...rows] = tierTable(outcome, metrics);
+    return { table: [[`${side}, by tier`, ...tiers], ...rows] };
+  };
   const segmentRows = (segments ?? []).map((each) => [
     each.segment,
     grouped(each.accounts),
@@ -90,18 +109,26 @@ export function compareView(result: CompareResult, names: readonly string[], isH
   return [
     { heading: `${names[0]} (incumbent) and ${names[1]} (candidate)` },
     verdictBlock(result.verdict, context, ""),
-    ...(isHoldout
-      ? []
-      : [
+    ...(mayBeTuned
+      ? [
           {
-            text: "If either spec was tuned on these accounts, this flatters it; --holdout 0.25 compares on those that its run held out.",
+            text: "Neither spec records these accounts as having tuned it. If one was tuned on them all the same, this flatters it.",
             tone: "quiet",
           } as const,
-        ]),
+        ]
+      : []),
+    { text: statusSentence(assessment), tone: STATUS_TONES[assessment.status] },
+    ...(result.judged_on.can_judge
+      ? [{ text: findings(assessment, outcome).join(" ") }, ...concernBlocks(assessment.concerns)]
+      : []),
     { table: [["Metric", "Incumbent", "Candidate", "Change"], ...overall] },
-    { table: tierTable(outcome, candidate, incumbent) },
+    ...(hasSameTiers
+      ? [{ table: tierTable(outcome, candidate, incumbent) }]
+      : [apart("Incumbent", incumbent), apart("Candidate", candidate)]),
     ...unavailableBlocks(result.unavailable, outcome),
-    { heading: `Tier movement: ${count(movement.moved, "account")} (${(movement.share * 100).toFixed(1)}%)` },
+    {
+      heading: `Tier movement${hasSameTiers ? `: ${count(movement.moved, "account")} (${(movement.share * 100).toFixed(1)}%)` : ""}`,
+    },
     { table: movementTable(movement) },
     ...(segments
       ? [

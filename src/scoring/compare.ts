@@ -13,15 +13,24 @@ import { withAsOf } from "../data/accounts/as-of.js";
 import { type DataOptions, loadDataset, sampleOf } from "../data/accounts/dataset.js";
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import { checkVerdictOptions, DEFAULT_SEED, tierWarnings, verdictOn } from "../validation/judge.js";
-import { applySplit, checkSplitOptions, splitRule } from "../validation/split.js";
+import type { Assessment } from "../validation/assessment.js";
+import { concernsAbout, doubtsAboutSpec } from "../validation/concerns.js";
+import type { IncumbentOptions } from "../validation/incumbent.js";
+import { incumbentNames, incumbentOf, withTiersLike } from "../validation/incumbent.js";
+import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
+import type { ComparedWith, JudgedOn, Rival } from "../validation/judgement.js";
+import { columnRival, commonSample, judgedOn, judgeSpec, juryNotes } from "../validation/judgement.js";
+import { juryOf } from "../validation/seen.js";
+import { applySplit, checkSplitOptions, hashSplit } from "../validation/split.js";
+import { tierWarnings } from "../validation/tier-health.js";
 import { type TierMovement, tierMovement } from "./movement.js";
 
-export interface CompareOptions extends DataOptions {
-  incumbent: SpecSource;
+export interface CompareOptions extends DataOptions, IncumbentOptions {
+  /** Give this or `incumbentColumn`. */
+  incumbent?: SpecSource;
   candidate: SpecSource;
   metric?: Objective;
-  /** Compares on just the accounts that a run with this share held out. All accounts by default. */
+  /** Compares on just the accounts that a run with this share held out. By default, on all that tuned neither spec. */
   holdout?: number;
   segmentColumn?: string;
   /** Counts date features up to this day (YYYY-MM-DD, or "today"), not to the one in each spec. */
@@ -44,7 +53,7 @@ export interface Segment {
 }
 
 export interface Gate {
-  gate: "not_worse" | "guardrails" | "min_gain" | "max_tier_movement" | "max_segment_drop";
+  gate: "unseen_accounts" | "not_worse" | "guardrails" | "min_gain" | "max_tier_movement" | "max_segment_drop";
   passed: boolean;
   detail: string;
 }
@@ -56,6 +65,10 @@ export interface CompareResult {
   incumbent: Metrics;
   candidate: Metrics;
   verdict: Verdict;
+  compared_with: ComparedWith;
+  /** Of the candidate. */
+  assessment: Assessment;
+  judged_on: JudgedOn;
   tier_movement: TierMovement;
   segments: Segment[] | null;
   gates: Gate[];
@@ -138,59 +151,101 @@ function gatesFor(
   return gates;
 }
 
-/** Two specs side by side on the same accounts, with a verdict and gates. Nothing is written. */
-export async function compare(options: CompareOptions): Promise<CompareResult> {
-  const { segmentColumn, holdout = 0, minGain = 0, seed = DEFAULT_SEED } = options;
+function checkOptions(options: CompareOptions): void {
   if (options.metric !== undefined) parseObjective(options.metric);
   checkVerdictOptions(options);
-  checkSplitOptions({ holdout });
+  checkSplitOptions({ holdout: options.holdout });
   checkNumber("--max-tier-movement", options.maxTierMovement, { min: 0, max: 1 });
   checkNumber("--max-segment-drop", options.maxSegmentDrop, { min: 0 });
-  if (options.maxSegmentDrop !== undefined && segmentColumn === undefined)
+  if (options.maxSegmentDrop !== undefined && options.segmentColumn === undefined)
     throw new InputError("--max-segment-drop has no segments to check.", "Add --segment-column COLUMN.");
-  const specs = [(await loadSpec(options.incumbent)).spec, (await loadSpec(options.candidate)).spec].map((spec) =>
-    withAsOf(spec, options.asOf),
-  );
-  const [before, after] = specs;
-  const dataset = await loadDataset(options, specs, [segmentColumn]);
+  if ((options.incumbent ?? options.incumbentColumn) === undefined)
+    throw new InputError(
+      "compare has nothing to set the spec against.",
+      "Give two specs, or one and --incumbent-column COLUMN.",
+    );
+}
+
+/** Two scores side by side on the accounts that tuned neither, with a verdict and gates. Nothing is written. */
+export async function compare(options: CompareOptions): Promise<CompareResult> {
+  checkOptions(options);
+  const { segmentColumn, incumbentColumn, holdout = 0, minGain = 0, seed = DEFAULT_SEED } = options;
+  const sources =
+    incumbentColumn === undefined ? [options.incumbent as SpecSource, options.candidate] : [options.candidate];
+  const specs = (await Promise.all(sources.map(loadSpec))).map(({ spec }) => withAsOf(spec, options.asOf));
+  const after = specs[specs.length - 1];
+  const dataset = await loadDataset(options, specs, [segmentColumn, ...incumbentNames(options)]);
   const objective = chooseObjective(dataset, options);
   requireGuardrailColumns(dataset, after);
-  const sample = sampleOf(
+  const jury = juryOf(
     dataset,
-    holdout > 0 ? applySplit(dataset, splitRule(dataset, { holdout })).holdout : undefined,
+    holdout > 0 ? applySplit(dataset, hashSplit(dataset, holdout)).holdout : dataset.decided,
+    specs,
   );
-  requireObjectiveValue(dataset, sample, objective);
+  requireObjectiveValue(dataset, sampleOf(dataset), objective);
 
-  const [incumbent, candidate] = specs.map((spec) => measure(sample, spec));
-  const isSame =
-    JSON.stringify([before.features, before.intercept, before.max_score]) ===
-    JSON.stringify([after.features, after.intercept, after.max_score]);
-  const verdict = verdictOn({
-    sample,
+  const metrics = measure(jury.sample, after);
+  const rival: Rival =
+    incumbentColumn === undefined
+      ? { kind: "spec", name: "the incumbent", spec: specs[0] }
+      : columnRival(
+          withTiersLike(
+            incumbentOf(dataset, sampleOf(dataset), objective, incumbentColumn),
+            jury.sample,
+            after,
+            metrics,
+          ),
+        );
+  const before = rival.spec;
+  const arithmetic = ({ features, intercept, max_score }: Spec): string =>
+    JSON.stringify([features, intercept, max_score]);
+  const unchanged = arithmetic(before) === arithmetic(after) ? "the two specs give the same scores" : undefined;
+  const concerns = concernsAbout(dataset, after, doubtsAboutSpec(sampleOf(dataset), after, objective));
+  const { verdict, assessment, warnings } = judgeSpec({
+    jury,
     objective,
-    before,
-    after,
-    metrics: candidate,
+    spec: after,
+    metrics,
+    rival,
     minGain,
     seed,
-    unchanged: isSame ? "the two specs give the same scores" : undefined,
+    concerns,
+    unchanged,
   });
+
+  const sample = commonSample(jury.sample, rival);
+  if (sample.rows.length === 0)
+    throw new InputError(
+      `${dataset.table.source}: no account is left to compare on.`,
+      "Use more accounts, or another --holdout.",
+    );
   const movement = tierMovement(sample, before, after);
-  const segments = segmentColumn === undefined ? null : segmentsOf(sample, segmentColumn, specs, objective);
-  const gates = gatesFor(options, verdict, after.guardrails && describeBroken(after, candidate), movement, segments);
+  const segments = segmentColumn === undefined ? null : segmentsOf(sample, segmentColumn, [before, after], objective);
+  const gates = gatesFor(options, verdict, after.guardrails && describeBroken(after, metrics), movement, segments);
+  if (jury.unfit) gates.unshift({ gate: "unseen_accounts", passed: false, detail: jury.unfit });
+  if (incumbentColumn !== undefined && options.incumbent !== undefined)
+    warnings.push("--incumbent-column is the incumbent, so the first spec is not used.");
   const outcome = dataset.roles.outcome ?? "retention";
   return {
     metric: objective,
     rows: sample.rows.length,
     outcome,
-    incumbent,
-    candidate,
+    incumbent: measure(sample, before),
+    candidate: sample.rows.length === jury.sample.rows.length ? metrics : measure(sample, after),
     verdict,
+    compared_with: rival.kind,
+    assessment,
+    judged_on: judgedOn(jury),
     tier_movement: movement,
     segments,
     gates,
     passed: gates.every(({ passed }) => passed),
     unavailable: dataset.unavailable,
-    warnings: [...dataset.table.reading.notes, ...tierWarnings({ ...after, outcome }, candidate, objective)],
+    warnings: [
+      ...dataset.table.reading.notes,
+      ...juryNotes(jury),
+      ...warnings,
+      ...tierWarnings({ ...after, outcome }, metrics, objective),
+    ],
   };
 }

@@ -1,5 +1,6 @@
 import { measure } from "../core/evaluator/evaluator.js";
-import type { Metrics } from "../core/evaluator/metrics.js";
+import type { Metrics, Objective } from "../core/evaluator/metrics.js";
+import { isAuc, OBJECTIVES, parseObjective } from "../core/evaluator/metrics.js";
 import { featureValues } from "../core/model/features.js";
 import { scoreRows } from "../core/model/score.js";
 import { featureColumns, type Spec } from "../core/model/spec.js";
@@ -7,14 +8,29 @@ import type { Table } from "../core/model/table.js";
 import { allRows } from "../core/numbers.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import { stabilityIndex } from "../core/stats/drift.js";
+import type { Verdict } from "../core/stats/verdict.js";
 import { withAsOf } from "../data/accounts/as-of.js";
+import type { Dataset } from "../data/accounts/dataset.js";
 import { type DataOptions, loadDataset, named, sampleOf } from "../data/accounts/dataset.js";
+import { chooseObjective } from "../data/accounts/objective.js";
 import { type Data, readTable } from "../data/formats/read.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import { tierWarnings } from "../validation/judge.js";
+import type { Assessment, Estimate } from "../validation/assessment.js";
+import { assess, estimateOf } from "../validation/assessment.js";
+import { concernsAbout, doubtsAboutSpec } from "../validation/concerns.js";
+import type { IncumbentOptions } from "../validation/incumbent.js";
+import { incumbentNames, incumbentOf, withTiersLike } from "../validation/incumbent.js";
+import { DEFAULT_SEED } from "../validation/judge.js";
+import type { JudgedOn } from "../validation/judgement.js";
+import { columnRival, judgedOn, judgeSpec, juryNotes } from "../validation/judgement.js";
+import type { Jury } from "../validation/seen.js";
+import { juryOf } from "../validation/seen.js";
+import { tierWarnings } from "../validation/tier-health.js";
 
-export interface EvaluateOptions extends DataOptions {
+export interface EvaluateOptions extends DataOptions, IncumbentOptions {
   spec: SpecSource;
+  /** What the assessment goes by; the AUC by default. */
+  metric?: Objective;
   /** Older data to measure drift against. It needs no outcomes. */
   reference?: Data;
   /** Counts date features in `data` up to this day (YYYY-MM-DD, or "today"), not to the one in the spec. */
@@ -30,7 +46,18 @@ export interface Drift {
 
 export interface EvaluateResult {
   rows: number;
+  /** On all rows, also those that tuned the spec. */
   metrics: Metrics;
+  /** On the accounts that had no part in making the spec. Null where the data has no outcome to judge by. */
+  assessment: Assessment | null;
+  judged_on: JudgedOn;
+  /** The metrics of those accounts, where they are not all. */
+  unseen_metrics: Metrics | null;
+  /** The 95% interval of each objective on those accounts. */
+  intervals: Record<string, Estimate>;
+  /** Against `incumbentColumn`; null without it. */
+  verdict: Verdict | null;
+  compared_with: "column" | null;
   /** Each metric that is left out, to the column that it lacks. */
   unavailable: Record<string, string>;
   /** Each outcome column that has blanks, to how many. */
@@ -39,6 +66,8 @@ export interface EvaluateResult {
   drift: Drift | null;
   warnings: string[];
 }
+
+const MOST_RESAMPLED = 100_000;
 
 /** Each table comes with its own copy of the spec, since their date features may count up to different days. */
 function driftBetween(reference: [Table, Spec], current: [Table, Spec]): Drift {
@@ -55,28 +84,97 @@ function driftBetween(reference: [Table, Spec], current: [Table, Spec]): Drift {
   };
 }
 
-/** Every metric of one spec, on all rows. */
+function intervalsOf(
+  { sample, unfit }: Jury,
+  spec: Spec,
+  metrics: Metrics,
+  known: Estimate | undefined,
+): Record<string, Estimate> {
+  const intervals: Record<string, Estimate> = {};
+  for (const metric of unfit ? [] : OBJECTIVES.filter((each) => typeof metrics[each] === "number")) {
+    const twin = isAuc(metric) && !sample.outcomes.churned && known && isAuc(known.metric);
+    // A resampled interval of very many accounts is slow, and too narrow to matter.
+    if (known?.metric !== metric && !twin && sample.rows.length > MOST_RESAMPLED) continue;
+    const { value, ci_low, ci_high, chance } =
+      known && (known.metric === metric || twin) ? known : estimateOf(sample, metric, spec, DEFAULT_SEED);
+    intervals[metric] = { metric, value, ci_low, ci_high, chance };
+  }
+  return intervals;
+}
+
+/** The objective that was asked for, or else the first that these accounts have a value of. */
+function objectiveFor(dataset: Dataset, metrics: Metrics, options: EvaluateOptions): Objective | undefined {
+  const isAsked = options.metric !== undefined || options.incumbentColumn !== undefined;
+  if (isAsked || typeof metrics.auc_roc_retain === "number") return chooseObjective(dataset, options);
+  return OBJECTIVES.find((each) => typeof metrics[each] === "number");
+}
+
+function judged(
+  dataset: Dataset,
+  jury: Jury,
+  spec: Spec,
+  metrics: Metrics,
+  objective: Objective,
+  flag: string | undefined,
+): { verdict: Verdict | null; assessment: Assessment; warnings: string[] } {
+  const all = sampleOf(dataset);
+  const dossier = {
+    jury,
+    objective,
+    spec,
+    metrics,
+    seed: DEFAULT_SEED,
+    concerns: concernsAbout(dataset, spec, doubtsAboutSpec(all, spec, objective)),
+  };
+  if (flag === undefined) return { verdict: null, assessment: assess(dossier), warnings: [] };
+  const rival = columnRival(withTiersLike(incumbentOf(dataset, all, objective, flag), jury.sample, spec, metrics));
+  return judgeSpec({ ...dossier, rival, minGain: 0 });
+}
+
+/** Every metric of one spec on all rows, and its assessment on those that did not tune it. */
 export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult> {
+  if (options.metric !== undefined) parseObjective(options.metric);
   const { spec: stated } = await loadSpec(options.spec);
-  const spec = withAsOf(stated, options.asOf);
-  const dataset = await loadDataset(options, [spec]);
+  const dated = withAsOf(stated, options.asOf);
+  const dataset = await loadDataset(options, [dated], incumbentNames(options));
   const { table, unavailable, blanks, roles } = dataset;
+  const outcome = roles.outcome ?? "retention";
+  const measurable = Object.entries(dated.guardrails ?? {}).filter(([key]) => !(key.split(".")[0] in unavailable));
+  const spec: Spec = { ...dated, outcome, guardrails: Object.fromEntries(measurable) };
   const metrics = measure(sampleOf(dataset), spec);
+  const jury = juryOf(dataset, dataset.decided, [spec]);
+  const unseen = jury.reused > 0 && !jury.unfit ? measure(jury.sample, spec) : null;
+  const objective = objectiveFor(dataset, metrics, options);
+  const judgement = objective && judged(dataset, jury, spec, unseen ?? metrics, objective, options.incumbentColumn);
   const reference =
     options.reference === undefined
       ? undefined
       : await readTable(options.reference, { ...options, wants: named(featureColumns(spec)) });
   const drift = reference ? driftBetween([reference, stated], [table, spec]) : null;
-  const measurable = Object.entries(spec.guardrails ?? {}).filter(([key]) => !(key.split(".")[0] in unavailable));
-  const broken = describeBroken({ ...spec, guardrails: Object.fromEntries(measurable) }, metrics).map(
-    (phrase) => `A guardrail is broken: ${phrase}.`,
-  );
-  const outcome = roles.outcome ?? "retention";
   const warnings = [
     ...table.reading.notes,
     ...(reference?.reading.notes ?? []),
-    ...tierWarnings({ ...spec, outcome }, metrics),
-    ...broken,
+    ...juryNotes(jury),
+    ...(unseen
+      ? ["The metrics of all rows include accounts that tuned the spec, and so flatter it; the assessment does not."]
+      : []),
+    ...(judgement?.warnings ?? []),
+    ...tierWarnings(spec, metrics),
+    ...describeBroken(spec, metrics).map((phrase) => `A guardrail is broken: ${phrase}.`),
   ];
-  return { rows: table.rows, metrics, unavailable, blank_outcomes: blanks, outcome, drift, warnings };
+  return {
+    rows: table.rows,
+    metrics,
+    assessment: judgement?.assessment ?? null,
+    judged_on: judgedOn(jury),
+    unseen_metrics: unseen,
+    intervals: intervalsOf(jury, spec, unseen ?? metrics, judgement?.assessment.objective),
+    verdict: judgement?.verdict ?? null,
+    compared_with: judgement?.verdict ? "column" : null,
+    unavailable,
+    blank_outcomes: blanks,
+    outcome,
+    drift,
+    warnings,
+  };
 }

@@ -6,7 +6,8 @@ export type Tone = "good" | "bad" | "unsure" | "quiet";
 export type Block =
   | { heading: string }
   | { text: string; tone?: Tone }
-  | { list: string[] }
+  /** `bullets` marks each item on a terminal too, for items that are sentences. */
+  | { list: string[]; bullets?: boolean }
   /** The first row is the header. The columns in `left` hold words; the rest hold numbers. */
   | { table: string[][]; left?: number[] }
   /** Shown as it is, in a fixed-width font. */

@@ -108,3 +108,14 @@ export function significant(value: number | null): string {
 export function pValueText(p: number | null): string {
   return p === null ? NO_VALUE : p < 0.0001 ? "<0.0001" : p.toFixed(4);
 }
+
+/** A share as a whole percentage. Only none is 0%, and only all is 100%. */
+export function wholePercent(share: number): string {
+  const rounded = Math.round(share * 100);
+  return rounded === 0 && share > 0 ? "under 1%" : rounded === 100 && share < 1 ? "over 99%" : `${rounded}%`;
+}
+
+/** Two places, or three where two would make the figure look like a mark that it is held against. */
+export function besideMarks(value: number, ...marks: number[]): string {
+  return value.toFixed(marks.some((mark) => mark.toFixed(2) === value.toFixed(2)) ? 3 : 2);
+}

@@ -27,7 +27,8 @@ const FEATURE_KEYS: (keyof Feature)[] = [
 /** Characters that end a line, or that YAML or a terminal would not take as they are. */
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\ufeff\ufffe\uffff\u202a-\u202e\u2066-\u2069]/gu;
 
-function scalar(value: string | number): string {
+function scalar(value: string | number | boolean | null): string {
+  if (value === null || typeof value === "boolean") return String(value);
   // YAML 1.1, which Python reads, takes 1e-7 for text but 1.0e-7 for a number, and takes Yes and No for booleans.
   if (typeof value === "number") return String(value).replace(/^(-?\d)e/, "$1.0e");
   if (/^[A-Za-z_][\w./-]*( [\w./-]+)*$/.test(value) && !/^(y|n|yes|no|on|off|true|false|null)$/i.test(value))
@@ -57,9 +58,18 @@ function comment(text: string, indent = ""): string {
   return `${indent}# ${text.replace(UNPRINTABLE, " ")}`.trimEnd();
 }
 
+function wrapped(text: string): string[] {
+  return text.length <= LINE_WIDTH + 8
+    ? [text]
+    : Array.from(text.matchAll(/\S.{0,115}(?= |$)|\S+/gs), ([line]) => line);
+}
+
+const TUNED_ON_NOTE =
+  "Recognises the accounts that made this spec, so that they never judge it. It holds no ids. Leave it as it is.";
+
 /** The keys in reading order, with the long ones last. */
 function ordered(spec: Spec): Spec {
-  const { model, version, max_score, intercept, features, tiers, guardrails, ...roles } = spec;
+  const { model, version, max_score, intercept, features, tiers, guardrails, tuned_on, ...roles } = spec;
   const tidy = Object.entries(features).map(([name, feature]) => [
     name,
     Object.fromEntries(FEATURE_KEYS.filter((key) => feature[key] !== undefined).map((key) => [key, feature[key]])),
@@ -74,13 +84,15 @@ function ordered(spec: Spec): Spec {
       features: Object.fromEntries(tidy),
       tiers,
       guardrails,
+      tuned_on,
     }),
   );
 }
 
 export function specToYaml(spec: Spec, comments: SpecComments = {}): string {
-  const lines = (comments.top ?? []).map((text) => comment(text));
-  for (const [key, value] of Object.entries(ordered(spec))) {
+  const lines = (comments.top ?? []).flatMap(wrapped).map((text) => comment(text));
+  const { tuned_on: records, ...rest } = ordered(spec);
+  for (const [key, value] of Object.entries(rest)) {
     if (!["features", "tiers", "guardrails"].includes(key) || Object.keys(value).length === 0) {
       lines.push(...entry(key, value, ""));
       continue;
@@ -92,9 +104,11 @@ export function specToYaml(spec: Spec, comments: SpecComments = {}): string {
     }
   }
   if (comments.bottom) lines.push("", ...comments.bottom.map((text) => comment(text)));
+  if (records?.length)
+    lines.push("", comment(TUNED_ON_NOTE), "tuned_on:", ...records.map((record) => `  - ${flow(record)}`));
   return `${lines.join("\n")}\n`;
 }
 
-export function specToJson(spec: Spec): string {
-  return `${JSON.stringify(ordered(spec), null, 2)}\n`;
+export function specToJson(spec: Spec, comments?: readonly string[]): string {
+  return `${JSON.stringify({ $comment: comments, ...ordered(spec) }, null, 2)}\n`;
 }

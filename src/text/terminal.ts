@@ -51,7 +51,8 @@ export async function toTerminal(blocks: readonly Block[], { colour, width }: Sc
     const gap = isTight && !(previous && "heading" in block) ? "" : "\n";
     if ("heading" in block) return gap + paint.bold(printable(block.heading));
     if ("text" in block) return gap + (block.tone ? tones[block.tone] : String)(wrap(block.text, ""));
-    if ("list" in block) return gap + block.list.map((item) => `  ${wrap(item, "    ")}`).join("\n");
+    if ("list" in block)
+      return gap + block.list.map((item) => `  ${block.bullets ? "- " : ""}${wrap(item, "    ")}`).join("\n");
     if ("verbatim" in block)
       return (
         gap +

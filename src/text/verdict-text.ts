@@ -1,63 +1,51 @@
 import { isAuc } from "../core/evaluator/metrics.js";
 import type { Decision, Verdict } from "../core/stats/verdict.js";
-import { grouped } from "../core/words.js";
+import { count } from "../core/words.js";
 import type { Block, Tone } from "./blocks.js";
-import { metricLabel, type Outcome, signed } from "./figures.js";
-
+import type { Outcome } from "./figures.js";
+import { metricLabel, signed } from "./figures.js";
 export interface VerdictContext {
   metric: string;
   outcome: Outcome;
-  /** What is judged, and against what: "the new weights", "equal weights". */
+  /** What is judged, and against what: "this change", "the starting spec". */
   subject: string;
   against: string;
-  /** What the accounts are: "held-out accounts". */
-  accounts: string;
 }
 
 export const TONES: Record<Decision, Tone> = { adopt: "good", keep_incumbent: "bad", inconclusive: "unsure" };
-const OPENINGS: Record<Decision, string> = {
-  adopt: "Adopt",
-  keep_incumbent: "Keep the incumbent",
-  inconclusive: "Inconclusive",
+/** A verdict says only which of two scores is the better. Whether one may be shipped is the assessment's to say. */
+export const VERDICT_WORDS: Record<Decision, string> = {
+  adopt: "Better",
+  keep_incumbent: "Not better",
+  inconclusive: "Not clearly better",
 };
 
-export function runContext(
-  metric: string,
-  outcome: Outcome | undefined,
-  comparedWith: "spec" | "equal_weights",
-  command = "run",
-): VerdictContext {
-  const against = comparedWith === "equal_weights" ? "equal weights" : "the starting spec";
-  return {
-    metric,
-    outcome: outcome ?? "retention",
-    subject: command === "try" ? "this change" : "the best spec",
-    against,
-    accounts: "held-out accounts",
-  };
-}
-
+/** `from` is the value of the score that it is set against, where that is worth saying. */
 export function verdictSentence(
   { decision, gain, ci_low, ci_high, reasons, accounts }: Verdict,
-  context: VerdictContext,
+  { metric, outcome, subject, against }: VerdictContext,
+  from: number | null = null,
 ): string {
-  const label = metricLabel(context.metric, context.outcome).replace(/^Revenue/, "revenue");
+  const label = isAuc(metric) ? "the AUC" : metricLabel(metric, outcome).replace(/^Revenue/, "revenue");
   const interval = ci_low === null ? "" : ` (95% interval ${signed(ci_low)} to ${signed(ci_high)})`;
+  const start = from === null ? "" : ` from ${from.toFixed(2)},`;
   const move =
     gain === null
       ? `cannot be measured by ${label}`
       : gain === 0
         ? `leaves ${label} as it is`
-        : `${gain > 0 ? "raises" : "lowers"} ${label} by ${Math.abs(gain).toFixed(4)}${interval}`;
-  const counted = isAuc(context.metric) ? "" : context.metric === "tier_separation" ? " with an LTV" : " that pay";
-  const finding = `on ${grouped(accounts)} ${context.accounts}${counted}, compared with ${context.against}, ${context.subject} ${move}`;
-  return `${OPENINGS[decision]}: ${finding}${decision === "adopt" ? "" : `; ${reasons.join(", and ")}`}.`;
+        : `${gain > 0 ? "raises" : "lowers"} ${label}${start} by ${Math.abs(gain).toFixed(4)}${interval}`;
+  const counted = isAuc(metric) ? "" : metric === "tier_separation" ? " with an LTV" : " that pay";
+  const why = decision === "adopt" ? "" : `; ${reasons.join(", and ")}`;
+  return `${VERDICT_WORDS[decision]} than ${against}: on ${count(accounts, "account")}${counted}, ${subject} ${move}${why}.`;
 }
 
 export function verdictBlock(verdict: Verdict | null, context: VerdictContext, whyNone: string): Block {
-  return verdict
-    ? { text: verdictSentence(verdict, context), tone: TONES[verdict.decision] }
-    : { text: `No verdict: ${whyNone}.`, tone: "unsure" };
+  return verdict ? { text: verdictSentence(verdict, context), tone: TONES[verdict.decision] } : untestedBlock(whyNone);
+}
+
+export function untestedBlock(why: string): Block {
+  return { text: `Not tested: ${why}.`, tone: "unsure" };
 }
 
 export const NO_HOLDOUT = "nothing was held out, and a search always gains on the rows that it saw";

@@ -6,6 +6,7 @@ import { writeAtomically } from "../io/atomic-file.js";
 import { freeName, refuseToOverwrite, withFile } from "../io/files.js";
 import { describeFeature } from "../text/scorecard.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
+import { concernsAbout } from "../validation/concerns.js";
 import { prepare, type Setup, type SetupOptions } from "./setup.js";
 
 export interface InitOptions extends Omit<SetupOptions, "spec"> {
@@ -62,7 +63,10 @@ export async function init(options: InitOptions): Promise<InitResult> {
   if (out !== undefined) refuseToOverwrite(out, [options.data, options.holdoutData]);
   const setup = await prepare({ ...options, spec: undefined });
   const points = Object.fromEntries([...(setup.points ?? [])].map(([name, value]) => [name, Math.round(value) + 0]));
-  const warnings = setup.warnings();
+  const warnings = [
+    ...setup.warnings(),
+    ...concernsAbout(setup.dataset, setup.spec, setup.doubts).map(({ message }) => message),
+  ];
   if (out !== undefined) {
     const text = /\.json$/i.test(out) ? specToJson(setup.spec) : commentedYaml(setup, points);
     // A spec that is already there may hold someone's edits.

@@ -1,15 +1,21 @@
 // What a journal remembers that bears on a new run.
 
-import { type Weights, weightsOf, weightVector } from "../core/model/spec.js";
+import { EVALUATOR_VERSION } from "../core/evaluator/evaluator.js";
+import type { Spec } from "../core/model/spec.js";
+import { featureColumns, type Weights, weightsOf, weightVector } from "../core/model/spec.js";
 import { clamp } from "../core/numbers.js";
 import { fingerprint, Tried } from "../core/search/tried.js";
-import type { SplitRecord } from "../validation/split.js";
-import { keptApart } from "../validation/split.js";
+import { footprintOf } from "../validation/footprint.js";
+import { hasJudgedBefore, keptApart, unseenRows } from "../validation/seen.js";
 import type { History, RunHistory } from "./journal/history.js";
 import type { RunLine } from "./journal/records.js";
+import type { Setup } from "./setup.js";
 
 /** What makes two runs one search. */
-export type Identity = Pick<RunLine, "evaluator_version" | "metric" | "spec" | "data" | "split" | "fresh">;
+export type Identity = Pick<
+  RunLine,
+  "evaluator_version" | "metric" | "spec" | "data" | "split" | "fresh" | "fitted" | "footprints"
+>;
 
 export interface Memory {
   lastRun: number;
@@ -22,23 +28,32 @@ export interface Memory {
   bests: { id: string; weights: Weights }[];
   /** The best weights of runs on other data, the latest first. */
   carried: number[][];
-  /** How many verdicts this holdout has given. */
-  looks: number;
+  /** What this holdout has been asked: one `questionKey` for each verdict that it has given. */
+  asked: string[];
   warnings: string[];
 }
 
 const MOST_CARRIED = 5;
 
-export function emptyMemory(): Memory {
+export function identityOf(
+  { dataset, objective, spec, split, search, jury, later, points }: Setup,
+  fresh: boolean,
+): Identity {
+  const { name, sha256, table, roles } = dataset;
+  const { sheet, decimal, dateOrder } = table.reading.options;
+  const columns = featureColumns(spec);
   return {
-    lastRun: 0,
-    lastExperiment: 0,
-    trials: 0,
-    tried: new Tried(),
-    bests: [],
-    carried: [],
-    looks: 0,
-    warnings: [],
+    evaluator_version: EVALUATOR_VERSION,
+    metric: objective,
+    spec,
+    fitted: points !== undefined,
+    fresh,
+    data: { name, sha256, rows: table.rows, columns: roles, read: { sheet, decimal, dateOrder } },
+    split,
+    footprints: {
+      search: footprintOf(dataset, search.rows, objective, []),
+      holdout: jury ? footprintOf(later ?? dataset, jury.sample.rows, objective, columns) : null,
+    },
   };
 }
 
@@ -53,26 +68,45 @@ function searchKey({ evaluator_version, metric, spec, data, split }: Identity): 
   return canonical([
     evaluator_version,
     metric,
-    spec,
+    { ...spec, tuned_on: undefined },
     data.sha256,
     data.columns,
     data.read,
-    { ...split, name: undefined },
+    { ...split, name: undefined, columns: undefined },
   ]);
 }
 
-/** Holdouts of different shares of one file overlap, so they count as one. */
-function holdoutKey(sha256: string, split: SplitRecord): string {
-  return split.kind === "file" ? split.sha256 : `${sha256} ${split.kind}`;
+/** Two verdicts with the same key set the same two rankings against each other. */
+export function questionKey(metric: string, rival: Spec, spec: Spec): string {
+  return canonical([metric, ...[rival, spec].map(({ features, intercept }) => [features, intercept])]);
 }
 
-function carriedWeights(runs: readonly RunHistory[], { spec, data, split }: Identity, warnings: string[]): number[][] {
+/** The count follows the accounts. A run with no footprints is known by its file, of which any two holdouts overlap. */
+function sharesHoldout({ footprints, data, split }: RunLine, { dataset, later, jury, split: now }: Setup): boolean {
+  if (!jury) return false;
+  if (footprints?.holdout && hasJudgedBefore(footprints.holdout, later ?? dataset, jury.sample.rows)) return true;
+  return (
+    split.kind === now.kind && (split.kind === "file" ? split.sha256 === later?.sha256 : data.sha256 === dataset.sha256)
+  );
+}
+
+function carriedWeights(
+  runs: readonly RunHistory[],
+  { spec, dataset, later, jury, split }: Setup,
+  warnings: string[],
+): number[][] {
   const names = Object.keys(weightsOf(spec)).sort().join("\n");
   const alike = runs.filter(
     ({ header, bestId, bestWeights }) =>
-      header && bestId && header.data.sha256 !== data.sha256 && Object.keys(bestWeights).sort().join("\n") === names,
+      header && bestId && header.data.sha256 !== dataset.sha256 && Object.keys(bestWeights).sort().join("\n") === names,
   );
-  const safe = alike.filter(({ header }) => keptApart((header as RunLine).split, split));
+  const safe = alike.filter(
+    ({ header }) =>
+      header &&
+      keptApart(header.split, split, { dataset, searched: header.footprints?.search }) &&
+      // That run's own start may have come from yet other accounts.
+      (!jury || unseenRows(later ?? dataset, jury.sample.rows, [header.spec]).length === jury.sample.rows.length),
+  );
   if (safe.length < alike.length) {
     const ids = alike.filter((run) => !safe.includes(run)).map(({ id }) => id);
     warnings.push(
@@ -89,7 +123,23 @@ function carriedWeights(runs: readonly RunHistory[], { spec, data, split }: Iden
 }
 
 /** `remembersTrials` is false where the caller goes on from nothing, and needs only the ids and the looks. */
-export async function recall(path: string, identity: Identity, remembersTrials: boolean): Promise<Memory> {
+export async function recall(
+  path: string | undefined,
+  setup: Setup,
+  identity: Identity,
+  remembersTrials: boolean,
+): Promise<Memory> {
+  if (path === undefined)
+    return {
+      lastRun: 0,
+      lastExperiment: 0,
+      trials: 0,
+      tried: new Tried(),
+      bests: [],
+      carried: [],
+      asked: [],
+      warnings: [],
+    };
   const { readHistory } = await import("./journal/history.js");
   const key = searchKey(identity);
   const names = Object.keys(identity.spec.features);
@@ -115,10 +165,11 @@ export async function recall(path: string, identity: Identity, remembersTrials: 
   const latest = searches.at(-1);
   const contenders = search.filter((run) => run === latest || run.header?.command === "try");
   const startedFresh = !remembersTrials || searches[0]?.header?.fresh;
-  const sameHoldout = ({ header, result }: RunHistory): boolean =>
-    Boolean(header && result?.verdict) &&
-    holdoutKey((header as RunLine).data.sha256, (header as RunLine).split) ===
-      holdoutKey(identity.data.sha256, identity.split);
+  const asked = runs.flatMap(({ header, result }) =>
+    header && result?.verdict && sharesHoldout(header, setup)
+      ? questionKey(header.metric, result.incumbent?.spec ?? header.spec, result.spec)
+      : [],
+  );
   return {
     lastRun,
     lastExperiment,
@@ -128,8 +179,8 @@ export async function recall(path: string, identity: Identity, remembersTrials: 
     bests: contenders.flatMap(({ bestId, bestWeights }) =>
       bestId === null ? [] : { id: bestId, weights: bestWeights },
     ),
-    carried: startedFresh ? [] : carriedWeights(runs, identity, latest ? [] : warnings),
-    looks: runs.filter(sameHoldout).length,
+    carried: startedFresh ? [] : carriedWeights(runs, setup, latest ? [] : warnings),
+    asked,
     warnings,
   };
 }

@@ -1,11 +1,12 @@
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
-import type { Spec } from "../core/model/spec.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { freeName, isAnInput, isSamePath } from "../io/files.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
+import { assessmentLines } from "../validation/assessment-view.js";
+import type { Conclusion } from "./conclusion.js";
 import { DEFAULT_JOURNAL } from "./journal/records.js";
-import type { JournalOptions } from "./run-types.js";
+import type { JournalOptions, RunOptions, RunResult } from "./run-types.js";
 import type { SetupOptions } from "./setup.js";
 
 /** The path, or the next free name where the path is one of the command's own inputs. */
@@ -30,6 +31,26 @@ export function refuseSamePath(journal: string | undefined, spec: string | undef
   );
 }
 
-export function writeSpec(path: string, spec: Spec, heading: string): void {
-  writeAtomically(path, /\.json$/i.test(path) ? specToJson(spec) : specToYaml(spec, { top: [heading] }));
+/** The spec, with what is known of it at its head. `origin` says where it came from. */
+export function writeSpec(
+  path: string,
+  { spec, verdict, assessment, concerns }: Conclusion["line"],
+  origin: string,
+): void {
+  const top = [
+    ...assessmentLines(assessment, verdict, concerns, spec.outcome ?? "retention"),
+    `${origin} An edit makes the lines above out of date.`,
+  ];
+  writeAtomically(path, /\.json$/i.test(path) ? specToJson(spec, top) : specToYaml(spec, { top }));
+}
+
+export function outputFiles(options: RunOptions, specIsJson: boolean, warnings: string[]): RunResult["files"] {
+  const journal = journalPath(options, warnings);
+  const { outputDir } = options;
+  const spec =
+    outputDir === undefined
+      ? undefined
+      : outputPath(join(outputDir, `best_spec.${specIsJson ? "json" : "yaml"}`), options, warnings);
+  refuseSamePath(journal, spec);
+  return { journal: journal ?? null, spec: spec ?? null };
 }

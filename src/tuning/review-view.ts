@@ -2,7 +2,9 @@ import asciichart from "asciichart";
 import { count, grouped } from "../core/words.js";
 import type { Block } from "../text/blocks.js";
 import { metricChange, metricLabel, metricValue, tierTable } from "../text/figures.js";
-import { NO_HOLDOUT, runContext, verdictBlock } from "../text/verdict-text.js";
+import type { VerdictContext } from "../text/verdict-text.js";
+import { NO_HOLDOUT, VERDICT_WORDS, verdictBlock } from "../text/verdict-text.js";
+import { assessmentBlocks, concernBlocks, STATUS_WORDS } from "../validation/assessment-view.js";
 import type { DiffResult, ReviewResult, RunReview } from "./review.js";
 import type { VerifyResult } from "./verify.js";
 
@@ -55,6 +57,20 @@ function describeRun({ run_id, command, timestamp, data, trials, wins }: RunRevi
   return `${run_id}${origin}${timestamp ? `, ${timestamp.slice(0, 16).replace("T", " ")} UTC` : ""}: ${count(trials, "trial")}${source}${data.rows === null ? "" : ` (${count(data.rows, "account")})`}, ${count(wins, "win")}`;
 }
 
+/** For the verdict of a run that has no assessment. */
+export function plainContext({ metric, outcome, command, compared_with }: RunReview): VerdictContext {
+  const against = compared_with === "equal_weights" ? "equal weights" : "the starting spec";
+  return { metric, outcome, subject: command === "try" ? "this change" : "the best spec", against };
+}
+
+/** A word or two on how a run came out. */
+export function outcomeWords({ assessment, verdict }: Pick<RunReview, "assessment" | "verdict">): string {
+  const compared = verdict && (!assessment || assessment.incumbent) ? [VERDICT_WORDS[verdict.decision]] : [];
+  return (
+    [...(assessment ? [STATUS_WORDS[assessment.status]] : []), ...compared].join(", ").toLowerCase() || "not tested"
+  );
+}
+
 function runBlocks(run: RunReview, inFull: boolean): Block[] {
   const { metric, outcome, baseline, best, worse } = run;
   const weights = Object.entries(best.weights).sort(([, a], [, b]) => Math.abs(b) - Math.abs(a));
@@ -62,6 +78,9 @@ function runBlocks(run: RunReview, inFull: boolean): Block[] {
   const isUpstream = run.command === "upstream";
   return [
     { heading: describeRun(run) },
+    ...(run.assessment
+      ? assessmentBlocks(run.assessment, run.verdict, outcome)
+      : [verdictBlock(run.verdict, plainContext(run), WHY_NO_VERDICT[run.status]), ...concernBlocks(run.concerns)]),
     ...(run.note === null ? [] : [{ text: `Note: ${run.note}` }]),
     {
       text: `${metricLabel(metric, outcome)} (${metric}) on the search rows: ${metricChange(metric, baseline.value, best.value)}; ${origin}${run.continued_from ? `; continues ${run.continued_from}` : ""}.`,
@@ -86,7 +105,6 @@ function runBlocks(run: RunReview, inFull: boolean): Block[] {
             ),
           },
         ]),
-    verdictBlock(run.verdict, runContext(metric, outcome, run.compared_with, run.command), WHY_NO_VERDICT[run.status]),
   ];
 }
 
@@ -96,7 +114,7 @@ export function reviewView({ runs }: ReviewResult, inFull: boolean): Block[] {
     .slice(0, -MOST_IN_FULL)
     .map(
       (run) =>
-        `${describeRun(run)}; ${run.metric} ${metricChange(run.metric, run.baseline.value, run.best.value)}; ${run.verdict?.decision ?? "no verdict"}${run.note ? `; ${run.note}` : ""}`,
+        `${describeRun(run)}; ${run.metric} ${metricChange(run.metric, run.baseline.value, run.best.value)}; ${outcomeWords(run)}${run.note ? `; ${run.note}` : ""}`,
     );
   return [
     ...(earlier.length > 0 ? [{ heading: "Earlier runs (--run ID shows one in full)" }, { list: earlier }] : []),

@@ -2,6 +2,8 @@ import { flattenMetrics, type Metrics } from "../core/evaluator/metrics.js";
 import { describeChanges, type Weights } from "../core/model/spec.js";
 import { tiersFromTop } from "../core/model/tiers.js";
 import type { Verdict } from "../core/stats/verdict.js";
+import type { Assessment, Concern } from "../validation/assessment.js";
+import type { ComparedWith } from "../validation/judgement.js";
 import { type FoundTrial, findRun, findTrials } from "./journal/find.js";
 import { type RunHistory, readHistory, type Win } from "./journal/history.js";
 import { DEFAULT_JOURNAL } from "./journal/records.js";
@@ -30,7 +32,7 @@ export interface RunReview {
   data: { name: string | null; sha256: string | null; rows: number | null };
   note: string | null;
   continued_from: string | null;
-  compared_with: "spec" | "equal_weights";
+  compared_with: ComparedWith;
   status: "finished" | "exhausted" | "interrupted" | "cut_short";
   trials: number;
   wins: number;
@@ -41,10 +43,15 @@ export interface RunReview {
   /** The other metrics that got worse. For an upstream run, since its first win. */
   worse: MetricChange[];
   verdict: Verdict | null;
+  /** Null with no holdout, and for a run that recorded none. */
+  assessment: Assessment | null;
+  concerns: Concern[];
 }
 
 export interface ReviewResult {
   runs: RunReview[];
+  /** That of the latest search among `runs`. */
+  assessment: Assessment | null;
   corrupt_lines: number[];
   warnings: string[];
 }
@@ -87,7 +94,7 @@ export function reviewOf(run: RunHistory): RunReview {
     data: { name: header?.data.name ?? null, sha256: header?.data.sha256 ?? null, rows: run.rows ?? null },
     note: header?.note ?? null,
     continued_from: header?.continues?.run_id ?? null,
-    compared_with: header?.fitted ? "equal_weights" : "spec",
+    compared_with: result?.incumbent ? "column" : header?.fitted ? "equal_weights" : "spec",
     status: result || run.isUpstream ? (result?.stopped ?? "finished") : "cut_short",
     trials: run.trials,
     wins: run.wins.length,
@@ -96,6 +103,8 @@ export function reviewOf(run: RunHistory): RunReview {
     winning_trials: run.wins,
     worse: before && metrics ? worsened(before, metrics, run.metric, topTier) : [],
     verdict: result?.verdict ?? null,
+    assessment: result?.assessment ?? null,
+    concerns: result?.concerns ?? [],
   };
 }
 
@@ -103,7 +112,8 @@ export function reviewOf(run: RunHistory): RunReview {
 export async function review({ journal = DEFAULT_JOURNAL, run }: ReviewOptions = {}): Promise<ReviewResult> {
   const { runs, damagedLines, warnings } = readHistory(journal);
   const chosen = run === undefined ? runs : [findRun(journal, runs, run)];
-  return { runs: chosen.map(reviewOf), corrupt_lines: damagedLines, warnings };
+  const assessment = chosen.length === 0 ? null : (findRun(journal, chosen).result?.assessment ?? null);
+  return { runs: chosen.map(reviewOf), assessment, corrupt_lines: damagedLines, warnings };
 }
 
 export interface DiffResult {

@@ -1,8 +1,10 @@
 import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import type { Spec, Weights } from "../core/model/spec.js";
 import type { Verdict } from "../core/stats/verdict.js";
+import type { Assessment, Concern } from "../validation/assessment.js";
 import type { VerdictOptions } from "../validation/judge.js";
-import type { Measured, Stopped } from "./journal/records.js";
+import type { ComparedWith } from "../validation/judgement.js";
+import type { FreshFit, Measured, Stopped } from "./journal/records.js";
 import type { SetupOptions } from "./setup.js";
 
 export interface JournalOptions extends VerdictOptions {
@@ -10,6 +12,8 @@ export interface JournalOptions extends VerdictOptions {
   journal?: string;
   /** The folder for journal.jsonl and the best spec. */
   outputDir?: string;
+  /** Leaves cut-offs that have no `share` where they are. By default they move, so that each tier keeps about its size. */
+  keepCutoffs?: boolean;
   /** Why this was done, for the journal. */
   note?: string;
 }
@@ -50,8 +54,15 @@ export interface RunResult {
   baseline: Measured;
   best: Measured;
   verdict: Verdict | null;
+  /** May it be shipped? Null with no holdout. */
+  assessment: Assessment | null;
+  /** The assessment's concerns; with no holdout, those that need none. */
+  concerns: Concern[];
   /** What the verdict compares with. */
-  compared_with: "spec" | "equal_weights";
+  compared_with: ComparedWith;
+  /** Whether the starting spec was fitted here, and not given. */
+  fitted: boolean;
+  fresh_fit: FreshFit | null;
   /** How many verdicts this holdout has given in this journal, this one included. */
   holdout_looks: number;
   /** Each weight's 95% range over resamples; null for an interrupted run. */

@@ -6,7 +6,16 @@ import { unavailableBlocks } from "../data/accounts/unavailable.js";
 import type { Block } from "../text/blocks.js";
 import { metricChange, metricLabel, type Outcome, overallKeys, tierTable } from "../text/figures.js";
 import { byWeight, describeFeature, isFaint } from "../text/scorecard.js";
-import { NO_HOLDOUT, runContext, verdictBlock } from "../text/verdict-text.js";
+import { NO_HOLDOUT, untestedBlock, verdictBlock } from "../text/verdict-text.js";
+import {
+  assessmentBlocks,
+  concernBlocks,
+  nextStep,
+  STATUS_TONES,
+  STATUS_WORDS,
+  statusSentence,
+} from "../validation/assessment-view.js";
+import { freshFitSentence } from "./fresh-fit.js";
 import type { InitResult } from "./init.js";
 import type { Measured } from "./journal/records.js";
 import type { RunResult } from "./run-types.js";
@@ -19,7 +28,7 @@ function overallTable(before: Measured, after: Measured, objective: string, outc
     metricLabel(key, outcome),
     ...sides.map((side) => metricChange(key, before[side]?.[key] as number, after[side]?.[key] as number)),
   ]);
-  return { table: [["Baseline → new", ...head], ...rows] };
+  return { table: [[before === after ? "Metric" : "Start → new", ...head], ...rows] };
 }
 
 function byTier(outcome: Outcome, after: Measured, before?: Measured): Block {
@@ -30,7 +39,7 @@ function byTier(outcome: Outcome, after: Measured, before?: Measured): Block {
 }
 
 /** Long lists of weights go in two columns, to keep a run to one screen. */
-function weightsTable({ baseline, spec, weight_ranges: ranges }: RunResult): Block {
+function weightsTable({ spec, weight_ranges: ranges }: RunResult, baseline: Measured): Block {
   const rows = byWeight(spec).map(([name, feature]) => {
     const { weight } = feature;
     const old = baseline.weights[name];
@@ -64,14 +73,12 @@ function weightNotes({ spec, weight_ranges }: RunResult): Block[] {
 }
 
 function looksBlock(looks: number): Block[] {
-  return looks > 0
-    ? [{ text: `This holdout has been looked at ${looks === 1 ? "once" : `${looks} times`}.`, tone: "quiet" }]
-    : [];
+  return looks > 1 ? [{ text: `This holdout has been looked at ${looks} times.`, tone: "quiet" }] : [];
 }
 
 function excludedBlocks(excluded: Record<string, string>): Block[] {
   const notable = Object.entries(excluded).filter(
-    ([, reason]) => !/^(an outcome|the id|not in the spec|left out with)/.test(reason),
+    ([, reason]) => !/^(an outcome|the id|the account|not in the spec|left out with)/.test(reason),
   );
   const list = notable.slice(0, 12).map(([name, reason]) => `${name}: ${reason}`);
   return list.length === 0
@@ -83,36 +90,61 @@ function excludedBlocks(excluded: Record<string, string>): Block[] {
 }
 
 export function runView(result: RunResult, source: string, next: string): Block[] {
-  const { baseline, best, metric, spec, files } = result;
+  const { baseline, best, metric, spec, files, assessment, verdict, fresh_fit: fresh } = result;
   const outcome = spec.outcome ?? "retention";
   const whyNone =
     result.stopped === "interrupted" ? "the run was interrupted; the same command goes on from here" : NO_HOLDOUT;
+  // Equal weights are only where the search began, so nobody needs to see them.
+  const before = result.fitted ? best : baseline;
   return [
+    ...(assessment
+      ? assessmentBlocks(assessment, verdict, outcome)
+      : [untestedBlock(whyNone), ...concernBlocks(result.concerns)]),
+    ...(fresh ? [{ text: freshFitSentence(fresh, metric) }] : []),
     {
       heading: `${result.run_id}: ${count(result.trials, "trial")} for ${metric} on ${source} (${count(result.rows, "account")}), ${grouped(result.wins)} kept, in ${result.search_seconds.toFixed(2)} s`,
     },
-    overallTable(baseline, best, metric, outcome),
-    weightsTable(result),
+    overallTable(before, best, metric, outcome),
+    weightsTable(result, before),
     ...weightNotes(result),
     byTier(outcome, best),
     ...excludedBlocks(result.excluded),
     ...unavailableBlocks(result.unavailable, outcome),
-    verdictBlock(result.verdict, runContext(metric, outcome, result.compared_with), whyNone),
-    ...looksBlock(result.verdict ? result.holdout_looks : 0),
+    ...looksBlock(verdict ? result.holdout_looks : 0),
+    ...(assessment
+      ? [
+          {
+            text: `${STATUS_WORDS[assessment.status]}. ${nextStep(assessment, verdict)}`,
+            tone: STATUS_TONES[assessment.status],
+          },
+        ]
+      : []),
     { text: `Wrote ${files.spec} and ${files.journal}. Next:` },
     { verbatim: next },
   ];
 }
 
 export function tryView(result: TryResult, next: string): Block[] {
-  const { baseline, candidate, metric } = result;
+  const { baseline, candidate, metric, assessment, verdict } = result;
   const outcome = result.spec.outcome ?? "retention";
+  const context = {
+    metric,
+    outcome,
+    subject: "this change",
+    against: assessment?.incumbent?.name ?? "the starting spec",
+  };
   return [
     { heading: `${result.experiment_id}: ${result.changes.join(", ")}` },
     ...(result.note === null ? [] : [{ text: `Note: ${result.note}` }]),
+    verdictBlock(verdict, context, "nothing was held out"),
+    ...(assessment
+      ? [
+          { text: statusSentence(assessment), tone: STATUS_TONES[assessment.status] },
+          ...concernBlocks(assessment.concerns),
+        ]
+      : []),
     overallTable(baseline, candidate, metric, outcome),
     byTier(outcome, candidate, baseline),
-    verdictBlock(result.verdict, runContext(metric, outcome, "spec", "try"), "nothing was held out"),
     ...looksBlock(result.holdout_looks),
     {
       text: `Journaled in ${result.files.journal}.${result.files.spec ? ` Wrote ${result.files.spec}.` : " To get this spec:"}`,

@@ -1,93 +1,143 @@
-import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Metrics } from "../core/evaluator/metrics.js";
 import { toMetrics } from "../core/evaluator/metrics.js";
 import { Regression } from "../core/fit/regression.js";
 import { featureRanges } from "../core/model/score.js";
+import type { Spec } from "../core/model/spec.js";
 import { describeChanges, weightsOf, weightVector, withWeights } from "../core/model/spec.js";
+import { hasShares } from "../core/model/tiers.js";
 import { checkChoice, checkNumber } from "../core/options.js";
-import { describeBroken, GuardrailCheck } from "../core/search/guardrails.js";
+import { describeBroken } from "../core/search/guardrails.js";
 import { headroomTest } from "../core/search/headroom.js";
 import type { Proposal } from "../core/search/proposals.js";
-import { beats, climb, type SearchTrial, standingReader } from "../core/search/search.js";
+import { climb, type SearchTrial } from "../core/search/search.js";
 import { fingerprint } from "../core/search/tried.js";
 import { count } from "../core/words.js";
 import { AtomicFile } from "../io/atomic-file.js";
+import { concernWarnings } from "../validation/concerns.js";
 import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
-import type { RunLine, Stopped } from "./journal/records.js";
-import { journalPath, outputPath, refuseSamePath, writeSpec } from "./outputs.js";
+import { conclude } from "./conclusion.js";
+import { keepsTierSizes } from "./cutoffs.js";
+import { freshFit } from "./fresh-fit.js";
+import { Recorder } from "./journal/recorder.js";
+import type { Stopped } from "./journal/records.js";
+import type { Identity, Memory } from "./memory.js";
+import { identityOf, recall } from "./memory.js";
+import { outputFiles, writeSpec } from "./outputs.js";
+import type { Start } from "./resume.js";
+import { continuingNote, resume } from "./resume.js";
 import type { RunOptions, RunResult, Trial } from "./run-types.js";
-import { Session } from "./session.js";
 import { prepare } from "./setup.js";
 import { defaultThreads, startWorkers } from "./threads.js";
+import { Workbench } from "./workbench.js";
 
 const DEFAULT_TRIALS = 2000;
 const MOST_TRIALS = 100_000_000;
 /** How often the search lets a signal or a progress bar have a turn, and hands its lines to the journal. */
 const SLICE_MILLISECONDS = 40;
 
+function guardrailNotes(spec: Spec, before: Metrics, after: Metrics): string[] {
+  const [was, is] = [before, after].map((metrics) => describeBroken(spec, metrics).join("; "));
+  if (is) return [`The search could not meet every guardrail: ${is}.`];
+  return was ? [`The starting spec broke a guardrail (${was}); the best one meets them all.`] : [];
+}
+
+function checkRunOptions(options: RunOptions): void {
+  checkVerdictOptions(options);
+  checkNumber("--n", options.n, { min: 0, max: MOST_TRIALS, whole: true });
+  checkNumber("--threads", options.threads, { min: 1, max: 64, whole: true });
+  checkChoice("--journal-metrics", options.journalMetrics ?? "all", ["all", "wins"]);
+}
+
 /** A search under way. */
 class Run {
   private readonly regression: Regression;
-  private trials: Generator<SearchTrial, void> | undefined;
-  private best: readonly number[];
-  private bestValue = Number.NaN;
-  private sliceEnd = 0;
-  private started = 0;
+  private readonly trials: Generator<SearchTrial, void>;
+  private readonly started: number;
+  private best: Pick<Start, "weights" | "value">;
+  private sliceEnd: number;
 
+  /** Writes the run's first line. */
   private constructor(
-    private readonly session: Session,
-    private readonly options: RunOptions,
-    private readonly total: number,
+    private readonly bench: Workbench,
+    private readonly recorder: Recorder,
+    private readonly memory: Memory,
+    identity: Identity,
+    private readonly options: RunOptions & { n: number; seed: number },
     private readonly files: RunResult["files"],
+    private readonly notes: string[],
   ) {
-    const { search, spec, objective } = session.setup;
-    this.best = weightVector(spec);
-    this.regression = new Regression(search, spec, objective);
+    const { search, spec, objective } = bench.setup;
+    const { seed, note, keepCutoffs = false } = options;
+    const { tried, carried, trials: index } = memory;
+    this.regression = new Regression(search, spec, objective, hasShares(spec) || keepsTierSizes(bench, keepCutoffs));
+    tried.add(fingerprint(weightVector(spec)));
+    const { continues, ...best } = resume(bench, memory);
+    this.best = best;
+    if (continues) notes.push(continuingNote(continues));
+    const fitted = this.regression.proposals().map((weights): Proposal => ({ kind: "regression", weights }));
+    const openings = [...carried.map((weights): Proposal => ({ kind: "earlier_best", weights })), ...fitted];
+    const fits = headroomTest(spec, featureRanges(search.table, spec), fitted, this.regression.cutoffsMove);
+    this.report();
+    recorder.begin(
+      memory,
+      { command: "run", ...identity, seed, baseline: bench.baseline, continues, note },
+      bench.evaluator.slots,
+    );
+    const measureLosers = options.journalMetrics !== "wins";
+    this.trials = climb(
+      {
+        judge: bench.evaluator,
+        spec,
+        objective,
+        seed,
+        best: best.weights,
+        index,
+        tried,
+        openings,
+        fits,
+        measureLosers,
+      },
+      options.n,
+    );
+    this.started = performance.now();
+    this.sliceEnd = this.started + SLICE_MILLISECONDS;
   }
 
   static async start(options: RunOptions): Promise<Run> {
-    checkVerdictOptions(options);
-    checkNumber("--n", options.n, { min: 0, max: MOST_TRIALS, whole: true });
-    checkNumber("--threads", options.threads, { min: 1, max: 64, whole: true });
-    checkChoice("--journal-metrics", options.journalMetrics ?? "all", ["all", "wins"]);
-    const setup = await prepare(options);
-    const renamed: string[] = [];
-    const journal = journalPath(options, renamed);
-    const spec =
-      options.outputDir === undefined
-        ? undefined
-        : outputPath(join(options.outputDir, `best_spec.${setup.specIsJson ? "json" : "yaml"}`), options, renamed);
-    refuseSamePath(journal, spec);
+    checkRunOptions(options);
+    const setup = await prepare(options, true);
+    const notes: string[] = [];
+    const files = outputFiles(options, setup.specIsJson, notes);
     const {
       n = DEFAULT_TRIALS,
       seed = DEFAULT_SEED,
-      minGain = 0,
       fresh = false,
       threads = defaultThreads(setup.search.rows.length, n),
-      note,
     } = options;
-    const session = new Session(setup, { command: "run", journal, seed, minGain, fresh, threads, note });
-    session.warnings.push(...renamed);
+    const bench = new Workbench(setup, threads);
+    let recorder: Recorder | undefined;
     try {
-      startWorkers(session.evaluator);
-      const run = new Run(session, options, n, { journal: journal ?? null, spec: spec ?? null });
+      startWorkers(bench.evaluator);
       // A folder that cannot take the spec should fail now, not after the search.
-      if (spec !== undefined) new AtomicFile(spec).discard();
-      await session.open();
-      run.begin(seed);
-      return run;
+      if (files.spec !== null) new AtomicFile(files.spec).discard();
+      recorder = await Recorder.open(files.journal ?? undefined);
+      const identity = identityOf(setup, fresh);
+      const memory = await recall(recorder.history, setup, identity, !fresh);
+      return new Run(bench, recorder, memory, identity, { ...options, n, seed }, files, [...notes, ...memory.warnings]);
     } catch (error) {
-      session.close();
+      bench.evaluator.releaseLanes();
+      recorder?.close();
       throw error;
     }
   }
 
   /** Makes and journals one trial. Undefined once there are no more, or the run is aborted. */
   next(): SearchTrial | undefined {
-    const step = this.options.signal?.aborted ? undefined : this.trials?.next();
+    const step = this.options.signal?.aborted ? undefined : this.trials.next();
     if (!step || step.done) return undefined;
-    this.session.record(step.value);
-    if (step.value.won) [this.best, this.bestValue] = [step.value.weights, step.value.variantValue];
+    this.recorder.record(step.value);
+    if (step.value.won) this.best = { weights: step.value.weights, value: step.value.variantValue };
     return step.value;
   }
 
@@ -96,16 +146,16 @@ class Run {
   }
 
   async pause(): Promise<void> {
-    this.session.flush();
+    this.recorder.flush();
     this.report();
     await nextTurn();
     this.sliceEnd = performance.now() + SLICE_MILLISECONDS;
   }
 
   describe({ kind, from, weights, baselineValue, variantValue, won, broken, values }: SearchTrial): Trial {
-    const { spec, objective } = this.session.setup;
+    const { spec, objective } = this.bench.setup;
     return {
-      experiment_id: this.session.lastExperimentId,
+      experiment_id: this.recorder.lastExperimentId,
       kind,
       baseline_value: baselineValue,
       variant_value: variantValue,
@@ -113,126 +163,82 @@ class Run {
       changes: describeChanges(Object.keys(spec.features), from, weights),
       guardrails_broken: [...(broken ?? [])],
       weights_snapshot: weightsOf(withWeights(spec, weights)),
-      metrics: values ? toMetrics(this.session.evaluator.slots, values) : { [objective]: variantValue },
+      metrics: values ? toMetrics(this.bench.evaluator.slots, values) : { [objective]: variantValue },
     };
   }
 
   /** `abandoned` says that the caller stopped asking for trials. */
   finish(abandoned = false): RunResult {
-    const { session, options, files, total } = this;
-    const { dataset, objective, spec, points, excluded } = session.setup;
-    session.flush();
+    const { bench, recorder, memory, options, files } = this;
+    const { setup, baseline } = bench;
+    const { seed, minGain = 0, keepCutoffs = false } = options;
+    recorder.flush();
     const seconds = (performance.now() - this.started) / 1000;
-    const { trials, wins, memory, warnings } = session;
-    const stopped: Stopped | null =
-      abandoned || options.signal?.aborted ? "interrupted" : trials < total ? "exhausted" : null;
-    if (stopped === "exhausted")
-      warnings.push(
-        `Stopped after ${count(trials, "trial")}: there are no more weight vectors within the bounds; every one has been tried.`,
-      );
-
-    const conclusion = session.conclude(this.best, stopped);
-    const { measured, verdict } = conclusion;
-    const [brokenBefore, brokenAfter] = [session.baseline, measured].map(({ search }) =>
-      describeBroken(spec, search).join("; "),
-    );
-    if (brokenAfter) warnings.push(`The search could not meet every guardrail: ${brokenAfter}.`);
-    else if (brokenBefore)
-      warnings.push(`The starting spec broke a guardrail (${brokenBefore}); the best one meets them all.`);
-    const spans =
-      stopped === "interrupted" ? undefined : this.regression.ranges(this.best, options.seed ?? DEFAULT_SEED);
+    const { trials, wins, runId } = recorder;
+    const isInterrupted = abandoned || Boolean(options.signal?.aborted);
+    const stopped: Stopped | null = isInterrupted ? "interrupted" : trials < options.n ? "exhausted" : null;
+    const conclusion = conclude(bench, this.best.weights, {
+      seed,
+      minGain,
+      keepCutoffs,
+      asked: memory.asked,
+      isInterrupted,
+    });
+    const { spec, measured, line } = conclusion;
+    const warnings = [
+      // Before the fresh fit, whose notes on columns that the spec does not use would be noise.
+      ...setup.warnings(),
+      ...this.notes,
+      ...recorder.warnings,
+      ...(stopped === "exhausted"
+        ? [
+            `Stopped after ${count(trials, "trial")}: there are no more weight vectors within the bounds; every one has been tried.`,
+          ]
+        : []),
+      ...conclusion.warnings,
+      ...guardrailNotes(spec, baseline.search, measured.search),
+      ...concernWarnings(line.concerns),
+    ];
+    const spans = isInterrupted ? undefined : this.regression.ranges(this.best.weights, seed);
     const ranges = spans ? Object.fromEntries(Object.keys(spec.features).map((name, i) => [name, spans[i]])) : null;
-    session.finish(conclusion, stopped, ranges);
-    if (files.spec)
-      writeSpec(
-        files.spec,
-        conclusion.spec,
-        `The best spec of ${session.runId}, for ${objective}. Verdict: ${verdict?.decision ?? "none"}.`,
-      );
+    const fresh = isInterrupted || setup.points ? null : freshFit(setup, spec, seed);
+    recorder.finish({ stopped, ...line, fresh_fit: fresh, weight_ranges: ranges });
+    if (files.spec) writeSpec(files.spec, line, `The best spec of ${runId}, for ${setup.objective}.`);
     return {
-      run_id: session.runId,
-      metric: objective,
-      rows: dataset.table.rows,
+      run_id: runId,
+      metric: setup.objective,
+      rows: setup.dataset.table.rows,
       trials,
       wins,
       search_seconds: seconds,
-      baseline: session.baseline,
+      assessment: line.assessment,
+      concerns: line.concerns,
+      baseline,
       best: measured,
-      verdict,
-      compared_with: points ? "equal_weights" : "spec",
-      holdout_looks: memory.looks + Number(verdict !== null),
+      verdict: line.verdict,
+      compared_with: conclusion.comparedWith,
+      fitted: setup.points !== undefined,
+      fresh_fit: fresh,
+      holdout_looks: memory.asked.length + Number(line.verdict !== null),
       weight_ranges: ranges,
       continued_from: memory.previous ?? null,
       stopped,
-      spec: conclusion.spec,
-      unavailable: dataset.unavailable,
-      excluded,
-      warnings: [...session.setup.warnings(), ...warnings],
+      spec,
+      unavailable: setup.dataset.unavailable,
+      excluded: setup.excluded,
+      warnings,
       files,
     };
   }
 
   close(): void {
-    this.session.close();
+    this.bench.evaluator.releaseLanes();
+    this.recorder.close();
   }
 
   private report(): void {
-    this.options.onProgress?.({
-      trials: this.session.trials,
-      total: this.total,
-      wins: this.session.wins,
-      best: this.bestValue,
-    });
-  }
-
-  /** Takes up the best of what the journal remembers, and says where that came from. */
-  private resume(): RunLine["continues"] {
-    const { evaluator, memory, setup, warnings } = this.session;
-    const standingOf = standingReader(
-      evaluator.slots,
-      setup.objective,
-      new GuardrailCheck(setup.spec, evaluator.slots),
-    );
-    let standing = standingOf(evaluator.test([this.best])[0]);
-    let bestId: string | null = null;
-    for (const { id, weights } of memory.bests) {
-      const vector = weightVector(setup.spec, weights);
-      const contender = standingOf(evaluator.test([vector])[0]);
-      if (beats(contender, standing)) [this.best, standing, bestId] = [vector, contender, id];
-    }
-    this.bestValue = standing.value;
-    if (memory.previous === undefined) return null;
-    const from = bestId === null ? "the starting weights" : `its best, ${bestId}`;
-    warnings.push(
-      `Continuing ${memory.previous} from ${from}, after ${count(memory.trials, "earlier trial")}; --fresh starts over.`,
-    );
-    return {
-      run_id: memory.previous,
-      experiment_id: bestId,
-      weights: weightsOf(withWeights(setup.spec, this.best)),
-      value: standing.value,
-      trials: memory.trials,
-    };
-  }
-
-  private begin(seed: number): void {
-    const { session } = this;
-    const { spec, objective, search } = session.setup;
-    const { tried, carried, trials: index } = session.memory;
-    tried.add(fingerprint(this.best));
-    const continues = this.resume();
-    const fitted = this.regression.proposals().map((weights): Proposal => ({ kind: "regression", weights }));
-    const openings = [...carried.map((weights): Proposal => ({ kind: "earlier_best", weights })), ...fitted];
-    const fits = headroomTest(spec, featureRanges(search.table, spec), fitted);
-    this.report();
-    session.begin(continues);
-    const measureLosers = this.options.journalMetrics !== "wins";
-    this.trials = climb(
-      { judge: session.evaluator, spec, objective, seed, best: this.best, index, tried, openings, fits, measureLosers },
-      this.total,
-    );
-    this.started = performance.now();
-    this.sliceEnd = this.started + SLICE_MILLISECONDS;
+    const { trials, wins } = this.recorder;
+    this.options.onProgress?.({ trials, total: this.options.n, wins, best: this.best.value });
   }
 }
 

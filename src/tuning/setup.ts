@@ -3,23 +3,37 @@
 import { InputError } from "../core/errors.js";
 import type { Sample } from "../core/evaluator/freeze.js";
 import { isAuc, type Objective, parseObjective } from "../core/evaluator/metrics.js";
+import type { Doubt } from "../core/fit/choose-columns.js";
 import { type FittedSpec, fitSpec } from "../core/fit/fit-spec.js";
 import { featureColumns, ROLES, type Spec } from "../core/model/spec.js";
 import { checkNumber } from "../core/options.js";
-import { count, quote } from "../core/words.js";
+import { quote, quoteList } from "../core/words.js";
 import {
   type DataOptions,
   type Dataset,
   loadDataset,
+  named,
   requireMetric,
   sampleOf,
   withRoles,
 } from "../data/accounts/dataset.js";
+import { periodColumn } from "../data/accounts/groups.js";
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
 import { ROLE_FACTS } from "../data/accounts/roles.js";
+import type { Data } from "../data/formats/read.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
+import { sizeOfFile } from "../io/files.js";
+import { shellWord } from "../text/blocks.js";
+import type { Concern } from "../validation/assessment.js";
+import { doubtsAboutSpec } from "../validation/concerns.js";
+import type { Incumbent, IncumbentOptions } from "../validation/incumbent.js";
+import { incumbentNames, incumbentOf, looksLikeIncumbent, twinsOf } from "../validation/incumbent.js";
+import { daysLater } from "../validation/later-dates.js";
+import { laterSplit, ownPart } from "../validation/later-period.js";
+import type { Jury } from "../validation/seen.js";
+import { divide, withTunedOn } from "../validation/seen.js";
 import type { SplitRecord } from "../validation/split.js";
-import { applySplit, checkSplitOptions, repeatedRows, type SplitOptions, splitRule } from "../validation/split.js";
+import { applySplit, checkSplitOptions, type SplitOptions, splitRule } from "../validation/split.js";
 
 export interface FitOptions {
   /** The most two-condition rules; 8 by default. */
@@ -30,7 +44,7 @@ export interface FitOptions {
   include?: readonly string[];
 }
 
-export interface SetupOptions extends DataOptions, SplitOptions, FitOptions {
+export interface SetupOptions extends DataOptions, SplitOptions, FitOptions, IncumbentOptions {
   spec?: SpecSource;
   /** The objective; `auc_roc_retain` by default. */
   metric?: Objective;
@@ -45,17 +59,41 @@ export interface Setup {
   points?: Map<string, number>;
   split: SplitRecord;
   search: Sample;
-  holdout?: Sample;
+  /** The file that the jury is from, where that is another. */
+  later?: Dataset;
+  jury?: Jury;
+  incumbent?: Incumbent;
+  /** The columns that may not be features, each with its reason. */
+  reserved: ReadonlyMap<string, string>;
+  doubts: Doubt[];
+  /** What is wrong with the split. */
+  concerns: Concern[];
   excluded: Record<string, string>;
   /** Everything worth a warning so far. Reading a column can add to it, so ask late. */
   warnings(): string[];
 }
 
-const DEFAULT_MAX_RULES = 8;
+export const DEFAULT_MAX_RULES = 8;
 
 /** The columns that are not up for being features, with the reason for each. */
-function reservedColumns({ table, roles }: Dataset, options: SetupOptions): Map<string, string> {
+function reservedColumns(
+  { table, roles }: Dataset,
+  search: Sample,
+  incumbent: Incumbent | undefined,
+  options: SetupOptions,
+): Map<string, string> {
   const reserved = new Map<string, string>();
+  const isWanted = named(options.include ?? []);
+  if (roles.group_column !== undefined) {
+    const period = periodColumn(table, table.require(roles.group_column, "--group-column"));
+    if (period && !isWanted(period.name)) reserved.set(period.name, "the period of each of an account's rows");
+    reserved.set(roles.group_column, "the account");
+  }
+  if (incumbent) {
+    for (const twin of twinsOf(incumbent, search))
+      if (!isWanted(twin)) reserved.set(twin, "the score in use today, in another form");
+    reserved.set(incumbent.column, "the score in use today");
+  }
   for (const name of options.exclude ?? [])
     reserved.set(table.require(name, "--exclude").name, "left out with --exclude");
   if (options.timeColumn !== undefined)
@@ -68,8 +106,13 @@ function reservedColumns({ table, roles }: Dataset, options: SetupOptions): Map<
   return reserved;
 }
 
-function fitTo(dataset: Dataset, search: Sample, objective: Objective, options: SetupOptions): FittedSpec {
-  const reserved = reservedColumns(dataset, options);
+function fitTo(
+  dataset: Dataset,
+  search: Sample,
+  objective: Objective,
+  reserved: ReadonlyMap<string, string>,
+  options: SetupOptions,
+): FittedSpec {
   const include = (options.include ?? []).map((name) => dataset.table.require(name, "--include").name);
   const clash = include.find((name) => reserved.has(name));
   if (clash !== undefined)
@@ -92,65 +135,85 @@ function fitTo(dataset: Dataset, search: Sample, objective: Objective, options: 
   });
 }
 
-async function laterPeriod(
+/** The later file is read by the roles that the first one has. */
+async function readLater(
   options: SetupOptions,
   dataset: Dataset,
-  spec: Spec,
   objective: Objective,
+  given: Spec | undefined,
 ): Promise<Dataset> {
-  const later = await loadDataset({ ...options, data: options.holdoutData as string, exclude: undefined }, [spec]);
-  if (later.sha256 === dataset.sha256)
-    throw new InputError(
-      `${later.table.source} holds the same data as ${dataset.table.source}, so it cannot judge the search.`,
-      "Give --holdout-data a later period.",
-    );
+  const roles = withRoles({ ...given, features: given?.features ?? {} } as Spec, dataset);
+  const flags = { ...options, data: options.holdoutData as Data, exclude: undefined, open: undefined };
+  const later = await loadDataset(flags, [roles], given && isLarge(flags.data) ? incumbentNames(options) : "all");
   requireMetric(later, objective, `the objective ${objective}`);
-  requireGuardrailColumns(later, spec);
-  const repeated = repeatedRows(dataset, later, spec, objective);
-  if (repeated > later.table.rows / 10) {
-    later.table.reading.note(
-      `${count(repeated, "row")} of ${later.table.source} have the same id, score and outcome as in ${dataset.table.source}. The search has seen those, so the verdict flatters it; keep only the later period's rows.`,
-    );
-  }
   return later;
 }
 
-export async function prepare(options: SetupOptions): Promise<Setup> {
+/** Past this, a run with a spec reads only the columns that it needs, and so cannot say what others would add. */
+const LARGE_BYTES = 64 * 2 ** 20;
+
+function isLarge(data: Data): boolean {
+  return typeof data === "string" && (sizeOfFile(data) ?? 0) > LARGE_BYTES;
+}
+
+function suggestIncumbent({ table }: Dataset, reserved: ReadonlyMap<string, string>): void {
+  const alike = table.columns.filter((column) => !reserved.has(column.name) && looksLikeIncumbent(column, table.rows));
+  if (alike.length === 0) return;
+  table.reading.note(
+    `${quoteList(alike.map(({ name }) => name))} ${alike.length > 1 ? "look" : "looks"} like the score that you use today. To see whether the new one beats it, and to keep it out of the new one, add --incumbent-column ${shellWord(alike[0].name)}`,
+  );
+}
+
+function checkOptions(options: SetupOptions): void {
   if (options.metric !== undefined) parseObjective(options.metric);
   checkSplitOptions(options);
   checkNumber("--max-rules", options.maxRules, { min: 0, max: 50, whole: true });
-  const given = options.spec === undefined ? undefined : await loadSpec(options.spec);
-  if (given && (options.linear || options.maxRules !== undefined || options.include?.length)) {
+  if (options.spec !== undefined && (options.linear || options.maxRules !== undefined || options.include?.length)) {
     throw new InputError(
       "--linear, --max-rules and --include shape a fitted spec, but --spec gives one.",
       "Drop them, or drop --spec.",
     );
   }
-  const dataset = await loadDataset(options, given ? [given.spec] : [], [options.timeColumn]);
+}
+
+/** `readsAll` also reads the columns that a given spec leaves out, unless the file is large. */
+export async function prepare(options: SetupOptions, readsAll = false): Promise<Setup> {
+  checkOptions(options);
+  const given = options.spec === undefined ? undefined : await loadSpec(options.spec);
+  const specs = given ? [given.spec] : [];
+  const also = readsAll && !isLarge(options.data) ? "all" : [options.timeColumn, ...incumbentNames(options)];
+  const dataset = await loadDataset(options, specs, also);
   const objective = chooseObjective(dataset, options);
-  let rule = splitRule(dataset, options);
-  const rows = applySplit(dataset, rule);
-  const search = sampleOf(dataset, rows.search);
+  const later =
+    options.holdoutData === undefined ? undefined : await readLater(options, dataset, objective, given?.spec);
+  const chosen = later
+    ? laterSplit(dataset, later, objective)
+    : { rule: splitRule(dataset, options, objective), overlap: undefined };
+  const search = sampleOf(dataset, applySplit(dataset, ownPart(dataset, chosen.rule)).search);
   requireObjectiveValue(dataset, search, objective);
 
-  const fitted = given ? undefined : fitTo(dataset, search, objective, options);
+  const { incumbentColumn } = options;
+  const incumbent =
+    incumbentColumn === undefined
+      ? undefined
+      : incumbentOf(dataset, search, objective, incumbentColumn, later && [later.table]);
+  const reserved = reservedColumns(dataset, search, incumbent, options);
+  if (!incumbent) suggestIncumbent(dataset, reserved);
+  const fitted = given ? undefined : fitTo(dataset, search, objective, reserved, options);
   // A fitted spec names even an id column that has the default name, so that exported SQL knows there is one.
-  const spec = withRoles(
-    given?.spec ?? {
-      ...(fitted as FittedSpec).spec,
-      ...(dataset.roles.id_column && { id_column: dataset.roles.id_column }),
-    },
-    dataset,
-  );
-  requireGuardrailColumns(dataset, spec);
-  const later = options.holdoutData === undefined ? undefined : await laterPeriod(options, dataset, spec, objective);
-  if (later) rule = { kind: "file", name: later.name, sha256: later.sha256 };
-  const holdout = later ? sampleOf(later) : rows.holdout.length > 0 ? sampleOf(dataset, rows.holdout) : undefined;
-  if (!holdout && rule.kind !== "none")
+  const id = dataset.roles.id_column && { id_column: dataset.roles.id_column };
+  const start = fitted && withTunedOn({ ...fitted.spec, ...id }, dataset, chosen.rule, search.rows, objective, "fit");
+  const spec = withRoles(start ?? specs[0], dataset);
+  for (const each of later ? [dataset, later] : [dataset]) requireGuardrailColumns(each, spec);
+
+  const days = later && daysLater(dataset.table, later.table, spec, options.holdoutAsOf);
+  const rule = { ...chosen.rule, ...(days && { days_later: days }) };
+  const { jury } = divide(dataset, later, rule, objective, specs);
+  if (!jury && rule.kind !== "none")
     dataset.table.reading.note("There are too few accounts to hold any out, so there is no verdict.");
 
   const scored = featureColumns(spec).map((name) => dataset.table.find(name));
-  const reasons = fitted?.excluded ?? reservedColumns(dataset, options);
+  const reasons = fitted?.excluded ?? reserved;
   const unused = dataset.table.columns.filter((column) => !scored.includes(column));
   return {
     dataset,
@@ -158,9 +221,14 @@ export async function prepare(options: SetupOptions): Promise<Setup> {
     spec,
     specIsJson: given?.isJson ?? false,
     points: fitted?.points,
-    split: { ...rule, search_rows: search.rows.length, holdout_rows: holdout?.rows.length ?? 0 },
+    split: { ...rule, search_rows: search.rows.length, holdout_rows: jury?.sample.rows.length ?? 0 },
     search,
-    holdout,
+    later,
+    jury,
+    incumbent,
+    reserved,
+    doubts: fitted?.doubts ?? doubtsAboutSpec(search, spec, objective),
+    concerns: chosen.overlap === undefined ? [] : [{ kind: "reused_accounts", column: null, message: chosen.overlap }],
     excluded: Object.fromEntries(unused.map(({ name }) => [name, reasons.get(name) ?? "not in the spec"])),
     warnings: () => [
       ...new Set([...dataset.table.reading.notes, ...(fitted?.warnings ?? []), ...(later?.table.reading.notes ?? [])]),

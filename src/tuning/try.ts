@@ -2,17 +2,24 @@ import { InputError } from "../core/errors.js";
 import type { Objective } from "../core/evaluator/metrics.js";
 import { describeChanges, type Spec, type Weights, weightVector } from "../core/model/spec.js";
 import { GuardrailCheck } from "../core/search/guardrails.js";
+import type { SearchTrial } from "../core/search/search.js";
 import { beats, standingReader } from "../core/search/search.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { nameKey, quote, suggest } from "../core/words.js";
 import type { SpecSource } from "../data/spec-file.js";
 import { refuseToOverwrite } from "../io/files.js";
+import type { Assessment } from "../validation/assessment.js";
+import { concernWarnings } from "../validation/concerns.js";
 import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
+import type { ComparedWith } from "../validation/judgement.js";
+import { conclude } from "./conclusion.js";
+import { Recorder } from "./journal/recorder.js";
 import type { Measured } from "./journal/records.js";
+import { identityOf, recall } from "./memory.js";
 import { journalPath, refuseSamePath, writeSpec } from "./outputs.js";
 import type { JournalOptions } from "./run-types.js";
-import { Session } from "./session.js";
 import { type FitOptions, prepare, type SetupOptions } from "./setup.js";
+import { Workbench } from "./workbench.js";
 
 export interface TryOptions extends Omit<SetupOptions, keyof FitOptions>, JournalOptions {
   spec: SpecSource;
@@ -34,6 +41,9 @@ export interface TryResult {
   baseline: Measured;
   candidate: Measured;
   verdict: Verdict | null;
+  /** Of the changed spec. */
+  assessment: Assessment | null;
+  compared_with: ComparedWith;
   holdout_looks: number;
   /** The changed spec, whole. */
   spec: Spec;
@@ -70,10 +80,30 @@ function changedWeights(spec: Spec, set: Weights): number[] {
   return weights;
 }
 
+function manualTrial({ evaluator, setup: { spec, objective } }: Workbench, weights: number[]): SearchTrial {
+  const from = weightVector(spec);
+  const guardrails = new GuardrailCheck(spec, evaluator.slots);
+  const standingOf = standingReader(evaluator.slots, objective, guardrails);
+  const before = standingOf(evaluator.test([from])[0]);
+  const [values] = evaluator.test([weights]);
+  const after = standingOf(values);
+  const broken = after.violation > 0 ? guardrails.broken(values) : undefined;
+  return {
+    kind: "manual",
+    from,
+    weights,
+    baselineValue: before.value,
+    variantValue: after.value,
+    won: beats(after, before),
+    broken,
+    values,
+  };
+}
+
 /** Evaluates one person's change to the weights, judges it on the holdout, and journals it like any trial. */
 export async function tryWeights(options: TryOptions): Promise<TryResult> {
   checkVerdictOptions(options);
-  const { out, seed = DEFAULT_SEED, minGain = 0, note } = options;
+  const { out, seed = DEFAULT_SEED, minGain = 0, keepCutoffs = false, note } = options;
   if (out !== undefined) refuseToOverwrite(out, [options.data, options.spec, options.holdoutData]);
   const setup = await prepare(options);
   const from = weightVector(setup.spec);
@@ -88,51 +118,52 @@ export async function tryWeights(options: TryOptions): Promise<TryResult> {
   const renamed: string[] = [];
   const journal = journalPath(options, renamed);
   refuseSamePath(journal, out);
-  const session = new Session(setup, { command: "try", journal, seed, minGain, fresh: false, threads: 1, note });
+  const bench = new Workbench(setup);
+  const recorder = await Recorder.open(journal);
   try {
-    await session.open();
-    session.begin(null);
-    const { evaluator } = session;
-    const guardrails = new GuardrailCheck(setup.spec, evaluator.slots);
-    const standingOf = standingReader(evaluator.slots, setup.objective, guardrails);
-    const before = standingOf(evaluator.test([from])[0]);
-    const [values] = evaluator.test([weights]);
-    const after = standingOf(values);
-    const won = beats(after, before);
-    const broken = after.violation > 0 ? guardrails.broken(values) : undefined;
-    session.record({
-      kind: "manual",
-      from,
-      weights,
-      baselineValue: before.value,
-      variantValue: after.value,
-      won,
-      broken,
-      values,
-    });
-    if (broken) session.warnings.push(`On the search rows the change breaks a guardrail: ${broken.join(", ")}.`);
-
-    const conclusion = session.conclude(weights, null);
-    const { spec, measured, verdict } = conclusion;
-    session.finish(conclusion, null, null);
-    if (out !== undefined) writeSpec(out, spec, `The spec of ${session.lastExperimentId}: ${changes.join(", ")}.`);
+    const identity = identityOf(setup, false);
+    const memory = await recall(recorder.history, setup, identity, false);
+    recorder.begin(
+      memory,
+      { command: "try", ...identity, seed, baseline: bench.baseline, continues: null, note },
+      bench.evaluator.slots,
+    );
+    const trial = manualTrial(bench, weights);
+    recorder.record(trial);
+    const conclusion = conclude(bench, weights, { seed, minGain, keepCutoffs, asked: memory.asked });
+    const { spec, measured, line } = conclusion;
+    recorder.finish({ stopped: null, ...line, weight_ranges: null });
+    if (out !== undefined) writeSpec(out, line, `The spec of ${recorder.lastExperimentId}: ${changes.join(", ")}.`);
+    const broken = trial.broken
+      ? [`On the search rows the change breaks a guardrail: ${trial.broken.join(", ")}.`]
+      : [];
     return {
-      run_id: session.runId,
-      experiment_id: session.lastExperimentId,
+      run_id: recorder.runId,
+      experiment_id: recorder.lastExperimentId,
       metric: setup.objective,
       rows: setup.dataset.table.rows,
       changes,
       note: note ?? null,
-      outcome: won ? "win" : "lose",
-      baseline: session.baseline,
+      outcome: trial.won ? "win" : "lose",
+      baseline: bench.baseline,
       candidate: measured,
-      verdict,
-      holdout_looks: session.memory.looks + Number(verdict !== null),
+      verdict: line.verdict,
+      assessment: line.assessment,
+      compared_with: conclusion.comparedWith,
+      holdout_looks: memory.asked.length + Number(line.verdict !== null),
       spec,
-      warnings: [...setup.warnings(), ...renamed, ...session.warnings],
+      warnings: [
+        setup.warnings(),
+        renamed,
+        memory.warnings,
+        recorder.warnings,
+        broken,
+        conclusion.warnings,
+        concernWarnings(line.concerns),
+      ].flat(),
       files: { journal: journal ?? null, spec: out ?? null },
     };
   } finally {
-    session.close();
+    recorder.close();
   }
 }

@@ -4,13 +4,18 @@ import { InputError } from "../core/errors.js";
 import { EVALUATOR_VERSION, Evaluator, measure } from "../core/evaluator/evaluator.js";
 import type { Sample } from "../core/evaluator/freeze.js";
 import { flattenMetrics, type Metrics, parseObjective, toMetrics } from "../core/evaluator/metrics.js";
-import { describeChanges, type Spec, weightVector, withWeights } from "../core/model/spec.js";
+import { describeChanges, featureColumns, type Spec, weightVector, withWeights } from "../core/model/spec.js";
 import { GuardrailCheck } from "../core/search/guardrails.js";
 import { beats, type Standing, standingReader } from "../core/search/search.js";
-import { type Dataset, datasetWithRoles, loadDataset, sampleOf } from "../data/accounts/dataset.js";
+import { type Dataset, datasetWithRoles } from "../data/accounts/dataset.js";
+import { resolveRoles } from "../data/accounts/roles.js";
+import type { DataTable } from "../data/cells/table.js";
 import { type Data, readHashedTable } from "../data/formats/read.js";
-import { verdictOn } from "../validation/judge.js";
-import { applySplit } from "../validation/split.js";
+import { judgeSpec } from "../validation/judgement.js";
+import type { Jury } from "../validation/seen.js";
+import { divide } from "../validation/seen.js";
+import type { FileSplit } from "../validation/split.js";
+import { rivalOf, whyUnchanged } from "./conclusion.js";
 import { findRun } from "./journal/find.js";
 import { type RunHistory, readHistory } from "./journal/history.js";
 import { experimentId, idNumber, type ResultLine, type RunLine } from "./journal/records.js";
@@ -52,7 +57,7 @@ const ROUNDING = 5.1e-7;
 /** Follows one run through its lines. */
 class Audit {
   private readonly search: Sample;
-  private readonly holdout: Sample | undefined;
+  private readonly jury: Jury | undefined;
   private readonly evaluator: Evaluator;
   private readonly guardrails: GuardrailCheck;
   private readonly standingOf: (values: Float64Array) => Standing;
@@ -69,21 +74,16 @@ class Audit {
     later: Dataset | undefined,
   ) {
     const { spec, split, baseline, continues } = header;
-    const rows = applySplit(dataset, split);
+    const { search, jury } = divide(dataset, later, split, parseObjective(header.metric), header.fitted ? [] : [spec]);
     this.place = { line, id: header.run_id };
-    this.search = sampleOf(dataset, rows.search);
-    this.holdout =
-      split.kind === "file"
-        ? later && sampleOf(later)
-        : rows.holdout.length > 0
-          ? sampleOf(dataset, rows.holdout)
-          : undefined;
+    this.search = search;
+    this.jury = jury;
     this.evaluator = new Evaluator(this.search, spec);
     this.guardrails = new GuardrailCheck(spec, this.evaluator.slots);
     this.standingOf = standingReader(this.evaluator.slots, parseObjective(header.metric), this.guardrails);
     this.expect("data.rows", header.data.rows, dataset.table.rows);
-    this.expect("split.search_rows", split.search_rows, rows.search.length);
-    if (split.kind !== "file") this.expect("split.holdout_rows", split.holdout_rows, rows.holdout.length);
+    this.expect("split.search_rows", split.search_rows, search.rows.length);
+    if (split.kind !== "file") this.expect("split.holdout_rows", split.holdout_rows, jury?.sample.rows.length ?? 0);
     this.expect("baseline.weights", weightVector(spec, baseline.weights), weightVector(spec));
     this.expectSpec("baseline.", spec, baseline.search, baseline.holdout);
     this.best = weightVector(spec, continues?.weights);
@@ -127,19 +127,26 @@ class Audit {
     this.expect("spec's weights", weightVector(result.spec), command === "try" ? this.last : this.best);
     this.expect("spec's features", result.spec.features, withWeights(before, weightVector(result.spec)).features);
     this.expectSpec("", result.spec, result.metrics, result.holdout_metrics);
-    if (!result.verdict || !this.holdout) return;
-    const unchanged = String(weightVector(before)) === String(weightVector(result.spec)) ? "unchanged" : undefined;
-    const metrics = measure(this.holdout, result.spec);
-    const verdict = verdictOn({
-      sample: this.holdout,
+    const { jury } = this;
+    if (!result.verdict || !jury) return;
+    const { spec, look, concerns = [] } = result;
+    const rival = rivalOf(before, this.header.fitted, result.incumbent);
+    const { verdict, assessment } = judgeSpec({
+      jury,
       objective: parseObjective(metric),
-      before,
-      after: result.spec,
-      metrics,
+      spec,
+      metrics: measure(jury.sample, spec),
+      rival,
       minGain: result.verdict.min_gain,
       seed,
-      unchanged,
+      look,
+      concerns,
+      unchanged: whyUnchanged(rival, spec),
     });
+    for (const key of result.assessment
+      ? (["status", "auc", "ci_low", "ci_high", "lowest_tier", "tiers"] as const)
+      : [])
+      this.expect(`assessment.${key}`, result.assessment?.[key], assessment[key]);
     for (const key of ["gain", "ci_low", "ci_high", "decision", "accounts", "accounts_needed"] as const)
       this.expect(`verdict.${key}`, result.verdict[key], verdict[key]);
   }
@@ -160,8 +167,18 @@ class Audit {
 
   private expectSpec(prefix: string, spec: Spec, search: Metrics, holdout: Metrics | null): void {
     this.expectMetrics(`${prefix}search.`, search, measure(this.search, spec));
-    if (holdout && this.holdout) this.expectMetrics(`${prefix}holdout.`, holdout, measure(this.holdout, spec));
+    if (holdout && this.jury) this.expectMetrics(`${prefix}holdout.`, holdout, measure(this.jury.sample, spec));
   }
+}
+
+/** A run that does not record its later file's roles found them from the spec, with no groups and no open outcomes. */
+function laterAsRecorded(
+  { table, sha256 }: { table: DataTable; sha256: string },
+  split: FileSplit,
+  spec: Spec,
+): Dataset | undefined {
+  if (sha256 !== split.sha256) return undefined;
+  return datasetWithRoles(table, sha256, split.columns ?? resolveRoles(table, spec, {}, featureColumns(spec)).roles);
 }
 
 export async function verify({ journal, data, holdoutData, run: typed }: VerifyOptions): Promise<VerifyResult> {
@@ -197,11 +214,12 @@ export async function verify({ journal, data, holdoutData, run: typed }: VerifyO
     };
 
   const laters = new Map<string, Dataset>();
+  let laterFile: { table: DataTable; sha256: string } | undefined;
   for (const { run_id, split, spec, data: recorded } of headers) {
     if (split.kind !== "file") continue;
-    const later =
-      holdoutData === undefined ? undefined : await loadDataset({ ...recorded.read, data: holdoutData }, [spec]);
-    if (later?.sha256 === split.sha256) laters.set(run_id, later);
+    laterFile ??= holdoutData === undefined ? undefined : await readHashedTable(holdoutData, recorded.read);
+    const later = laterFile && laterAsRecorded(laterFile, split, spec);
+    if (later) laters.set(run_id, later);
     else warnings.push(`The holdout figures of ${run_id} were not checked; pass its ${split.name} as --holdout-data.`);
   }
   const ids = headers.map(({ run_id }) => run_id);

@@ -1,36 +1,51 @@
 // Divides the accounts into those that the search sees and those that judge it.
+
 import { InputError } from "../core/errors.js";
 import type { Objective } from "../core/evaluator/metrics.js";
-import { objectiveColumn } from "../core/fit/target.js";
-import { scoreRows } from "../core/model/score.js";
-import type { Spec } from "../core/model/spec.js";
-import { allRows, rowsWhere } from "../core/numbers.js";
+import type { OwnSplit } from "../core/model/provenance.js";
+import type { ColumnRoles } from "../core/model/spec.js";
+import { keepRows, pick } from "../core/numbers.js";
 import { checkNumber } from "../core/options.js";
 import { count, quote } from "../core/words.js";
 import type { Dataset } from "../data/accounts/dataset.js";
 import type { Data } from "../data/formats/read.js";
+import { accountKeys, keysAt, markedAgain, markedKeys, marksOf } from "./recurrence.js";
+
+/** A later file as the holdout. */
+export interface FileSplit {
+  kind: "file";
+  name: string;
+  sha256: string;
+  columns?: ColumnRoles;
+  /** Where its outcomes overlap those of the first file: the share of that file that the search left alone. */
+  share?: number;
+  /** How its rows were matched with the first file's, where they overlap: by account, by place, or by these columns. */
+  matched_by?: "account" | "place" | string[];
+  /** For each date column, how many days later the file's own as-of day is. */
+  days_later?: Record<string, number>;
+}
 
 /** Which accounts were held out. */
-export type SplitRule =
-  | { kind: "none" }
-  | { kind: "hash"; share: number; id_column: string | null }
-  | { kind: "time"; share: number; column: string; from: number }
-  | { kind: "file"; name: string; sha256: string };
+export type SplitRule = OwnSplit | FileSplit;
 
 export type SplitRecord = SplitRule & { search_rows: number; holdout_rows: number };
 
 export interface SplitOptions {
   /** The share of the accounts to hold out; 0.25 by default. */
   holdout?: number;
-  /** A later period to judge on. The search then sees all of `data`. */
+  /** A later period to judge on. The search then sees all of `data`, unless the two files' outcomes overlap. */
   holdoutData?: Data;
+  /** The day up to which date features count in `holdoutData`; by default it is found from the dates. */
+  holdoutAsOf?: string;
   /** Holds out the rows that are latest by this column. */
   timeColumn?: string;
 }
 
-const DEFAULT_HOLDOUT = 0.25;
+export const DEFAULT_HOLDOUT = 0.25;
 
-export function checkSplitOptions({ holdout, holdoutData, timeColumn }: SplitOptions): void {
+export function checkSplitOptions({ holdout, holdoutData, holdoutAsOf, timeColumn }: SplitOptions): void {
+  if (holdoutAsOf !== undefined && holdoutData === undefined)
+    throw new InputError("--holdout-as-of is the day of a later file, but there is none.", "Add --holdout-data FILE.");
   checkNumber("--holdout", holdout, { min: 0, max: 0.9 });
   if (holdoutData !== undefined && (holdout !== undefined || timeColumn !== undefined)) {
     throw new InputError(
@@ -40,10 +55,10 @@ export function checkSplitOptions({ holdout, holdoutData, timeColumn }: SplitOpt
   }
 }
 
-function times({ table }: Dataset, name: string): Float64Array {
+function times({ table, decided }: Dataset, name: string): Float64Array {
   const column = table.require(name, "--time-column");
   const values = column.kind() === "number" ? column.numbers(true) : column.dates().days;
-  const blank = rowsWhere(table.rows, (row) => Number.isNaN(values[row]));
+  const blank = keepRows(decided, (row) => Number.isNaN(values[row]));
   if (blank.length === 0) return values;
   throw new InputError(
     `${table.place(blank[0])}: ${quote(column.name)} holds no date (${count(blank.length, "row")} in all).`,
@@ -51,63 +66,62 @@ function times({ table }: Dataset, name: string): Float64Array {
   );
 }
 
-/** The rule for a holdout taken from the data itself. */
-export function splitRule(
-  dataset: Dataset,
-  { holdout: share = DEFAULT_HOLDOUT, holdoutData, timeColumn }: SplitOptions,
-): SplitRule {
-  if (share === 0 || holdoutData !== undefined) return { kind: "none" };
-  if (timeColumn === undefined) return { kind: "hash", share, id_column: dataset.roles.id_column ?? null };
-  const sorted = times(dataset, timeColumn).slice().sort();
+export function hashSplit({ roles: { id_column, group_column } }: Dataset, share: number): OwnSplit {
+  return { kind: "hash", share, id_column: id_column ?? null, ...(group_column !== undefined && { group_column }) };
+}
+
+function timeSplit(dataset: Dataset, name: string, share: number, objective: Objective): OwnSplit {
+  const { table, decided, groups } = dataset;
+  const sorted = pick(times(dataset, name), decided).sort();
   // Rows with the same date stay together, on whichever side comes nearer to the share.
   const wanted = sorted.length * (1 - share);
   const at = sorted[Math.min(Math.floor(wanted), sorted.length - 1)];
   const [first, next] = [sorted.indexOf(at), sorted.lastIndexOf(at) + 1];
   const start = first === 0 || (next < sorted.length && next - wanted < wanted - first) ? next : first;
-  const column = dataset.table.require(timeColumn, "--time-column").name;
+  const column = table.require(name, "--time-column").name;
   if (start === sorted.length)
     throw new InputError(
-      `${dataset.table.source}: ${quote(column)} is the same in every row, so no rows are later than others.`,
+      `${table.source}: ${quote(column)} is the same in every row, so no rows are later than others.`,
       "Name another --time-column, or drop the flag.",
     );
-  return { kind: "time", share, column, from: sorted[start] };
+  const rule: OwnSplit = { kind: "time", share, column, from: sorted[start] };
+  if (!groups) return rule;
+  const { search, holdout } = applySplit(dataset, rule);
+  const keyed = { keys: groups, isMarked: marksOf(dataset, objective, decided) };
+  const again = markedAgain(new Set(markedKeys({ ...keyed, rows: search })), { ...keyed, rows: holdout });
+  if (again === 0) return rule;
+  table.reading.note(
+    `Judging on other accounts as well as later rows: ${count(again, "account")} had the same outcome on both sides of the cut in ${quote(column)}.`,
+  );
+  return { ...rule, by_account: true };
 }
 
-export function applySplit(dataset: Dataset, rule: SplitRule): { search: Uint32Array; holdout: Uint32Array } {
-  const { rows } = dataset.table;
-  if (rule.kind === "none" || rule.kind === "file") return { search: allRows(rows), holdout: new Uint32Array(0) };
-  const values = rule.kind === "time" ? times(dataset, rule.column) : dataset.idHashes;
-  const isHeldOut =
-    rule.kind === "time"
-      ? (row: number): boolean => values[row] >= rule.from
-      : (row: number): boolean => values[row] < rule.share * 2 ** 32;
-  return { search: rowsWhere(rows, (row) => !isHeldOut(row)), holdout: rowsWhere(rows, isHeldOut) };
+/** The rule for a holdout taken from the data itself. */
+export function splitRule(
+  dataset: Dataset,
+  { holdout: share = DEFAULT_HOLDOUT, timeColumn }: SplitOptions,
+  objective: Objective,
+): OwnSplit {
+  if (share === 0) return { kind: "none" };
+  return timeColumn === undefined ? hashSplit(dataset, share) : timeSplit(dataset, timeColumn, share, objective);
 }
 
-/** Whether weights tuned under the `earlier` split, on other data, cannot have seen an account now held out. */
-export function keptApart(earlier: SplitRule, now: SplitRule): boolean {
-  if (now.kind === "none") return true;
-  if (now.kind === "hash")
-    return (
-      earlier.kind === "hash" &&
-      now.id_column !== null &&
-      earlier.id_column === now.id_column &&
-      earlier.share >= now.share
-    );
-  if (now.kind === "time") return earlier.kind === "time" && earlier.column === now.column && earlier.from <= now.from;
-  return earlier.kind === "file" && earlier.sha256 === now.sha256;
+export interface Sides {
+  search: Uint32Array;
+  holdout: Uint32Array;
 }
 
-/** How many rows of a later file stand in the earlier one too, going by the id, the score and the outcome. */
-export function repeatedRows(earlier: Dataset, later: Dataset, spec: Spec, objective: Objective): number {
-  const hasIds = earlier.roles.id_column !== undefined && later.roles.id_column !== undefined;
-  const [old, fresh] = [earlier, later].map(({ table, outcomes, idHashes }) => {
-    const outcome = objectiveColumn(outcomes, objective);
-    return scoreRows(table, spec).map(
-      (score, row) => (hasIds ? idHashes[row] : 0) * 2 ** 20 + score + outcome[row] / 2,
-    );
-  });
-  const known = new Set(old);
-  // Without ids, a score that takes few values repeats by itself.
-  return known.size < old.length * 0.9 ? 0 : fresh.filter((key) => !Number.isNaN(key) && known.has(key)).length;
+/** Rows whose outcome is open are on neither side. */
+export function applySplit(dataset: Dataset, rule: OwnSplit): Sides {
+  const { decided } = dataset;
+  if (rule.kind === "none") return { search: decided, holdout: new Uint32Array(0) };
+  const keys = accountKeys(dataset);
+  const isDrawn = (row: number): boolean => keys[row] < rule.share * 2 ** 32;
+  if (rule.kind === "hash")
+    return { search: keepRows(decided, (row) => !isDrawn(row)), holdout: keepRows(decided, isDrawn) };
+  const time = times(dataset, rule.column);
+  const { from, until = Infinity, by_account: byAccount = false } = rule;
+  const search = keepRows(decided, (row) => time[row] < from && time[row] <= until && !(byAccount && isDrawn(row)));
+  const searched = new Set(byAccount ? keysAt(keys, search) : []);
+  return { search, holdout: keepRows(decided, (row) => time[row] >= from && !searched.has(keys[row])) };
 }

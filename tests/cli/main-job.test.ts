@@ -11,7 +11,7 @@ test("gen-data, run, review and eval work in an empty folder", () => {
   expect(cli("gen-data health_score").stdout).toMatch(/alert_created +2\.50/);
   const ran = cli("run --n 2000 --metric auc_roc_retain");
   expect(ran.stderr).toMatch(/uses synthetic_ground_truth\.parquet/);
-  expect(ran.stdout).toMatch(/Adopt: .*compared with equal weights.*95% interval/);
+  expect(ran.stdout).toMatch(/^Ready: .*95% interval/s);
   expect(ran.stdout).not.toContain("\x1b");
   expect(cli("review journal.jsonl").stdout).toMatch(/2,000 trials.*┤.*regression/s);
   expect(json("eval --data synthetic_ground_truth.parquet --spec best_spec.yaml")).toMatchObject({

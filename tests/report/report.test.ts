@@ -6,13 +6,13 @@ import { equalSpec, folder, HEALTH } from "../support.js";
 
 const data = exampleAccounts("health_score", { rows: 600 });
 
-test("the page leads with the verdict, and the charts of accounts come only with the data", async () => {
+test("the page leads with the assessment, and the charts of accounts come only with the data", async () => {
   const journal = folder().path("journal.jsonl");
-  const { verdict } = await run({ data, journal, n: 100 });
+  const { assessment } = await run({ data, spec: equalSpec(HEALTH), journal, n: 100 });
   const [bare, full] = [(await report({ journal })).html, (await report({ journal, data })).html];
   const headings = (page) => [...page.matchAll(/<h2>(.*?)<\/h2>/g)].map(([, heading]) => heading);
-  expect(bare.indexOf(verdict.ci_low.toFixed(4))).toSatisfy((at) => at > 0 && at < bare.indexOf("<h2>"));
-  expect(headings(bare)).toEqual(["The scorecard", "What changed", "The metrics, before and after", "History"]);
+  expect(bare.indexOf(`AUC is ${assessment.auc.toFixed(2)}`)).toSatisfy((at) => at > 0 && at < bare.indexOf("<h2>"));
+  expect(headings(bare)).toEqual(["The scorecard", "The metrics", "How it was found", "History"]);
   for (const title of ["ROC curve", "Revenue capture", "Score distribution", "Tier movement"])
     expect([bare.includes(title), full.includes(title)]).toEqual([false, true]);
   expect(full).not.toMatch(/NaN|undefined|<script|(src|href)="http/);

@@ -12,7 +12,8 @@ const data = exampleAccounts("health_score", { rows: 2000 }).map((row, i) => ({
 }));
 const incumbent = equalSpec(HEALTH);
 const tuned = await run({ data, spec: incumbent, n: 200 });
-const candidate = tuned.spec;
+// Without its record of what tuned it, a spec is judged on every account.
+const { tuned_on: _, ...candidate } = tuned.spec;
 
 test("a comparison accounts for every account and all MRR, tier by tier", async () => {
   const { tier_movement, verdict, segments, ...result } = await compare({
@@ -101,7 +102,7 @@ test("a later period in which the signal has turned gives keep_incumbent", async
   const result = await run({ data, spec: incumbent, holdoutData, n: 100 });
   expect([result.best.search.n_scored, result.verdict.decision]).toEqual([2000, "keep_incumbent"]);
   expect((await run({ data, spec: incumbent, holdoutData: data.slice(0, 500), n: 1 })).warnings.join()).toMatch(
-    /500 rows .* same id, score and outcome/,
+    /lost in both files/,
   );
   expect(await refusal(run({ data, spec: incumbent, holdoutData: data }))).toMatch(/same data/);
 });

@@ -13,6 +13,8 @@ export interface Sample {
   table: Table;
   outcomes: Outcomes;
   rows: Uint32Array;
+  /** Where an account may have several rows: a hash of the account, for the whole table. */
+  groups?: Uint32Array;
 }
 
 export interface Frozen extends KernelMemory {

@@ -1,13 +1,14 @@
 import type { Sample } from "../evaluator/freeze.js";
 import type { Column } from "../model/table.js";
 import { pick, quantileOfSorted } from "../numbers.js";
-import { quote, quoteList } from "../words.js";
+import { quote } from "../words.js";
 import {
   blankness,
   contentReason,
   isCodeColumn,
   isFilledForOneLabel,
   LEAK_AUC,
+  looksKnownAfterwards,
   looksProtected,
   SUSPECT_AUC,
   soloAuc,
@@ -19,9 +20,18 @@ import { type Term, termOf } from "./terms.js";
 /** The most columns in a fitted scorecard: more would be unreadable, and leave too few points for each. */
 const MOST_COLUMNS = 40;
 
+/** A reason to look at a column before a score that uses it is shipped. */
+export interface Doubt {
+  kind: "leak" | "protected_trait";
+  column: string;
+  message: string;
+}
+
 export interface Chosen {
   terms: Term[];
   excluded: Map<string, string>;
+  /** About the columns that are kept. */
+  doubts: Doubt[];
   warnings: string[];
 }
 
@@ -44,6 +54,8 @@ function labelsOf({ outcomes }: Sample, { values, rows, isBinary }: Target): Flo
   return [values.map((value) => Number(isHigh(value))), ...(outcomes.retained ? [pick(outcomes.retained, rows)] : [])];
 }
 
+const AFTERWARDS = "a leak: by its name, it is known only after the outcome";
+
 function judge(
   column: Column,
   rows: Uint32Array,
@@ -57,7 +69,8 @@ function judge(
   const blankAuc = blank.includes(1) ? Math.max(...labels.map((label) => strengthOf(blank, label))) : 0.5;
   if (!forced && blankAuc >= LEAK_AUC)
     return `a leak: whether it is blank gives the outcome away (AUC ${blankAuc.toFixed(3)})`;
-  const reason = forced ? undefined : contentReason(column, rows, tableRows);
+  const afterwards = looksKnownAfterwards(column.name) ? AFTERWARDS : undefined;
+  const reason = forced ? undefined : (afterwards ?? contentReason(column, rows, tableRows));
   if (reason) return reason;
   const term = termOf(column, rows, isCodeColumn(column));
   if (term.mass.filter((rowsInSlot) => rowsInSlot > 0).length < 2 && !forced) return "constant";
@@ -70,6 +83,34 @@ function judge(
     suspicion,
     isOneSided: blank.includes(1) && labels.some((label) => isFilledForOneLabel(blank, label)),
   };
+}
+
+function leakSign({ term, suspicion, isOneSided }: Usable): string | undefined {
+  if (suspicion >= SUSPECT_AUC) return `alone gives an AUC of ${suspicion.toFixed(3)}`;
+  if (isOneSided) return "is filled only for accounts of one outcome";
+  return looksKnownAfterwards(term.column) ? "sounds like something that is known only after the outcome" : undefined;
+}
+
+function doubtsAbout(usable: Usable): Doubt[] {
+  const { column } = usable.term;
+  const sign = leakSign(usable);
+  const doubts: Doubt[] = [];
+  if (sign) {
+    const message = `${quote(column)} ${sign}, so it may be a leak. If it was filled in or measured afterwards, leave it out.`;
+    doubts.push({ kind: "leak", column, message });
+  }
+  if (looksProtected(column)) {
+    const message = `${quote(column)} looks like a protected trait. Scoring people on it may be unfair or unlawful.`;
+    doubts.push({ kind: "protected_trait", column, message });
+  }
+  return doubts;
+}
+
+/** For a column that someone else chose. */
+export function doubtsAboutColumn(sample: Sample, target: Target, name: string): Doubt[] {
+  const { table } = sample;
+  const judged = judge(table.require(name, "the spec"), target.rows, labelsOf(sample, target), table.rows, true);
+  return typeof judged === "string" ? [] : doubtsAbout(judged);
 }
 
 /** `reserved` gives the reason for each column that already has a role; `forced` columns skip the screening. */
@@ -99,21 +140,7 @@ export function chooseColumns(
         warnings.push(`Left out ${quote(name)} as ${each}. If it was known beforehand, keep it with --include.`);
     } else if (surplus.includes(each)) {
       excluded.set(name, `not among the ${MOST_COLUMNS} strongest columns`);
-    } else if (each.suspicion >= SUSPECT_AUC) {
-      warnings.push(
-        `${quote(name)} alone gives an AUC of ${each.suspicion.toFixed(3)}, so it may be a leak. If it was measured after the outcome, leave it out with --exclude.`,
-      );
-    } else if (each.isOneSided) {
-      warnings.push(
-        `${quote(name)} is filled only for accounts of one outcome, so it may be a leak. If it was filled in afterwards, leave it out with --exclude.`,
-      );
     }
   }
-  const sensitive = kept.map(({ term }) => term.column).filter(looksProtected);
-  if (sensitive.length > 0) {
-    warnings.push(
-      `${quoteList(sensitive)} ${sensitive.length > 1 ? "look like protected traits" : "looks like a protected trait"}. Scoring people on such traits may be unfair or unlawful; --exclude leaves a column out.`,
-    );
-  }
-  return { terms: kept.map(({ term }) => term), excluded, warnings };
+  return { terms: kept.map(({ term }) => term), excluded, doubts: kept.flatMap(doubtsAbout), warnings };
 }

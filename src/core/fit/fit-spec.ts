@@ -9,6 +9,7 @@ import { defaultTiers, fitTiers } from "../model/tiers.js";
 import { clamp, extent, sum } from "../numbers.js";
 import { orderByName, quote, snakeCase } from "../words.js";
 import { AdditiveModel } from "./additive-model.js";
+import type { Doubt } from "./choose-columns.js";
 import { chooseColumns } from "./choose-columns.js";
 import { addScaled } from "./matrix.js";
 import { addRules } from "./rules.js";
@@ -28,6 +29,7 @@ export interface FitSettings {
 export interface FittedSpec {
   spec: Spec;
   excluded: Map<string, string>;
+  doubts: Doubt[];
   warnings: string[];
   /** About how many points the fit would give each feature. */
   points: Map<string, number>;
@@ -36,7 +38,7 @@ export interface FittedSpec {
 const MAX_SCORE = 100;
 const SHARES: Record<string, number> = { A: 0.2, B: 0.3, C: 0.3, D: 0.2 };
 /** Curves have a dozen knots each; more rows than this would change them little. */
-const MOST_ROWS = 30_000;
+export const MOST_FITTED_ROWS = 30_000;
 
 function ruleName(when: Condition[], taken: ReadonlyMap<string, unknown>): string {
   const base = when.map(({ column }) => snakeCase(column) || "column").join("_and_");
@@ -90,8 +92,8 @@ function scaleToRange(
 
 /** A starting spec from raw columns: fitted curves, levels and rules, all at one weight for the search to move. */
 export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
-  const target = targetOf(sample, settings.objective, MOST_ROWS);
-  const { terms, excluded, warnings } = chooseColumns(sample, target, settings.reserved, settings.include);
+  const target = targetOf(sample, settings.objective, MOST_FITTED_ROWS);
+  const { terms, excluded, doubts, warnings } = chooseColumns(sample, target, settings.reserved, settings.include);
   if (terms.length === 0) {
     const reasons = [...excluded].slice(0, 12).map(([name, reason]) => `${quote(name)}: ${reason}`);
     throw new InputError(
@@ -142,6 +144,7 @@ export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
   return {
     spec: { ...spec, tiers: fitTiers(spec, scoreRows(sample.table, spec, sample.rows)) },
     excluded,
+    doubts,
     warnings,
     points,
   };

@@ -45,6 +45,8 @@ export class Regression {
     sample: Sample,
     private readonly spec: Spec,
     objective: Objective,
+    /** Whether the tiers will be refitted to the weights, which leaves the scale free. */
+    readonly cutoffsMove = hasShares(spec),
   ) {
     const features = Object.entries(spec.features);
     const size = features.length + 1;
@@ -93,7 +95,7 @@ export class Regression {
     const isLimit = (i: number): boolean =>
       Math.abs(this.fit.coefficients[i + 1]) >= major && reaches[i] >= Math.max(...reaches.filter(Number.isFinite)) / 4;
     const mostlyInBounds = Math.min(inRange, least(room.filter((_, i) => isLimit(i))));
-    const inBounds = Math.max(Math.min(inRange, least(room)), mostlyInBounds * (hasShares(this.spec) ? 0.8 : 0));
+    const inBounds = Math.max(Math.min(inRange, least(room)), mostlyInBounds * (this.cutoffsMove ? 0.8 : 0));
     // The scale decides who is in which tier, so under guardrails only some scales may be allowed.
     const parts = this.spec.guardrails ? [0.9, 0.75, 0.6, 0.5, 0.4, 0.3] : [0.9];
     const scales = [mostlyInBounds, inBounds, ...parts.map((part) => mostlyInBounds * part)].filter(Number.isFinite);

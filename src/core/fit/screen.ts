@@ -18,6 +18,29 @@ const PHONE_NAME = /(^|_)(phone|telephone|tel|mobile|cell|fax)(_?(number|no|num)
 const PROTECTED =
   /(^|_)(gender|sex|race|ethnic\w*|religio\w*|marital|married|disab\w*|nationality|citizen\w*|senior|pregnan\w*|veteran|dob|birth\w*)(_|$)|^((customer|user|contact|person|lead|client|member)_)?age(_|$)/;
 
+/** "Lead Number" and "Ticket No", but not "number_of_seats". */
+const RUNNING_NUMBER_NAME = /(^|_)(number|num|no|nr|nbr|nummer|serial|seq|sequence)$|^(serial|seq|sequence)_/;
+
+const OWNER = "((actual|final|deal|opp|opportunity|lead|account|customer|subscription|hs|is|has|was)_)*";
+const ENDING =
+  "(closed?|closing|won|win|lost|loss|churn(ed)?|cancell?(ed|ation)?|terminat(ed|ion)|conver(ted|sion)|disqualif(ied|ication))";
+const AFTERWARDS = [
+  `^${OWNER}${ENDING}(_(won|lost))?_?(date|at|on|time|timestamp|day|month|quarter|year|value|amount|price|revenue|mrr|arr|flag|status|label|category|type|notes?|comments?|feedback|to|competitor)(_(c|utc|usd|eur))?$`,
+  `^${OWNER}(closed|won|lost|closed_won|closed_lost|churn(ed)?|cancell?ed)$`,
+  `^${OWNER}date_(of_)?${ENDING}$`,
+  `^(?!prev|prior|past).*(${ENDING}_?reasons?|reasons?_(for_|of_)?(${ENDING}|leaving|cancell?ing))(_|$)`,
+  `^${OWNER}((days|time|months)_(to|until)_(close|churn|cancel|convert|conversion|win)|sales_cycle(_length|_days)?)$`,
+].map((source) => new RegExp(source));
+/** A CRM sets these from the stage, which for a closed deal is the outcome. */
+const FROM_THE_STAGE = new RegExp(
+  `^${OWNER}(stage_|win_|close_)?probability(_pct|_percent)?$|^${OWNER}forecast_?category(_name)?$`,
+);
+
+/** Whether the name is that of something known only once the outcome is, such as a close date or a reason for leaving. */
+export function looksKnownAfterwards(name: string): boolean {
+  return [...AFTERWARDS, FROM_THE_STAGE].some((pattern) => pattern.test(snakeCase(name)));
+}
+
 export function looksProtected(name: string): boolean {
   return PROTECTED.test(snakeCase(name));
 }
@@ -60,6 +83,10 @@ function numberReason(column: Column, rows: Uint32Array, name: string, tableRows
   if (PHONE_NAME.test(name) && high > 1e6) return "phone numbers";
   if (ID_NAME.test(name) && distinct > Math.min(100, values.length / 2)) return "an id";
   if (ROW_NUMBER_NAME.test(name) && distinct > values.length / 3) return "row numbers";
+  // A count under such a name has many small values, and many that repeat.
+  const isSerial = distinct >= values.length * 0.9 || (distinct > 100 && low > (high - low) / 10);
+  if (isSerial && (RUNNING_NUMBER_NAME.test(name) || /#\s*$/.test(column.name)))
+    return "a running number, which is an id";
   if (distinct < values.length || values.length < 30) return undefined;
   if (high - low < tableRows * 1.5) return "row numbers";
   return low >= 1e8 && String(low).length === String(high).length ? "an id: long numbers, each different" : undefined;

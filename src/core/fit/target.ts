@@ -28,7 +28,7 @@ export function countedRows(rows: Uint32Array, column: Float64Array, objective: 
     : keepRows(rows, (row) => column[row] > 0);
 }
 
-function evenlySpaced(rows: Uint32Array, most: number): Uint32Array {
+export function evenlySpaced(rows: Uint32Array, most: number): Uint32Array {
   return rows.length <= most
     ? rows
     : Uint32Array.from({ length: most }, (_, i) => rows[Math.floor((i * rows.length) / most)]);

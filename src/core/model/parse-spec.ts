@@ -11,7 +11,7 @@ function knownKeys(path: PropertyKey[]): string[] {
   return Object.keys((path[0] === "tiers" ? tierSchema : boundsSchema).shape);
 }
 
-function normalise({ $schema: _, ...parsed }: z.infer<typeof specSchema>): Spec {
+function normalise({ $schema: _, $comment: __, ...parsed }: z.infer<typeof specSchema>): Spec {
   const features = Object.entries(parsed.features).map(([name, feature]) => {
     const when = feature.when?.map(
       ({ column, op, value }): Condition => ({

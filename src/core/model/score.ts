@@ -4,6 +4,7 @@ import { quote } from "../words.js";
 import { featureValues, numericInput, statedRange, toFixedPoint, UNIT } from "./features.js";
 import type { Spec } from "./spec.js";
 import type { Table } from "./table.js";
+import { ladderOf, rungOf } from "./tiers.js";
 
 const extents = new WeakMap<Float64Array, [number, number]>();
 
@@ -65,4 +66,15 @@ export function scoreRows(
   const top = toFixedPoint(spec.max_score);
   for (let i = 0; i < sums.length; i++) sums[i] = clamp(sums[i], 0, top);
   return sums;
+}
+
+/** Each row's place in the spec's ladder of tiers. */
+export function rungsOf(
+  table: Table,
+  spec: Spec,
+  rows: Uint32Array = allRows(table.rows),
+  scores: Float64Array = scoreRows(table, spec, rows),
+): Uint8Array {
+  const ladder = ladderOf(spec.tiers);
+  return Uint8Array.from(scores, (score) => rungOf(ladder, score));
 }

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { TUNED_ON_FORMAT } from "./provenance.js";
 import { DEFAULT_BOUNDS } from "./spec.js";
 
 const whole = z.int().check(z.gte(-1_000_000), z.lte(1_000_000));
@@ -33,8 +34,36 @@ export const tierSchema = z.strictObject({
 
 export const boundsSchema = z.strictObject({ min: z.optional(z.number()), max: z.optional(z.number()) });
 
+const splitSchema = z.discriminatedUnion("kind", [
+  z.looseObject({ kind: z.literal("none") }),
+  z.looseObject({
+    kind: z.literal("hash"),
+    share: z.number(),
+    id_column: z.nullable(name),
+    group_column: z.optional(name),
+  }),
+  z.looseObject({ kind: z.literal("time"), share: z.number(), column: name, from: z.number() }),
+]);
+
+export const footprintSchema = z.looseObject({
+  metric: z.string(),
+  rows: z.int(),
+  digest: z.string(),
+  accounts: z.optional(z.string()),
+  cells: z.optional(z.string()),
+  columns: z.optional(z.array(name)),
+});
+
+const tunedOnSchema = z.looseObject({
+  format: z.literal(TUNED_ON_FORMAT),
+  by: z.enum(["fit", "search"]),
+  split: splitSchema,
+  ...footprintSchema.shape,
+});
+
 export const specSchema = z.strictObject({
   $schema: z.optional(z.string()),
+  $comment: z.optional(z.union([z.string(), z.array(z.string())])),
   model: z._default(z.string(), "score"),
   version: z.optional(z.union([z.string(), z.number()])),
   outcome: z.optional(z.enum(["retention", "conversion"])),
@@ -48,10 +77,13 @@ export const specSchema = z.strictObject({
   ltv_column: z.optional(name),
   winback_column: z.optional(name),
   activation_column: z.optional(name),
+  group_column: z.optional(name),
+  open_values: z.optional(z.array(z.string())),
   required_columns: z.optional(z.array(name)),
   max_score: z._default(z.number().check(z.gt(0), z.lte(1000)), 100),
   intercept: z._default(z.number(), 0),
   features: z.record(name, featureSchema),
   tiers: z.optional(z.record(name, tierSchema)),
   guardrails: z.optional(z.record(name, boundsSchema)),
+  tuned_on: z.optional(z.array(tunedOnSchema)),
 });

@@ -1,3 +1,4 @@
+import type { TunedOn } from "./provenance.js";
 export type Operator = ">=" | ">" | "<=" | "<" | "==" | "!=";
 export type DateOrder = "dmy" | "mdy";
 
@@ -51,6 +52,10 @@ export interface ColumnRoles {
   ltv_column?: string;
   winback_column?: string;
   activation_column?: string;
+  /** Rows that share this column's value are one account. */
+  group_column?: string;
+  /** Labels in the outcome column that are not decided yet. */
+  open_values?: string[];
   /** With "conversion", text for people speaks of converting, not of being retained. */
   outcome?: "retention" | "conversion";
 }
@@ -65,6 +70,7 @@ export interface Spec extends ColumnRoles {
   features: Record<string, Feature>;
   tiers: Record<string, Tier>;
   guardrails?: Record<string, Bounds>;
+  tuned_on?: TunedOn[];
 }
 
 export type Weights = Record<string, number>;
@@ -105,6 +111,18 @@ export function columnsOfFeature(name: string, feature: Feature): string[] {
 
 export function featureColumns(spec: Spec): string[] {
   return [...new Set(Object.entries(spec.features).flatMap(([name, feature]) => columnsOfFeature(name, feature)))];
+}
+
+/** The columns that can change a score: those of the features that have points. */
+export function columnsInUse(spec: Spec): string[] {
+  return featureColumns(withoutIdle(spec));
+}
+
+/** The same score without the features whose weight is 0. One is kept if all are. */
+export function withoutIdle(spec: Spec): Spec {
+  const all = Object.entries(spec.features);
+  const used = all.filter(([, { weight }]) => weight !== 0);
+  return { ...spec, features: Object.fromEntries(used.length > 0 ? used : all.slice(0, 1)) };
 }
 
 /** The changed weights, each as "name: old -> new". */

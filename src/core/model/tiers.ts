@@ -37,8 +37,11 @@ export function tierOf(ladder: Ladder, score: number): string {
 /** A rounder cut-off may miss the closest possible share by this much. */
 const SHARE_SLACK = 0.01;
 
-/** The roundest cut-off above `floor` that leaves about `target` of the scores below it, and at most `most`. */
-function roundCutoff(sorted: Int32Array, target: number, floor: number, most: number): number {
+/**
+ * The roundest cut-off above `floor` that leaves about `target` of the scores below it, and at most `most`.
+ * A whole number will also do if it misses by no more than the share `wholeSlack`.
+ */
+function roundCutoff(sorted: Int32Array, target: number, floor: number, most: number, wholeSlack: number): number {
   const least = countBelow(sorted, floor) + 1;
   const miss = (cutoff: number): number => {
     const below = countBelow(sorted, cutoff);
@@ -49,22 +52,28 @@ function roundCutoff(sorted: Int32Array, target: number, floor: number, most: nu
   for (let step = UNIT; step >= 1 && closest < Infinity; step /= 10) {
     const under = Math.floor(score / step) * step;
     const cutoff = miss(under) <= miss(under + step) ? under : under + step;
-    if (miss(cutoff) <= closest + SHARE_SLACK * sorted.length) return cutoff;
+    const allowed = Math.max(closest + SHARE_SLACK * sorted.length, step === UNIT ? wholeSlack * sorted.length : 0);
+    if (miss(cutoff) <= allowed) return cutoff;
   }
   // There are fewer different scores than tiers, so this tier stays empty.
-  return floor + 1;
+  return (Math.floor(floor / UNIT) + 1) * UNIT;
 }
 
 export function hasShares(spec: Spec): boolean {
   return Object.values(spec.tiers).every((tier) => tier.share !== undefined);
 }
 
-/** Moves the cut-offs so that each tier holds its share of the scores, as nearly as ties allow. */
-export function fitTiers(spec: Spec, scores: Float64Array): Record<string, Tier> {
+/** Moves the cut-offs so that each tier holds its share of the scores, as nearly as ties allow. `wanted` outranks the tiers' own shares. */
+export function fitTiers(
+  spec: Spec,
+  scores: Float64Array,
+  wanted?: Record<string, number>,
+  wholeSlack = 0,
+): Record<string, Tier> {
   // Scores are whole and fit 32 bits, which sort in about half the time.
   const sorted = new Int32Array(scores).sort();
   const { names } = ladderOf(spec.tiers);
-  const shares = names.map((name) => spec.tiers[name].share ?? 0);
+  const shares = names.map((name) => wanted?.[name] ?? spec.tiers[name].share ?? 0);
   const total = sum(shares);
   // Each tier above a cut-off needs one score of its own, so the k-th cut-off from the top has a highest place.
   const mostBelow: number[] = [];
@@ -75,11 +84,12 @@ export function fitTiers(spec: Spec, scores: Float64Array): Record<string, Tier>
   let target = 0;
   for (let rung = 0; rung < names.length - 1; rung++) {
     target += (shares[rung] / total) * sorted.length;
-    edges.push(roundCutoff(sorted, target, edges[rung], Math.min(mostBelow[rung], sorted.length - 1)));
+    edges.push(roundCutoff(sorted, target, edges[rung], Math.min(mostBelow[rung], sorted.length - 1), wholeSlack));
   }
   const fitted = Object.entries(spec.tiers).map(([name, tier]): [string, Tier] => {
     const rung = names.indexOf(name);
-    const max = rung === names.length - 1 ? Math.max(tier.max, spec.max_score + 1) : edges[rung + 1] / UNIT;
+    const max =
+      rung === names.length - 1 ? Math.max(tier.max, spec.max_score + 1, edges[rung] / UNIT) : edges[rung + 1] / UNIT;
     return [name, { ...tier, min: edges[rung] / UNIT, max }];
   });
   return Object.fromEntries(fitted);

@@ -15,6 +15,7 @@ export function headroomTest(
   spec: Spec,
   ranges: readonly [number, number][],
   openings: readonly Proposal[],
+  cutoffsMove: boolean,
 ): Space["fits"] {
   const lows = Float64Array.from(ranges, ([low]) => low);
   const highs = Float64Array.from(ranges, ([, high]) => high);
@@ -29,12 +30,11 @@ export function headroomTest(
 
   const vectors = openings.map(({ weights }) => weights);
   const highest = Math.max(spec.max_score, ...vectors.map(ceilingOf));
-  // Fixed tiers leave the floor and the span to the spec's author. With no intercept, a weight needs room to cross 0.
+  // Fixed tiers leave the floor to the spec's author. With no intercept, a weight needs room to cross 0.
   const lowest = hasShares(spec)
     ? Math.min(spec.intercept > 0 ? 0 : -spec.max_score / 20, ...vectors.map(floorOf))
     : -Infinity;
-  const narrowest =
-    hasShares(spec) && vectors.length > 0 ? LEAST_SPAN * (ceilingOf(vectors[0]) - floorOf(vectors[0])) : 0;
+  const narrowest = cutoffsMove && vectors.length > 0 ? LEAST_SPAN * (ceilingOf(vectors[0]) - floorOf(vectors[0])) : 0;
   return (weights, best) => {
     const floor = floorOf(weights);
     const ceiling = ceilingOf(weights);

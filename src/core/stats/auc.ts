@@ -1,4 +1,4 @@
-import { countBelow, moments, pick, rowsWhere } from "../numbers.js";
+import { countBelow, countDistinct, moments, pick, rowsWhere, sum } from "../numbers.js";
 
 function byLabel(scores: Float64Array, labels: Float64Array, label: number): Float64Array {
   return pick(
@@ -28,14 +28,25 @@ export function aucOf(scores: Float64Array, labels: Float64Array): { auc: number
   };
 }
 
-/** The gain in AUC from one score to another on the same rows, and its variance (DeLong, DeLong and Clarke-Pearson, 1988). */
+/** Each row's account, numbered from 0. */
+export interface Groups {
+  of: Uint32Array;
+  count: number;
+}
+
+/**
+ * The gain in AUC from one score to another on the same rows, and its variance (DeLong, DeLong and Clarke-Pearson, 1988).
+ * With `groups`, each group's rows count as one observation (the cluster-robust form, after Obuchowski, 1997).
+ */
 export function pairedAucGain(
   before: Float64Array,
   after: Float64Array,
   labels: Float64Array,
+  groups?: Groups,
 ): { gain: number; variance: number } {
   let gain = 0;
   let variance = 0;
+  const influences = new Float64Array(groups?.count ?? 0);
   for (const label of [0, 1]) {
     const [old, fresh] = [before, after].map((scores) => {
       const others = byLabel(scores, labels, 1 - label).sort();
@@ -45,6 +56,12 @@ export function pairedAucGain(
     const { n, mean, deviation } = moments(changes);
     variance += deviation ** 2 / (n - 1);
     gain = mean;
+    if (!groups) continue;
+    const members = groups.of.filter((_, row) => labels[row] === label);
+    const size = countDistinct(members);
+    // A bad row's placement rises as the AUC falls.
+    const scale = ((label === 1 ? 1 : -1) * Math.sqrt(size / (size - 1))) / n;
+    for (const [i, group] of members.entries()) influences[group] += (changes[i] - mean) * scale;
   }
-  return { gain, variance };
+  return { gain, variance: groups ? sum(influences.map((influence) => influence ** 2)) : variance };
 }

@@ -1,5 +1,7 @@
 import { grouped } from "../words.js";
+import { zOfTail } from "./normal.js";
 import type { PairedGain } from "./paired-gain.js";
+import { Z_95 } from "./paired-gain.js";
 
 export type Decision = "adopt" | "keep_incumbent" | "inconclusive";
 
@@ -24,6 +26,10 @@ export interface Evidence extends PairedGain {
   unchanged?: string;
   /** A phrase for each guardrail that the new spec breaks. */
   broken: readonly string[];
+  /** Which different question this is that these accounts have been asked; the first by default. */
+  look?: number;
+  /** Why these accounts cannot judge, if they cannot. */
+  unfit?: string;
 }
 
 /** An interval of 1.96 standard errors clears its mark four times in five when the gain is 2.8 of them away. */
@@ -36,7 +42,15 @@ function accountsNeeded(gain: number, [low, high]: [number, number], accounts: n
   return Number(Math.min(MOST_NEEDED, Math.max(needed || MOST_NEEDED, accounts * 1.2)).toPrecision(2));
 }
 
-export function decide({ gain, interval, accounts, minGain, unchanged, broken }: Evidence): Verdict {
+/**
+ * The interval's lower end once repeated looks are paid for. Look k may be wrong with a chance of 2.5% / k^1.5, so the
+ * first is a plain 95% interval, and all the looks that will ever be taken add up to 6.5%.
+ */
+export function lowEndAtLook(value: number, low: number, look: number): number {
+  return look <= 1 ? low : value - ((value - low) * zOfTail(0.025 / look ** 1.5)) / Z_95;
+}
+
+export function decide({ gain, interval, accounts, minGain, unchanged, broken, look = 1, unfit }: Evidence): Verdict {
   const verdict = (decision: Decision, reasons: string[], needed: number | null = null): Verdict => ({
     decision,
     gain,
@@ -50,12 +64,19 @@ export function decide({ gain, interval, accounts, minGain, unchanged, broken }:
   const breaches = broken.map((phrase) => `a guardrail is broken: ${phrase}`);
   if (unchanged !== undefined) return verdict("keep_incumbent", [unchanged, ...breaches]);
   if (breaches.length > 0) return verdict("keep_incumbent", breaches);
+  if (unfit !== undefined) return verdict("inconclusive", [unfit]);
   if (gain === null || interval === null)
     return verdict("inconclusive", [
       "there are too few accounts of each outcome for an interval; a few hundred would give one",
     ]);
   const mark = minGain === 0 ? "0" : `the minimum gain of ${minGain}`;
-  if (interval[0] > minGain) return verdict("adopt", [`the whole interval lies above ${mark}`]);
+  if (lowEndAtLook(gain, interval[0], look) > minGain)
+    return verdict("adopt", [`the whole interval lies above ${mark}`]);
+  if (interval[0] > minGain)
+    return verdict("inconclusive", [
+      `these accounts have now judged ${look} different changes, and among so many a gain of this size can be luck`,
+      "a later period would settle it",
+    ]);
   if (interval[1] < 0) return verdict("keep_incumbent", ["the whole interval lies below 0"]);
   if (interval[0] === interval[1] && gain === 0)
     return verdict("inconclusive", ["the two specs rank these accounts alike, so more accounts would not settle it"]);

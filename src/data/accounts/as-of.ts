@@ -9,12 +9,17 @@ export const TODAY = "today";
 /** A date this far ahead, such as 9999-12-31, means "never". */
 const PLACEHOLDER_DAYS = -50_000;
 
-/** The spec with its date features counted up to another day: YYYY-MM-DD, or "today" (in UTC). */
+/** A day as YYYY-MM-DD, from that or from "today" (in UTC). */
+export function parseAsOf(typed: string, flag = "--as-of"): string {
+  const day = typed === TODAY ? new Date().toISOString().slice(0, 10) : typed;
+  if (!Number.isNaN(dayOfIso(day))) return day;
+  throw new InputError(`${flag} cannot be ${quote(typed)}.`, "Give a date such as 2025-01-31, or today.");
+}
+
+/** The spec with its date features counted up to another day. */
 export function withAsOf(spec: Spec, asOf: string | undefined): Spec {
   if (asOf === undefined) return spec;
-  const day = asOf === TODAY ? new Date().toISOString().slice(0, 10) : asOf;
-  if (Number.isNaN(dayOfIso(day)))
-    throw new InputError(`--as-of cannot be ${quote(asOf)}.`, "Give a date such as 2025-01-31, or today.");
+  const day = parseAsOf(asOf);
   const features = Object.entries(spec.features).map(([name, feature]) => [
     name,
     feature.days_before === undefined ? feature : { ...feature, days_before: day },

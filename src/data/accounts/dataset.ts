@@ -4,14 +4,16 @@ import type { Sample } from "../../core/evaluator/freeze.js";
 import { type MetricKey, NEEDS } from "../../core/evaluator/metrics.js";
 import type { Outcomes } from "../../core/model/outcomes.js";
 import { type ColumnRoles, DEFAULT_COLUMNS, featureColumns, type Spec } from "../../core/model/spec.js";
-import { allRows } from "../../core/numbers.js";
+import { allRows, rowsWhere } from "../../core/numbers.js";
 import { count, nameKey, quote, quoteList } from "../../core/words.js";
 import { listValues } from "../cells/column.js";
 import type { ReadOptions } from "../cells/reading.js";
 import type { DataTable } from "../cells/table.js";
 import { type Data, readHashedTable } from "../formats/read.js";
 import { noteStaleDates } from "./as-of.js";
-import { hashIds } from "./ids.js";
+import { couldMarkRepeats, hashGroups, withGroups } from "./groups.js";
+import { DuplicateId, hashIds } from "./ids.js";
+import { openRows, withOpenValues } from "./open-outcomes.js";
 import { lackedRole, readOutcomes, unavailableMetrics, unknownLabel } from "./outcomes.js";
 import { RenamedLevels } from "./renamed-levels.js";
 import { type ColumnOptions, couldHaveRole, ROLE_FACTS, resolveRoles, usualColumns } from "./roles.js";
@@ -30,6 +32,10 @@ export interface Dataset {
   roles: ColumnRoles;
   outcomes: Outcomes;
   idHashes: Uint32Array;
+  /** With a group column: a hash of each row's account. */
+  groups: Uint32Array | undefined;
+  /** The rows whose outcome is not open. */
+  decided: Uint32Array;
   blanks: Record<string, number>;
   unavailable: Record<string, string>;
 }
@@ -40,17 +46,58 @@ export function named(names: readonly (string | undefined)[]): (column: string) 
   return (column) => keys.has(nameKey(column));
 }
 
-/** With `specs`, only the columns that they, the outcomes and `also` need are read; the first spec names the roles. */
+/** The columns by which a spec's `tuned_on` recognises accounts. */
+function recordedColumns({ tuned_on = [] }: Spec): string[] {
+  return tuned_on.flatMap(({ split, columns = [] }) => [
+    ...columns,
+    ...(split.kind === "time"
+      ? [split.column]
+      : split.kind === "hash"
+        ? [split.group_column ?? split.id_column ?? ""]
+        : []),
+  ]);
+}
+
+/** Hashing the ids is what shows that they repeat, so the usual file pays for one pass. */
+function settle(
+  table: DataTable,
+  sha256: string,
+  roles: ColumnRoles,
+  stated: ColumnRoles,
+  options: DataOptions,
+): Dataset {
+  const labelled = withOpenValues(table, roles, stated, options.open);
+  try {
+    return datasetWithRoles(table, sha256, withGroups(table, labelled, stated, options, false));
+  } catch (error) {
+    const isIdSettled = options.idColumn !== undefined && options.groupColumn === undefined;
+    if (!(error instanceof DuplicateId) || isIdSettled) throw error;
+    return datasetWithRoles(table, sha256, withGroups(table, labelled, stated, options, true));
+  }
+}
+
+/**
+ * With `specs`, only the columns that they, the outcomes and `also` need are read, unless `also` is "all".
+ * The first spec names the roles.
+ */
 export async function loadDataset(
   options: DataOptions,
   specs: readonly Spec[] = [],
-  also: readonly (string | undefined)[] = [],
+  also: readonly (string | undefined)[] | "all" = [],
 ): Promise<Dataset> {
   const stated: ColumnRoles = Object.assign({}, ...[...specs].reverse());
   const features = specs.flatMap(featureColumns);
-  const isNeeded = named([...features, ...also]);
+  const isNeeded = named([
+    ...features,
+    ...also,
+    ...specs.flatMap(recordedColumns),
+    stated.group_column,
+    options.groupColumn,
+  ]);
   const wants =
-    specs.length === 0 ? undefined : (name: string): boolean => isNeeded(name) || couldHaveRole(name, stated, options);
+    specs.length === 0 || also === "all"
+      ? undefined
+      : (name: string): boolean => isNeeded(name) || couldHaveRole(name, stated, options) || couldMarkRepeats(name);
   const { table, sha256 } = await readHashedTable(options.data, { ...options, wants });
   for (const name of specs.flatMap((spec) => spec.required_columns ?? []))
     table.require(name, "the spec's `required_columns`");
@@ -62,9 +109,18 @@ export async function loadDataset(
     );
   }
   const { roles, guesses, absent } = resolveRoles(table, stated, options, features);
-  const dataset = datasetWithRoles(table, sha256, roles);
+  const dataset = settle(table, sha256, roles, stated, options);
   const { reading } = table;
-  for (const guess of guesses) reading.note(guess);
+  for (const [role, guess] of guesses) if (dataset.roles[role] === roles[role]) reading.note(guess);
+  const group = dataset.roles.group_column;
+  if (group !== undefined && (options.groupColumn ?? stated.group_column) === undefined)
+    reading.note(
+      `Taking ${quote(group)} as the account, since it repeats: an account's rows stay on one side of the split, and count once (--group-column names another).`,
+    );
+  if (dataset.decided.length < table.rows)
+    reading.note(
+      `Leaving out ${count(table.rows - dataset.decided.length, "row")} whose outcome is still open: ${quoteList(dataset.roles.open_values ?? [])}. --open names other values, or none.`,
+    );
   for (const spec of specs) {
     noteStaleDates(table, spec);
     new RenamedLevels(spec).see(table).note(table);
@@ -79,8 +135,10 @@ export async function loadDataset(
 
 /** For roles that are settled already. */
 export function datasetWithRoles(table: DataTable, sha256: string, roles: ColumnRoles): Dataset {
-  const { outcomes, blanks } = readOutcomes(table, roles);
   const idHashes = hashIds(table, roles.id_column === undefined ? undefined : table.find(roles.id_column));
+  const open = openRows(table, roles);
+  const { outcomes, blanks } = readOutcomes(table, roles, open);
+  const group = roles.group_column === undefined ? undefined : table.require(roles.group_column, "--group-column");
   return {
     table,
     name: basename(table.source),
@@ -88,19 +146,21 @@ export function datasetWithRoles(table: DataTable, sha256: string, roles: Column
     roles,
     outcomes,
     idHashes,
+    groups: group && hashGroups(group, idHashes),
+    decided: open ? rowsWhere(table.rows, (row) => open[row] === 0) : allRows(table.rows),
     blanks,
     unavailable: unavailableMetrics(outcomes, {}),
   };
 }
 
-export function sampleOf({ table, outcomes }: Dataset, rows: Uint32Array = allRows(table.rows)): Sample {
-  return { table, outcomes, rows };
+export function sampleOf({ table, outcomes, groups, decided }: Dataset, rows: Uint32Array = decided): Sample {
+  return { table, outcomes, rows, groups };
 }
 
 /** The spec, naming the columns that this data has for each role, wherever the default name would not find them. */
 export function withRoles(spec: Spec, { roles }: Dataset): Spec {
   const rest: Spec = { ...spec };
-  for (const key of ["retain_column", "retain_value", "churn_column", "churn_value", "outcome"] as const)
+  for (const key of ["retain_column", "retain_value", "churn_column", "churn_value", "open_values", "outcome"] as const)
     delete rest[key];
   const stated = Object.entries(roles).filter(
     ([key, value]) => key in spec || value !== DEFAULT_COLUMNS[key as keyof typeof DEFAULT_COLUMNS],

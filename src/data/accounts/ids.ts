@@ -20,6 +20,8 @@ export function distinctShare(column: Column & { cells: { numbers: Float64Array 
   return new Set(ids).size / Math.max(1, ids.length);
 }
 
+export class DuplicateId extends InputError {}
+
 /** A 32-bit hash for each row: of its id, or of its number where it has none. Refuses an id that stands twice. */
 export function hashIds(table: DataTable, column: Column | undefined): Uint32Array {
   const hashes = new Uint32Array(table.rows);
@@ -34,9 +36,9 @@ export function hashIds(table: DataTable, column: Column | undefined): Uint32Arr
     for (; seen[slot] >= 0; slot = (slot + 1) & mask) {
       if (hashes[seen[slot]] !== hashes[row] || idAt(column, seen[slot]) !== id) continue;
       const rounded = /^\d\.\d+E\+\d+$/i.test(id) ? " Excel has rounded these ids: export them as text." : "";
-      throw new InputError(
+      throw new DuplicateId(
         `${table.place(row)}: duplicate id ${quote(id)} in ${quote(column.name)}; it is also on ${table.position(seen[slot])}.`,
-        `Keep one row for each account, or name a column that is unique with --id-column.${rounded}`,
+        `Keep one row for each account, or name a column that is unique with --id-column. If an account has several rows on purpose, name its column with --group-column.${rounded}`,
       );
     }
     seen[slot] = row;

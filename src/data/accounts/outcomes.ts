@@ -64,7 +64,7 @@ export function unknownLabel(
 const ANY_VALUE = "*";
 
 /** For each of a column's labels: 1 if it is one of the values that mean yes, NaN if it is blank, else 0. */
-function namedValues(table: DataTable, column: DataColumn, yes: string, flag: string): number[] {
+function namedValues(table: DataTable, column: DataColumn, yes: string, flag: string, open: string[]): number[] {
   const { labels } = column.labels();
   const keys = labels.map(levelKey);
   const occurs = (value: string): boolean => valueSpellings(value).some((spelling) => keys.includes(spelling));
@@ -76,13 +76,13 @@ function namedValues(table: DataTable, column: DataColumn, yes: string, flag: st
     );
   }
   const spellings = named.flatMap(valueSpellings);
-  const values = keys.map((key) => (spellings.includes(key) ? 1 : isBlank(key) ? Number.NaN : 0));
+  const values = keys.map((key) => (spellings.includes(key) ? 1 : isBlank(key) || open.includes(key) ? Number.NaN : 0));
   const noes = [
     ...new Map(labels.flatMap((label, code) => (values[code] === 0 ? [[keys[code], label] as const] : []))).values(),
   ];
   if (noes.length > 1 || !named.every(occurs)) {
     table.reading.note(
-      `In ${quote(column.name)}, ${quoteList(named.filter(occurs))} counts as yes, and ${quoteList(noes)} as no. Several values can mean yes: COLUMN=A,B. Remove the rows whose outcome is still open.`,
+      `In ${quote(column.name)}, ${quoteList(named.filter(occurs))} counts as yes, and ${quoteList(noes)} as no. Several values can mean yes: COLUMN=A,B. --open names those that are not decided yet.`,
     );
   }
   return values;
@@ -91,13 +91,18 @@ function namedValues(table: DataTable, column: DataColumn, yes: string, flag: st
 function readLabel(table: DataTable, column: DataColumn, role: Role, roles: ColumnRoles): Float64Array {
   const yes = role === "retain_column" ? roles.retain_value : role === "churn_column" ? roles.churn_value : undefined;
   const flag = role === "retain_column" && roles.outcome === "conversion" ? "--success-column" : ROLE_FACTS[role].flag;
-  if (yes === undefined) {
-    if (column.kind() === "yes/no" || column.kind() === "empty") return column.numbers();
-    throw unknownLabel(table, column, role, flag);
-  }
+  if (yes === undefined && (column.kind() === "yes/no" || column.kind() === "empty")) return column.numbers();
   const { codes, labels } = column.labels();
+  const open = (roles.open_values ?? []).map(levelKey);
+  const isKnown = (label: string): boolean =>
+    isBlank(label) || open.includes(levelKey(label)) || !Number.isNaN(yesOrNo(label));
+  if (yes === undefined && !labels.every(isKnown)) throw unknownLabel(table, column, role, flag);
   const values =
-    yes === ANY_VALUE ? labels.map((label) => Number(!isBlank(label))) : namedValues(table, column, yes, flag);
+    yes === undefined
+      ? labels.map(yesOrNo)
+      : yes === ANY_VALUE
+        ? labels.map((label) => Number(!isBlank(label)))
+        : namedValues(table, column, yes, flag, open);
   return new Float64Array(codes).map((code) => values[code]);
 }
 
@@ -107,7 +112,8 @@ export interface ReadOutcomes {
   blanks: Record<string, number>;
 }
 
-export function readOutcomes(table: DataTable, roles: ColumnRoles): ReadOutcomes {
+/** `open` is 1 in the rows that are undecided, whose blanks are not counted. */
+export function readOutcomes(table: DataTable, roles: ColumnRoles, open?: Uint8Array): ReadOutcomes {
   const read: Partial<Record<Role, Float64Array>> = {};
   const blanks: [string, number][] = [];
   for (const role of ROLES) {
@@ -119,7 +125,10 @@ export function readOutcomes(table: DataTable, roles: ColumnRoles): ReadOutcomes
         ? readAmounts(table, column, role)
         : readLabel(table, column, role, roles);
     read[role] = values;
-    if (values.includes(Number.NaN)) blanks.push([name, values.filter(Number.isNaN).length]);
+    const blank = values.includes(Number.NaN)
+      ? values.filter((value, row) => Number.isNaN(value) && !open?.[row]).length
+      : 0;
+    if (blank > 0) blanks.push([name, blank]);
   }
   const { mrr_column: start, mrr_end_column: end, retain_column: retain, churn_column: churn } = read;
   const stillPaying = (): Float64Array | undefined =>

@@ -18,12 +18,16 @@ export interface ColumnOptions {
   /** As `retainColumn`, for leads and deals: results then speak of conversion. */
   successColumn?: string;
   churnColumn?: string;
+  /** Rows that share this column's value are one account: they stay on one side of a split, and count once. */
+  groupColumn?: string;
+  /** Labels in the outcome column that are not decided yet, as a list or with commas between. Those rows are left out. */
+  open?: string | readonly string[];
   /** Columns to leave out of the features, and never to guess at. */
   exclude?: readonly string[];
 }
 
 interface RoleFacts {
-  option: Exclude<keyof ColumnOptions, "exclude">;
+  option: Exclude<keyof ColumnOptions, "exclude" | "open">;
   flag: string;
   meaning: string;
   /** The usual names, as `nameKey` gives them, the likeliest first. */
@@ -109,6 +113,13 @@ function isIdName(name: string): boolean {
   return /(^|_)(id|uuid|guid|e_?mail)$/.test(snakeCase(name));
 }
 
+export function couldBeId(name: string): boolean {
+  return (
+    isIdName(name) ||
+    [...ROLE_FACTS.id_column.usual, /^row(id|key|number|no)?$/].some((pattern) => pattern.test(nameKey(name)))
+  );
+}
+
 /** Whether a column could be given a role, judged by its name alone: such columns must be read. */
 export function couldHaveRole(
   name: string,
@@ -123,7 +134,7 @@ export function couldHaveRole(
     return (
       named.some((each) => each !== undefined && nameKey(each) === key) ||
       ROLE_FACTS[role].usual.some((pattern) => pattern.test(key)) ||
-      (role === "id_column" && isIdName(name))
+      (role === "id_column" && couldBeId(name))
     );
   });
 }
@@ -154,7 +165,7 @@ export interface ResolvedRoles {
   /** Each column under the name that the table has for it. */
   roles: ColumnRoles;
   /** A sentence for each guess. */
-  guesses: string[];
+  guesses: Map<Role, string>;
   /** What the spec names and the table lacks. */
   absent: Partial<Record<Role, string>>;
 }
@@ -170,7 +181,7 @@ export function resolveRoles(
   if (options.retainColumn !== undefined && options.successColumn !== undefined) {
     throw new InputError("--retain-column and --success-column name the same thing.", "Pass one of them.");
   }
-  const resolved: ResolvedRoles = { roles: {}, guesses: [], absent: {} };
+  const resolved: ResolvedRoles = { roles: {}, guesses: new Map(), absent: {} };
   const { roles } = resolved;
   const excluded = (options.exclude ?? []).map((name) => table.require(name, "--exclude"));
   const taken = new Map<DataColumn, Role>();
@@ -181,7 +192,8 @@ export function resolveRoles(
   };
 
   const tellGuess = (role: Role, { name }: DataColumn): void => {
-    resolved.guesses.push(
+    resolved.guesses.set(
+      role,
       `Taking ${quote(name)} as ${ROLE_FACTS[role].meaning} (${ROLE_FACTS[role].flag} names another).`,
     );
   };

@@ -1,9 +1,12 @@
 // The three kinds of line in a tuning journal. docs/journal.md describes each field.
 
 import type { Metrics } from "../../core/evaluator/metrics.js";
+import type { Footprint } from "../../core/model/provenance.js";
 import type { ColumnRoles, Spec, Weights } from "../../core/model/spec.js";
 import type { Verdict } from "../../core/stats/verdict.js";
 import type { ReadOptions } from "../../data/cells/reading.js";
+import type { Assessment, Concern } from "../../validation/assessment.js";
+import type { Incumbent } from "../../validation/incumbent.js";
 import type { SplitRecord } from "../../validation/split.js";
 
 export const JOURNAL_FORMAT = 1;
@@ -31,10 +34,22 @@ export interface RunLine {
   fresh: boolean;
   data: { name: string; sha256: string; rows: number; columns: ColumnRoles; read: ReadOptions };
   split: SplitRecord;
+  /** Recognise the accounts of each side in another file. */
+  footprints?: { search: Footprint; holdout: Footprint | null };
   baseline: Measured;
   /** Where an earlier run left off, if this one goes on from there. */
   continues: { run_id: string; experiment_id: string | null; weights: Weights; value: number; trials: number } | null;
   note?: string;
+}
+
+/** How a score fitted to all usable columns does on the holdout, where it clearly beats a spec that leaves some out. */
+export interface FreshFit {
+  value: number;
+  gain: number;
+  ci_low: number;
+  ci_high: number;
+  /** The columns that the spec lacks, the most useful first. */
+  columns: string[];
 }
 
 export type Stopped = "exhausted" | "interrupted";
@@ -50,6 +65,14 @@ export interface ResultLine {
   metrics: Metrics;
   holdout_metrics: Metrics | null;
   verdict: Verdict | null;
+  assessment?: Assessment | null;
+  /** The assessment's concerns; with no holdout, those that need none. */
+  concerns?: Concern[];
+  /** Which different question this was that the holdout had been asked, which the verdict pays for. */
+  look?: number;
+  /** The column that the verdict compares with, as a spec. */
+  incumbent?: Incumbent;
+  fresh_fit?: FreshFit | null;
   weight_ranges: Record<string, [number, number]> | null;
 }
 

@@ -3,7 +3,7 @@
 import * as z from "zod/mini";
 import type { Metrics } from "../../core/evaluator/metrics.js";
 import { isByTier, METRIC_KEYS } from "../../core/evaluator/metrics.js";
-import { specSchema } from "../../core/model/spec-schema.js";
+import { footprintSchema, specSchema } from "../../core/model/spec-schema.js";
 
 const figure = z.nullable(z.number());
 const weights = z.record(z.string(), z.int());
@@ -31,10 +31,11 @@ export const runSchema = z.looseObject({
     name: z.string(),
     sha256: z.string(),
     rows: z.int(),
-    columns: z.record(z.string(), z.string()),
+    columns: z.record(z.string(), z.union([z.string(), z.array(z.string())])),
     read: z.looseObject({}),
   }),
   split: z.looseObject({ kind: z.string(), search_rows: z.int(), holdout_rows: z.int() }),
+  footprints: z.optional(z.looseObject({ search: footprintSchema, holdout: z.nullable(footprintSchema) })),
   baseline: z.looseObject({ weights, search: metricsSchema, holdout: z.nullable(metricsSchema) }),
   continues: z.nullable(
     z.looseObject({
@@ -70,6 +71,30 @@ const trialShape = {
 export const trialSchema = z.looseObject(trialShape);
 export type TrialLine = z.infer<z.ZodMiniObject<typeof trialShape>>;
 
+const concerns = z.array(z.looseObject({ kind: z.string(), column: z.nullable(z.string()), message: z.string() }));
+const tierOutcomes = z
+  .array(z.looseObject({ tier: z.string(), accounts: z.int(), lost: figure, mrr: figure, lost_mrr: figure }))
+  .check(z.minLength(1));
+
+const assessmentSchema = z.looseObject({
+  status: z.enum(["ready", "check", "not_ready"]),
+  auc: figure,
+  ci_low: figure,
+  ci_high: figure,
+  lowest_tier: z.looseObject({
+    tier: z.string(),
+    account_share: z.number(),
+    lost_share: figure,
+    lost_mrr_share: figure,
+  }),
+  concerns,
+  reasons: z.array(z.string()),
+  accounts: z.int(),
+  objective: z.looseObject({ metric: z.string(), value: figure, ci_low: figure, ci_high: figure, chance: z.number() }),
+  tiers: tierOutcomes,
+  incumbent: z.nullable(z.looseObject({ name: z.string(), value: figure, tiers: tierOutcomes })),
+});
+
 export const resultSchema = z.looseObject({
   type: z.literal("result"),
   run_id: z.string(),
@@ -90,6 +115,19 @@ export const resultSchema = z.looseObject({
       min_gain: z.number(),
       accounts: z.int(),
       accounts_needed: figure,
+    }),
+  ),
+  assessment: z.nullish(assessmentSchema),
+  concerns: z.optional(concerns),
+  look: z.optional(z.int()),
+  incumbent: z.optional(z.looseObject({ column: z.string(), spec })),
+  fresh_fit: z.nullish(
+    z.looseObject({
+      value: z.number(),
+      gain: z.number(),
+      ci_low: z.number(),
+      ci_high: z.number(),
+      columns: z.array(z.string()),
     }),
   ),
   weight_ranges: z.nullable(z.record(z.string(), z.tuple([z.int(), z.int()]))),

@@ -2,8 +2,9 @@ import { expect, test } from "vitest";
 import { Random } from "../../../src/core/random.js";
 import { pairedAucGain } from "../../../src/core/stats/auc.js";
 import { stabilityIndex } from "../../../src/core/stats/drift.js";
+import { upperTail } from "../../../src/core/stats/normal.js";
 import { pairedGain } from "../../../src/core/stats/paired-gain.js";
-import { decide } from "../../../src/core/stats/verdict.js";
+import { decide, lowEndAtLook } from "../../../src/core/stats/verdict.js";
 
 const series = (length, of) => Float64Array.from({ length }, (_, i) => of(i));
 
@@ -136,3 +137,32 @@ test("drift is measured over ten bins", () => {
     ),
   ).toBeCloseTo(0.0995 * Math.log(200) + 0.1 * Math.log(2), 12);
 });
+
+test("each further look needs a clearer gain, and all of them together have 6.5% to spend", () => {
+  const at = (look) =>
+    decide({ gain: 0.025, interval: [0.0054, 0.0446], accounts: 1000, minGain: 0, broken: [], look }).decision;
+  expect([1, 2, 3].map(at)).toEqual(["adopt", "adopt", "inconclusive"]);
+  const spent = Array.from({ length: 20_000 }, (_, i) => upperTail(-lowEndAtLook(0, -1.959963984540054, i + 1)));
+  expect(spent.reduce((a, b) => a + b)).toBeCloseTo(0.065, 3);
+});
+
+test.each(["auc_roc_retain", "revenue_capture_at_20"])(
+  "for %s, copies of an account do not narrow the interval",
+  (objective) => {
+    const widthOf = (copies) => {
+      const of = (value) => series(300 * copies, (i) => value(i % 300));
+      const groups = { of: Uint32Array.from(of((i) => i)), count: 300 };
+      const outcome = of((i) => (objective.startsWith("auc") ? Number(i % 3 > 0) : 1 + (i % 17)));
+      const [low, high] = pairedGain(
+        objective,
+        of((i) => (i * 7) % 101),
+        of((i) => (i * 5) % 131),
+        outcome,
+        1,
+        copies > 1 ? groups : undefined,
+      ).interval;
+      return high - low;
+    };
+    expect(widthOf(5) / widthOf(1)).toBeCloseTo(1, 1);
+  },
+);

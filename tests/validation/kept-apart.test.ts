@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { keptApart } from "../../src/validation/split.js";
+import { keptApart } from "../../src/validation/seen.js";
 
 const hash = (share, id_column = "id") => ({ kind: "hash", share, id_column });
 const file = (sha256) => ({ kind: "file", name: "later.csv", sha256 });

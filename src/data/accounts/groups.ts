@@ -1,0 +1,124 @@
+// Files in which an account has several rows: one for each month, or one for each deal.
+
+import type { ColumnRoles } from "../../core/model/spec.js";
+import { countDistinct } from "../../core/numbers.js";
+import { hashText } from "../../core/random.js";
+import { nameKey, quote } from "../../core/words.js";
+import type { DataColumn } from "../cells/column.js";
+import type { DataTable } from "../cells/table.js";
+import { idAt } from "./ids.js";
+import type { ColumnOptions } from "./roles.js";
+import { couldBeId } from "./roles.js";
+
+const COMPANY = "account|acct|acc|customer|cust|client|company|org|organi[sz]ation|tenant|workspace|merchant|business";
+const OTHER = "subscriber|member|user|contact|subscription|team";
+const endingIn = (words: string, ending: string): RegExp =>
+  new RegExp(`^(associated|sf|sfdc|crm|stripe)?(${words})${ending}$`);
+const ACCOUNT_IDS = [COMPANY, OTHER].map((words) => endingIn(words, "(id|uuid|guid|key|number|num|no|code|ref)"));
+/** The likeliest first: an id before a name, and a company before a person. */
+const ACCOUNT_NAMES = [
+  ...ACCOUNT_IDS,
+  endingIn(COMPANY, "(name|domain)?"),
+  endingIn(OTHER, ""),
+  /^(domain|website|e?mail|emailaddress)$/,
+];
+const PERIOD_NAME =
+  /^(asof|snapshot|report(ing)?|calendar|billing|year)?(asof|snapshot|date|day|week|month|quarter|period)(date|start|end)?$/;
+
+/** With fewer different values, a column called "Company" or "Team" is a category. */
+const LEAST_ACCOUNTS = 30;
+/** A few repeats in a column of names are chance. */
+const MOST_DISTINCT = 0.98;
+/** An id that repeats less than this has stray duplicates, which are an error. */
+const MOST_DISTINCT_IN_HISTORY = 0.8;
+
+export function couldMarkRepeats(name: string): boolean {
+  return [...ACCOUNT_NAMES, PERIOD_NAME].some((pattern) => pattern.test(nameKey(name)));
+}
+
+function isRead(column: DataColumn): boolean {
+  return column.kind() !== "unsupported" && column.kind() !== "empty";
+}
+
+/** A 32-bit hash of each row's value; for a blank, the row's own hash. */
+export function hashGroups(column: DataColumn, ownHashes: Uint32Array): Uint32Array {
+  return ownHashes.map((own, row) => {
+    const value = idAt(column, row);
+    return value === "" ? own : hashText(value);
+  });
+}
+
+/** How many different values the columns have together, and in how many rows the first is filled. */
+function variety({ rows }: DataTable, first: DataColumn, second?: DataColumn): { distinct: number; filled: number } {
+  const hashes = new Float64Array(rows);
+  let filled = 0;
+  for (let row = 0; row < rows; row++) {
+    const value = idAt(first, row);
+    if (value === "") continue;
+    const text = second ? `${value}\n${second.text(row)}` : value;
+    // 52 bits, so that among millions of rows no two meet by chance.
+    hashes[filled++] = hashText(text) * 2 ** 20 + (hashText(text, 1) >>> 12);
+  }
+  return { distinct: countDistinct(hashes.subarray(0, filled)), filled };
+}
+
+function isUnique(table: DataTable, first: DataColumn, second?: DataColumn): boolean {
+  const { distinct, filled } = variety(table, first, second);
+  return distinct === filled && filled > table.rows / 2;
+}
+
+/** The column that tells an account's rows apart by time, as `month` or `as_of` does. */
+export function periodColumn(table: DataTable, group: DataColumn): DataColumn | undefined {
+  return table.columns.find(
+    (column) => PERIOD_NAME.test(nameKey(column.name)) && isRead(column) && isUnique(table, group, column),
+  );
+}
+
+/** An account's id that stands in many rows is no row id: another column is, or the account and the period together. */
+function rowIdInsteadOf(table: DataTable, id: DataColumn): { column: DataColumn | undefined } | undefined {
+  const column = table.columns.find(
+    (other) => other !== id && couldBeId(other.name) && isRead(other) && isUnique(table, other),
+  );
+  const { distinct, filled } = variety(table, id);
+  if (distinct > filled * (column ? MOST_DISTINCT : MOST_DISTINCT_IN_HISTORY)) return undefined;
+  return column || periodColumn(table, id) ? { column } : undefined;
+}
+
+function guessGroup(table: DataTable, isFree: (column: DataColumn) => boolean): DataColumn | undefined {
+  return ACCOUNT_NAMES.flatMap((pattern) => table.columns.filter(({ name }) => pattern.test(nameKey(name)))).find(
+    (column) => {
+      if (!isFree(column) || !isRead(column)) return false;
+      // A number under a bare name such as "Users" or "Accounts" is a count.
+      if (column.kind() !== "text" && !ACCOUNT_IDS.some((pattern) => pattern.test(nameKey(column.name)))) return false;
+      const { distinct, filled } = variety(table, column);
+      return distinct >= LEAST_ACCOUNTS && distinct <= filled * MOST_DISTINCT;
+    },
+  );
+}
+
+/** The roles with `group_column` settled, and with an id that is a row's own. `idRepeats` says that the id found so far is not. */
+export function withGroups(
+  table: DataTable,
+  found: ColumnRoles,
+  stated: ColumnRoles,
+  options: Pick<ColumnOptions, "groupColumn">,
+  idRepeats: boolean,
+): ColumnRoles {
+  const roles = { ...found };
+  const id = roles.id_column === undefined ? undefined : table.find(roles.id_column);
+  const named = options.groupColumn === undefined ? undefined : table.require(options.groupColumn, "--group-column");
+  let group = named ?? (stated.group_column === undefined ? undefined : table.find(stated.group_column));
+  if (id && idRepeats) {
+    const instead = rowIdInsteadOf(table, id) ?? (id === group ? { column: undefined } : undefined);
+    if (!instead) return roles;
+    group ??= id;
+    delete roles.id_column;
+    if (instead.column) {
+      roles.id_column = instead.column.name;
+      table.reading.note(`Taking ${quote(instead.column.name)} as the id (--id-column names another).`);
+    }
+  }
+  group ??= guessGroup(table, ({ name }) => !Object.values(roles).includes(name));
+  if (!group) return roles;
+  return { ...roles, group_column: group.name };
+}

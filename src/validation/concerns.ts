@@ -1,0 +1,44 @@
+// What can be said against a score before any account has judged it.
+
+import { unlessRefused } from "../core/errors.js";
+import type { Sample } from "../core/evaluator/freeze.js";
+import type { Objective } from "../core/evaluator/metrics.js";
+import type { Doubt } from "../core/fit/choose-columns.js";
+import { doubtsAboutColumn } from "../core/fit/choose-columns.js";
+import { MOST_FITTED_ROWS } from "../core/fit/fit-spec.js";
+import { targetOf } from "../core/fit/target.js";
+import type { Spec } from "../core/model/spec.js";
+import { columnsInUse, featureColumns } from "../core/model/spec.js";
+import { quote, quoteList } from "../core/words.js";
+import type { Dataset } from "../data/accounts/dataset.js";
+import { named } from "../data/accounts/dataset.js";
+import { perhapsOpen } from "../data/accounts/open-outcomes.js";
+import type { Concern } from "./assessment.js";
+
+export function doubtsAboutSpec(sample: Sample, spec: Spec, objective: Objective): Doubt[] {
+  // A date that the spec says how to read must not stop the screening.
+  for (const [name, { column = name, days_before, date_order }] of Object.entries(spec.features))
+    if (days_before !== undefined) sample.table.require(column, "a date feature").dates(date_order);
+  const target = targetOf(sample, objective, MOST_FITTED_ROWS);
+  // The spec may read as levels a column that cannot be read as the numbers or dates that it looks like.
+  return featureColumns(spec).flatMap((name) => unlessRefused(() => doubtsAboutColumn(sample, target, name)) ?? []);
+}
+
+/** The doubts about columns that have points, and about labels that may be undecided. */
+export function concernsAbout({ table, roles }: Dataset, spec: Spec, doubts: readonly Doubt[]): Concern[] {
+  const inUse = named(columnsInUse(spec));
+  const concerns: Concern[] = doubts.filter(({ column }) => inUse(column));
+  const open = perhapsOpen(table, roles);
+  if (open) {
+    const message = `In ${quote(open.column)}, ${quoteList(open.labels)} count as no, but may not be decided yet. Name those that are not with --open, or pass --open none.`;
+    concerns.push({ kind: "open_outcomes", column: open.column, message });
+  }
+  return concerns;
+}
+
+/** Programs look for these in a result's `warnings` too. */
+export function concernWarnings(concerns: readonly Concern[]): string[] {
+  return concerns
+    .filter(({ kind, column }) => column !== null || kind === "reused_accounts")
+    .map(({ message }) => message);
+}

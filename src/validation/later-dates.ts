@@ -1,0 +1,60 @@
+// A later file has an as-of day of its own. Its dates are moved back by the difference, so one spec serves both files.
+
+import { dayOfIso } from "../core/calendar.js";
+import type { DateOrder, Spec } from "../core/model/spec.js";
+import type { Column, Table } from "../core/model/table.js";
+import { extent } from "../core/numbers.js";
+import { count } from "../core/words.js";
+import { parseAsOf } from "../data/accounts/as-of.js";
+import type { DataTable } from "../data/cells/table.js";
+
+const AS_OF_COLUMN = "as_of";
+
+function latestDay(table: Table, name: string, order?: DateOrder): number {
+  const column = table.find(name);
+  if (column?.kind() !== "date") return Number.NaN;
+  // A date such as 9999-12-31 means "never".
+  return Math.floor(extent(column.dates(order).days.filter((day) => day < dayOfIso("2200-01-01")))[1]);
+}
+
+/**
+ * For each of the spec's date columns, by how many days the later file is later: from the day that was given, or else
+ * from the files' `as_of` columns, or else by as much as the latest date has moved.
+ */
+export function daysLater(
+  earlier: DataTable,
+  later: DataTable,
+  spec: Spec,
+  asOf: string | undefined,
+): Record<string, number> | undefined {
+  const day = asOf === undefined ? undefined : dayOfIso(parseAsOf(asOf, "--holdout-as-of"));
+  const dated = Object.entries(spec.features).flatMap(([name, { column = name, days_before, date_order }]) =>
+    days_before === undefined ? [] : { column, reference: dayOfIso(days_before), order: date_order },
+  );
+  if (dated.length === 0) return undefined;
+  if (day !== undefined) return Object.fromEntries(dated.map(({ column, reference }) => [column, day - reference]));
+  const moved = (name: string, order?: DateOrder): number =>
+    latestDay(later, name, order) - latestDay(earlier, name, order);
+  const days =
+    moved(AS_OF_COLUMN) ||
+    Math.max(0, ...dated.map(({ column, order }) => moved(column, order)).filter(Number.isFinite));
+  later.reading.note(
+    `Taking ${later.source} to be ${count(days, "day")} later than ${earlier.source}, for its date features (--holdout-as-of names its day).`,
+  );
+  return Object.fromEntries(dated.map(({ column }) => [column, days]));
+}
+
+export function withDatesMovedBack(table: Table, shifts: Record<string, number> = {}): Table {
+  const moved = new Map<Column | undefined, Column>();
+  for (const [name, shift] of Object.entries(shifts)) {
+    const column = table.require(name, "a date feature");
+    const dates: Column["dates"] = (order) => {
+      const read = column.dates(order);
+      return { ...read, days: read.days.map((day) => day - shift) };
+    };
+    moved.set(column, Object.assign(Object.create(column), { dates }));
+  }
+  if (moved.size === 0) return table;
+  const find: Table["find"] = (name) => moved.get(table.find(name)) ?? table.find(name);
+  return Object.assign(Object.create(table), { find });
+}

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { ScoringOptions } from "../scoring/accounts.js";
+import type { ExplainOptions } from "../scoring/explain.js";
 import { addScoringFlags, define } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
@@ -10,7 +10,7 @@ export function addExplain(program: Command): void {
     "show one account's points, and what would lift it a tier",
     "explain acct_000042 --data today.csv --spec best_spec.yaml",
   ).argument("<id>", "the account's id");
-  addScoringFlags(command).action(async (id: string, flags: ScoringOptions & OutputFlags) => {
+  addScoringFlags(command).action(async (id: string, flags: Omit<ExplainOptions, "id"> & OutputFlags) => {
     const result = await (await import("../scoring/explain.js")).explain({ ...flags, id });
     await show(result, flags, async () => (await import("../scoring/score-view.js")).explainView(result));
   });

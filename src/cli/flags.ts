@@ -8,7 +8,7 @@ export function number(text: string): number {
   return value;
 }
 
-function repeatable(text: string, earlier: string[] = []): string[] {
+export function repeatable(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
@@ -29,6 +29,8 @@ export function define(parent: Command, signature: string, summary: string, ...e
 }
 
 export const DATA_HELP = "CSV, TSV, xlsx, JSONL or Parquet; - for standard input";
+
+export const KEEP_FLAG = ["--keep <column>", "pass a column through, such as a name or an owner (repeatable)"] as const;
 
 export const AS_OF_FLAG = ["--as-of <date>", "count date features up to this day (YYYY-MM-DD, or today)"] as const;
 
@@ -67,8 +69,10 @@ export function acceptColumnFlags(command: Command, listed: string[] = []): Comm
 }
 
 export function addScoringFlags(command: Command): Command {
-  addSpecSourceFlags(command).option(...AS_OF_FLAG);
-  return acceptColumnFlags(command, ["id-column", "sheet", "decimal", "date-order"]);
+  addSpecSourceFlags(command)
+    .option(...AS_OF_FLAG)
+    .option(...KEEP_FLAG, repeatable);
+  return acceptColumnFlags(command, ["id-column", "mrr-column", "sheet", "decimal", "date-order"]);
 }
 
 export function addMetricFlag(command: Command): Command {
@@ -95,6 +99,7 @@ export function addSplitFlags(command: Command): Command {
 
 export function addFitFlags(command: Command): Command {
   return command
+    .option("--card <lines>", "fit a card of at most this many lines, with whole points", number)
     .option("--max-rules <n>", "the most two-condition rules to fit (default: 8)", number)
     .option("--linear", "fit straight lines and no rules")
     .option("--include <column>", "keep a column that looks like an id or a leak (repeatable)", repeatable);

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { InputError } from "../core/errors.js";
-import { scoreRows } from "../core/model/score.js";
+import { forTable, rungsOf } from "../core/model/score.js";
 import { featureColumns } from "../core/model/spec.js";
-import { ladderOf, tierOf } from "../core/model/tiers.js";
+import { ladderOf } from "../core/model/tiers.js";
 import { count } from "../core/words.js";
 import { named } from "../data/accounts/dataset.js";
 import { hashIds, idAt } from "../data/accounts/ids.js";
@@ -60,10 +60,10 @@ async function readAccounts(options: AssignOptions): Promise<{ idName: string; a
   const { roles, guesses } = resolveRoles(table, spec ?? {}, flags, [], ["id_column"]);
   const column = table.require(roles.id_column ?? "account_id", "assign (or --id-column)");
   hashIds(table, column);
-  const [scores, ladder] = spec ? [scoreRows(table, spec), ladderOf(spec.tiers)] : [];
+  const [rungs, ladder] = spec ? [rungsOf(table, forTable(spec, table)), ladderOf(spec.tiers)] : [];
   const accounts = Array.from({ length: table.rows }, (_, row) => ({
     id: idAt(column, row),
-    tier: scores && ladder ? tierOf(ladder, scores[row]) : "",
+    tier: rungs && ladder ? ladder.names[rungs[row]] : "",
   }));
   const blank = accounts.findIndex(({ id }) => id === "");
   if (blank >= 0)

@@ -15,6 +15,8 @@ export interface Dialect {
   hasDigit(column: string): string;
   /** A column as text without white space at its ends. */
   trimmed(column: string): string;
+  /** Whether one text stands within another. */
+  includes(text: string, part: string): string;
   /** Whole days from a column's date to `day`. */
   daysBefore(column: string, day: string): string;
   date(iso: string): string;
@@ -45,6 +47,7 @@ const COMMON = {
   double: "DOUBLE",
   date: (iso: string): string => `DATE '${iso}'`,
   today: "CURRENT_DATE",
+  includes: (text: string, part: string): string => `INSTR(${text}, ${part}) > 0`,
   floor: (value: string): string => `FLOOR(${value})`,
 };
 
@@ -55,6 +58,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
   postgres: {
     ...COMMON,
     double: "DOUBLE PRECISION",
+    includes: (text, part) => `STRPOS(${text}, ${part}) > 0`,
     // With a backslash, only an E string means the same under every setting of standard_conforming_strings.
     string: (text) =>
       text.includes("\\") ? `E${standardString(text.replaceAll("\\", "\\\\"))}` : standardString(text),
@@ -90,6 +94,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
   },
   snowflake: {
     ...COMMON,
+    includes: (text, part) => `CONTAINS(${text}, ${part})`,
     // Snowflake stores a name that was not quoted in capitals.
     identifier: (name) => doubleQuoted(/^[a-z_][a-z\d_$]*$/i.test(name) ? name.toUpperCase() : name),
     string: (text) => backslashed(text, "'"),
@@ -103,6 +108,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     identifier: (name) => backslashed(name, "`"),
     string: (text) => backslashed(text, "'"),
     double: "FLOAT64",
+    includes: (text, part) => `STRPOS(${text}, ${part}) > 0`,
     // BOOL has no cast to FLOAT64, but every type has one to STRING, and a FLOAT64 survives the trip.
     number: (column) =>
       `CASE LOWER(CAST(${column} AS STRING)) WHEN 'true' THEN 1 WHEN 'false' THEN 0 WHEN 'nan' THEN NULL ELSE SAFE_CAST(CAST(${column} AS STRING) AS FLOAT64) END`,

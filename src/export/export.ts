@@ -1,22 +1,24 @@
 import { InputError } from "../core/errors.js";
-import { type Spec, weightVector, withWeights } from "../core/model/spec.js";
+import { dateReads, isCard, type Spec, weightVector, withoutIdle, withWeights } from "../core/model/spec.js";
 import { hasShares } from "../core/model/tiers.js";
 import { checkChoice } from "../core/options.js";
 import { TODAY, withAsOf } from "../data/accounts/as-of.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { refuseToOverwrite } from "../io/files.js";
+import { cardBlocks } from "../text/card.js";
 import { toMarkdown } from "../text/markdown.js";
 import { scorecardBlocks } from "../text/scorecard.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
 import { findRun, findTrials } from "../tuning/journal/find.js";
 import { readHistory } from "../tuning/journal/history.js";
 import { statusSentence } from "../validation/assessment-view.js";
+import { specToCsv } from "./csv.js";
 import { DIALECT_NAMES, type DialectName } from "./dialects.js";
 import { specToJavaScript } from "./javascript.js";
 import { specToSql } from "./sql.js";
 
-const FORMATS = ["sql", "js", "markdown", "yaml", "json"] as const;
+const FORMATS = ["sql", "js", "markdown", "csv", "yaml", "json"] as const;
 
 export interface ExportOptions {
   format: (typeof FORMATS)[number];
@@ -32,6 +34,10 @@ export interface ExportOptions {
   /** Makes the SQL a dbt model, which reads `table` through ref() or, if it has a dot, source(). */
   dbt?: boolean;
   idColumn?: string;
+  /** The column for the SQL's `mrr_at_risk`: the spec's by default, or "none". */
+  mrrColumn?: string;
+  /** Columns that the SQL selects as they are. */
+  keep?: readonly string[];
   /** Counts date features up to this day. With "today", SQL and JavaScript use the day on which they run. */
   asOf?: string;
   out?: string;
@@ -69,7 +75,9 @@ async function specInJournal(journal: string, at: string | undefined, warnings: 
   const vector = weightVector(run.header.spec, weights);
   // The run's last line has the cut-offs that were refitted to its final weights.
   const isFinal = run.result !== undefined && String(weightVector(run.result.spec)) === String(vector);
-  const spec = isFinal ? (run.result?.spec as Spec) : withWeights(run.header.spec, vector);
+  const spec = isFinal
+    ? (run.result?.spec as Spec)
+    : { ...withWeights(run.header.spec, vector), calibration: undefined };
   if (!isFinal && hasShares(spec))
     warnings.push(
       "The cut-offs are those that the run started with; `gtm-ar run --spec FILE --n 0` refits them to these weights.",
@@ -105,25 +113,27 @@ export async function exportSpec(options: ExportOptions): Promise<ExportResult> 
       : await specInJournal(journal, at, warnings);
   const spec = withAsOf(found, options.asOf);
   const fromToday = options.asOf === TODAY;
-  const dated = Object.values(spec.features).find(({ days_before }) => days_before !== undefined);
+  const [dated] = dateReads(withoutIdle(spec));
   if (dated && options.asOf === undefined && (format === "sql" || format === "js")) {
     warnings.push(
       `Date features count the days up to ${dated.days_before}; for a score that runs every day, pass --as-of today.`,
     );
   }
-  if (format === "sql" && (idColumn ?? spec.id_column) === undefined)
+  if (format === "sql" && (idColumn ?? spec.id_column ?? spec.group_column) === undefined)
     warnings.push("The spec names no id column, so the SQL selects account_id; --id-column names another.");
-  if (format === "sql" && Object.values(spec.features).some(({ date_order }) => date_order !== undefined)) {
+  if (format === "sql" && dateReads(withoutIdle(spec)).some(({ date_order }) => date_order !== undefined)) {
     warnings.push("The SQL reads dates from a date column or as 2025-01-31, not as 03/04/2025.");
   }
+  const mrrColumn = options.mrrColumn === "none" ? undefined : (options.mrrColumn ?? spec.mrr_column);
   const writers = {
-    sql: () => specToSql(spec, { dialect, table, dbt, idColumn, fromToday }),
+    sql: () => specToSql(spec, { dialect, table, dbt, idColumn, mrrColumn, keep: options.keep ?? [], fromToday }),
     js: () => specToJavaScript(spec, fromToday),
-    markdown: () => toMarkdown(scorecardBlocks(spec), 1),
+    markdown: () => toMarkdown(isCard(spec) ? cardBlocks(spec) : scorecardBlocks(spec), 1),
+    csv: () => specToCsv(spec),
     yaml: () => specToYaml(spec),
     json: () => specToJson(spec),
   };
-  const text = writers[format]();
+  const text = await writers[format]();
   if (out !== undefined) {
     refuseToOverwrite(out, [options.spec, journal]);
     writeAtomically(out, text);

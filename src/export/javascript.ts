@@ -1,8 +1,10 @@
 // A spec as one plain function, for a CRM's code step.
 
+import { textTestOf } from "../core/model/conditions.js";
 import { toFixedPoint } from "../core/model/features.js";
-import { BLANK_WORDS, levelSpellings, NO_WORDS, valueSpellings, YES_WORDS } from "../core/model/levels.js";
-import type { Feature, Spec } from "../core/model/spec.js";
+import { BLANK_WORDS, levelSpellings, NO_WORDS, YES_WORDS } from "../core/model/levels.js";
+import type { Condition, Feature, Spec } from "../core/model/spec.js";
+import { withoutIdle } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
 import { unicodeEscape } from "../core/words.js";
 
@@ -11,21 +13,22 @@ function literal(value: unknown): string {
   return JSON.stringify(value).replace(/[<\u2028\u2029\x7f-\x9f]/g, unicodeEscape);
 }
 
-function describe(
-  name: string,
-  { weight, when, levels, curve, other, missing, days_before, date_order, column = name }: Feature,
-  fromToday: boolean,
-): object {
-  if (when)
-    return {
-      name,
-      weight,
-      when: when.map(({ column, op, value }) => [
-        column,
-        op,
-        typeof value === "string" ? valueSpellings(value) : value,
-      ]),
-    };
+function dated({ days_before, date_order }: Pick<Feature, "days_before" | "date_order">, fromToday: boolean): object {
+  return { daysBefore: fromToday && days_before ? "today" : days_before, dateOrder: date_order };
+}
+
+function describeConditions(when: readonly Condition[], fromToday: boolean): object[] {
+  return when.map((condition) => {
+    const { column, op, value } = condition;
+    return typeof value === "number"
+      ? { column, op, value, ...dated(condition, fromToday) }
+      : { column, ...textTestOf(condition) };
+  });
+}
+
+function describe(name: string, feature: Feature, fromToday: boolean): object {
+  const { weight, when, levels, curve, other, missing, column = name } = feature;
+  if (when) return { name, weight, when: describeConditions(when, fromToday) };
   return {
     column,
     weight,
@@ -33,8 +36,7 @@ function describe(
     levels: levels && [...levelSpellings(levels)],
     other,
     missing,
-    daysBefore: fromToday && days_before ? "today" : days_before,
-    dateOrder: date_order,
+    ...dated(feature, fromToday),
   };
 }
 
@@ -63,24 +65,30 @@ const BODY = String.raw`
     if (c.length !== 4 || !order) throw new Error("Write dates as YYYY-MM-DD, not " + value);
     return (order === "mdy" ? Date.UTC(c, a - 1, b) : Date.UTC(c, b - 1, a)) / 864e5;
   };
-  const holds = ([column, op, value]) => {
-    if (Array.isArray(value)) return value.includes(text(column)) ? op === "==" : op === "!=" && !blanks.includes(text(column));
-    const x = number(column);
+  const input = ({ column, daysBefore, dateOrder }) =>
+    daysBefore ? day(daysBefore === "today" ? Date.now() : daysBefore) - day(text(column), dateOrder) : number(column);
+  const holds = (condition) => {
+    const { column, op, value, keys, isNegated, item } = condition;
+    if (keys) return keys.includes(text(column)) !== isNegated;
+    if (item) return (";" + text(column).replace(/[ "'[\]{}\r]/g, "").replace(/[,|\n]/g, ";") + ";").includes(item);
+    const x = input(condition);
     return { ">=": x >= value, ">": x > value, "<=": x <= value, "<": x < value, "==": x === value, "!=": x < value || x > value }[op];
   };
-  const valueOf = ({ column, when, levels, curve, other, missing, daysBefore, dateOrder }) => {
+  const along = (curve, x) => {
+    const next = curve.findIndex(([knot]) => x < knot);
+    if (next <= 0) return curve[next === 0 ? 0 : curve.length - 1][1];
+    const [[x0, y0], [x1, y1]] = [curve[next - 1], curve[next]];
+    return y0 + ((x - x0) * (y1 - y0)) / (x1 - x0);
+  };
+  const valueOf = (feature) => {
+    const { column, when, levels, curve, other, missing } = feature;
     if (when) return when.every(holds) ? 1 : 0;
     if (levels) {
       const level = levels.find(([key]) => key === text(column));
       return level ? level[1] : blanks.includes(text(column)) ? missing : other;
     }
-    const x = daysBefore ? day(daysBefore === "today" ? Date.now() : daysBefore) - day(text(column), dateOrder) : number(column);
-    if (Number.isNaN(x)) return missing;
-    if (!curve) return x;
-    const next = curve.findIndex(([knot]) => x < knot);
-    if (next <= 0) return curve[next === 0 ? 0 : curve.length - 1][1];
-    const [[x0, y0], [x1, y1]] = [curve[next - 1], curve[next]];
-    return y0 + ((x - x0) * (y1 - y0)) / (x1 - x0);
+    const x = input(feature);
+    return Number.isNaN(x) ? missing : curve ? along(curve, x) : x;
   };
 
   let total = intercept;
@@ -90,7 +98,10 @@ const BODY = String.raw`
     total += feature.weight * Math.floor(value * 1e6 + 0.5);
   }
   total = Math.min(maxScore, Math.max(0, total));
-  return { score: total / 1e6, tier: tiers.find(([, least]) => total >= least)[0] };
+  const override = overrides.find(({ when }) => when.every(holds));
+  const result = { score: total / 1e6, tier: override ? override.tier : tiers.find(([, least]) => total >= least)[0] };
+  if (calibration) result.probability = Math.floor(along(calibration, result.score) * 1e4 + 0.5) / 1e4;
+  return result;
 }
 `;
 
@@ -98,14 +109,18 @@ export function specToJavaScript(spec: Spec, fromToday: boolean): string {
   const { names, cutoffs } = ladderOf(spec.tiers);
   const tiers = names.map((name, i) => [name, i === 0 ? 0 : cutoffs[i - 1]]).reverse();
   const lines = [
-    "// Takes one account as an object, by column name, and returns { score, tier }. Generated by gtm-ar.",
+    `// Takes one account as an object, by column name, and returns { score, tier${spec.calibration ? ", probability" : ""} }. Generated by gtm-ar.`,
     "function score(account) {",
     "  const features = [",
-    ...Object.entries(spec.features).map(([name, feature]) => `    ${literal(describe(name, feature, fromToday))},`),
+    ...Object.entries(withoutIdle(spec).features).map(
+      ([name, feature]) => `    ${literal(describe(name, feature, fromToday))},`,
+    ),
     "  ];",
     "  // In millionths of a point, so that sums are exact.",
     `  const [intercept, maxScore] = ${literal([spec.intercept, spec.max_score].map(toFixedPoint))};`,
     `  const tiers = ${literal(tiers)};`,
+    `  const overrides = ${literal((spec.overrides ?? []).map(({ when, tier }) => ({ tier, when: describeConditions(when, fromToday) })))};`,
+    `  const calibration = ${literal(spec.calibration ?? null)};`,
     ...Object.entries({ blanks: BLANK_WORDS, yes: YES_WORDS, no: NO_WORDS }).map(
       ([name, words]) => `  const ${name} = ${literal(words)};`,
     ),

@@ -174,3 +174,46 @@ export function distributionChart(
     ],
   });
 }
+
+/** The objective for each size of card, with the one that was chosen marked. */
+export function sizesChart(sizes: readonly { lines: number; value: number }[], chosen: number, label: string): Markup {
+  const axes = { x: "lines", y: "value" };
+  const own = sizes.filter(({ lines }) => lines === chosen);
+  const most = Math.max(...sizes.map(({ lines }) => lines));
+  return draw(`${label} against the number of lines`, {
+    x: { label: "Lines", labelArrow: false, domain: [0, most], ticks: Math.min(most, 10), tickFormat: "d", inset: 8 },
+    y: { label, labelArrow: false, grid: true, nice: true, ticks: 5, insetTop: 14 },
+    marks: [
+      Plot.line(sizes, { ...axes, stroke: NEW, strokeWidth: 2 }),
+      Plot.dot(sizes, { ...axes, fill: NEW, r: 2.5 }),
+      Plot.dot(own, { ...axes, stroke: NEW, strokeWidth: 2, r: 7 }),
+      Plot.text(own, { ...axes, text: ({ value }) => value.toFixed(3), dy: 20, fontWeight: 700 }),
+    ],
+  });
+}
+
+/** What was predicted against what happened. On the diagonal the two agree. */
+export function calibrationChart(points: Point[], event: string): Markup {
+  const top = Math.min(1, Math.ceil(Math.max(...points.flat()) * 10 + 0.2) / 10);
+  const axis = {
+    domain: [0, top],
+    tickFormat: (share: number) => `${Math.round(share * 100)}%`,
+    ticks: 5,
+    labelArrow: false,
+  };
+  return draw(`The share that ${event}, predicted against real`, {
+    x: { ...axis, label: "Predicted" },
+    y: { ...axis, label: `Really ${event}`, grid: true },
+    marks: [
+      Plot.line(
+        [
+          [0, 0],
+          [top, top],
+        ],
+        { strokeOpacity: 0.3, strokeDasharray: "3 4" },
+      ),
+      Plot.line(points, { stroke: NEW, strokeWidth: 2 }),
+      Plot.dot(points, { fill: NEW, r: 4 }),
+    ],
+  });
+}

@@ -1,5 +1,5 @@
 import { InputError } from "../core/errors.js";
-import { featureColumns } from "../core/model/spec.js";
+import { featureColumns, isCard } from "../core/model/spec.js";
 import { count } from "../core/words.js";
 import { type DataOptions, datasetWithRoles, loadDataset } from "../data/accounts/dataset.js";
 import { writeAtomically } from "../io/atomic-file.js";
@@ -10,9 +10,10 @@ import { DEFAULT_JOURNAL } from "../tuning/journal/records.js";
 import { ownPart } from "../validation/later-period.js";
 import { juryOf } from "../validation/seen.js";
 import { applySplit } from "../validation/split.js";
+import { checksSection } from "./checks-section.js";
 import { dataSection } from "./data-section.js";
 import { html, Markup } from "./markup.js";
-import { scorecardSection } from "./scorecard-section.js";
+import { cardSection, scorecardSection } from "./scorecard-section.js";
 import { historySection, metricsSection, searchSection } from "./search-sections.js";
 import { STYLE } from "./style.js";
 import { type Subject, subjectOf } from "./subject.js";
@@ -78,7 +79,8 @@ export async function report(options: ReportOptions = {}): Promise<ReportResult>
   const { runs, warnings } = readHistory(journal);
   const subject = subjectOf(findRun(journal, runs, options.run), runs);
   const accounts = data === undefined ? undefined : await accountsSection(subject, { ...options, data }, warnings);
-  const title = subject.specs?.after.model ?? "score";
+  const spec = subject.specs?.after;
+  const title = spec?.model ?? "score";
   const method =
     subject.review.verdict &&
     "The figures at the top come from accounts that had no part in making the score. A 95% interval is the range that luck in the draw of accounts leaves open. ";
@@ -93,7 +95,7 @@ export async function report(options: ReportOptions = {}): Promise<ReportResult>
 <style>${new Markup(STYLE)}</style>
 </head>
 <body><main>
-${[summary(subject, title), subject.specs && scorecardSection(subject.specs.after), accounts, metricsSection(subject), searchSection(subject), historySection(runs)]}
+${[summary(subject, title), spec && (isCard(spec) ? cardSection(spec, subject.run.result?.card, subject.run.metric) : scorecardSection(spec)), checksSection(subject), accounts, metricsSection(subject), searchSection(subject), historySection(runs)]}
 <footer>${method}A score shows what goes with an outcome, not what causes it. Made by gtm-ar from ${subject.run.id}.</footer>
 </main></body>
 </html>

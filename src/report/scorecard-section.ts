@@ -1,9 +1,11 @@
+import type { LineStats } from "../core/card/line-stats.js";
 import { withoutCode } from "../core/model/features.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import { roundTo } from "../core/numbers.js";
-import { byWeight, describeFeature, pointRows, tierRows } from "../text/scorecard.js";
+import { AGAINST_RATE, cardTable, howToAddUp, tiersSentence } from "../text/card.js";
+import { byWeight, describeFeature, describeRule, pointRows } from "../text/scorecard.js";
 import { curveChart } from "./charts.js";
-import { figure, html, type Markup, section } from "./markup.js";
+import { figure, html, type Markup, section, table } from "./markup.js";
 
 const MOST_CARDS = 60;
 const MOST_ROWS = 40;
@@ -47,19 +49,38 @@ function card(name: string, feature: Feature, largest: number): Markup {
   return figure(name, caption, curveChart(drawn, [Math.min(0, ...heights), Math.max(1, ...heights)]));
 }
 
+function overridesTable({ overrides = [] }: Spec): Markup | false {
+  const rows = overrides.map(({ when, tier, reason }) => [describeRule(when), tier, reason]);
+  return rows.length > 0 && table([["Whatever the score, when", "The tier is", "Reason"], ...rows], [0, 1, 2]);
+}
+
+export function cardSection(spec: Spec, stats: readonly LineStats[] | undefined, metric: string): Markup {
+  const [head, ...rows] = cardTable(spec, stats, metric);
+  const toned = rows.map(([points, ...rest]) => [
+    html`<b class="toned ${points.startsWith("-") ? "bad" : "good"}">${points}</b>`,
+    ...rest,
+  ]);
+  return section(
+    "The card",
+    `${howToAddUp(spec)} ${tiersSentence(spec)}`,
+    table([head, ...toned], [1]),
+    stats &&
+      html`<p class="about">Accounts and rates are of those that it was made from.${stats.some((line) => line.against_rate) && ` A line with ! is flagged: ${AGAINST_RATE}.`}</p>`,
+    overridesTable(spec),
+  );
+}
+
 export function scorecardSection(spec: Spec): Markup {
   const features = byWeight(spec);
   const major = features.filter(([, feature], i) => i < MOST_CARDS && swing(feature) >= MINOR * spec.max_score);
   const minor = features.filter((entry) => !major.includes(entry));
   const largest = Math.max(1, ...major.map(([, feature]) => swing(feature)));
-  const tiers = tierRows(spec)
-    .map(([name, range]) => `${name} is ${range}`)
-    .join("; ");
   return section(
     "The scorecard",
-    `An account ${spec.intercept === 0 ? "gets" : `starts at ${spec.intercept} and gets`} points for each feature, to a score from 0 to ${spec.max_score}. Tier ${tiers}.`,
-    html`<div class="grid cards">${major.map(([name, feature]) => card(name, feature, largest))}</div>`,
+    `An account ${spec.intercept === 0 ? "gets" : `starts at ${spec.intercept} and gets`} points for each feature, to a score from 0 to ${spec.max_score}. ${tiersSentence(spec)}`,
+    html`<div class="grid cards">${major.map(([name, feature]) => card(feature.label ?? name, feature, largest))}</div>`,
     minor.length > 0 &&
       html`<p class="about">Few or no points: ${minor.map(([name, feature]) => `${name} (${pointsText(swing(feature))})`).join(", ")}.</p>`,
+    overridesTable(spec),
   );
 }

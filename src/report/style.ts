@@ -22,6 +22,7 @@ footer { margin-top: 40px; padding-top: 14px; border-top: 1px solid var(--line);
 .verdict p { font-size: 17px; margin: 0 0 6px; max-width: 56em; }
 .note { border-left: 3px solid var(--tone); padding: 2px 0 2px 14px; margin: 14px 0; }
 .note p, .note ul { margin: 2px 0 0; } .note ul { padding-left: 20px; }
+header figure:only-child { max-width: 640px; }
 header .scroll { margin: 4px 0 0; } header .words { min-width: 3em; } header td { white-space: nowrap; }
 .rate i { display: inline-block; height: 10px; border-radius: 2px; background: var(--new); }
 .rate i.old { background: var(--old); } .rate b { display: inline-block; min-width: 2.9em; font-weight: 600; }

@@ -1,11 +1,14 @@
 // Reads accounts to be scored, a batch at a time. They need no outcomes.
-import { featureColumns, type Spec } from "../core/model/spec.js";
+
+import type { Role } from "../core/model/spec.js";
+import { featureColumns, type Spec, withoutIdle } from "../core/model/spec.js";
 import { noteStaleDates } from "../data/accounts/as-of.js";
 import { named } from "../data/accounts/dataset.js";
 import { RenamedLevels } from "../data/accounts/renamed-levels.js";
 import { couldHaveRole, resolveRoles } from "../data/accounts/roles.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
+import type { Batch } from "../data/formats/batch.js";
 import { type Data, readBatches } from "../data/formats/read.js";
 import type { SpecSource } from "../data/spec-file.js";
 
@@ -13,6 +16,8 @@ export interface ScoringOptions extends ReadOptions {
   data: Data;
   spec: SpecSource;
   idColumn?: string;
+  /** For `mrr_at_risk`; by default the spec's, or a column with a usual name. */
+  mrrColumn?: string;
   /** Counts date features up to this day (YYYY-MM-DD, or "today"), not to the one in the spec. */
   asOf?: string;
 }
@@ -22,22 +27,39 @@ export interface AccountBatch {
   /** The id column's name; without one, accounts go by their row number, from 1. */
   idName: string | undefined;
   idAt(row: number): string;
+  /** Each row's MRR, where the file has it and it was asked for. */
+  mrr: Float64Array | undefined;
 }
 
 const BATCH_ROWS = 4096;
 
-export async function* accountBatches(options: ScoringOptions, specs: readonly Spec[]): AsyncGenerator<AccountBatch> {
-  const flags = { idColumn: options.idColumn };
-  const isFeature = named(specs.flatMap(featureColumns));
-  const wants = (name: string): boolean => isFeature(name) || couldHaveRole(name, specs[0], flags, ["id_column"]);
+export interface Extras {
+  /** Further columns to read. */
+  keep?: readonly string[];
+  /** Whether to look for the MRR although no flag names it. */
+  wantsMrr?: boolean;
+}
+
+export async function* accountBatches(
+  options: ScoringOptions,
+  specs: readonly Spec[],
+  { keep = [], wantsMrr = false }: Extras = {},
+): AsyncGenerator<AccountBatch> {
+  const flags = { idColumn: options.idColumn, mrrColumn: options.mrrColumn };
+  const wanted: Role[] = wantsMrr || options.mrrColumn !== undefined ? ["id_column", "mrr_column"] : ["id_column"];
+  const { id_column = specs[0].group_column, mrr_column } = specs[0];
+  const stated = { id_column, mrr_column };
+  const isNeeded = named([...specs.flatMap(featureColumns), ...keep]);
+  const wants = (name: string): boolean => isNeeded(name) || couldHaveRole(name, stated, flags, wanted);
   let idName: string | undefined;
+  let mrrName: string | undefined;
   let before = 0;
   let last: DataTable | undefined;
-  const renamed = new RenamedLevels(specs[0]);
+  const renamed = new RenamedLevels(withoutIdle(specs[0]));
   for await (const table of readBatches(options.data, { ...options, wants }, BATCH_ROWS)) {
     if (before === 0) {
-      const { roles, guesses } = resolveRoles(table, specs[0], flags, [], ["id_column"]);
-      idName = roles.id_column;
+      const { roles, guesses } = resolveRoles(table, stated, flags, [], wanted);
+      [idName, mrrName] = [roles.id_column, wantsMrr ? roles.mrr_column : undefined];
       for (const guess of guesses.values()) table.reading.note(guess);
       if (idName === undefined)
         table.reading.note(
@@ -46,10 +68,27 @@ export async function* accountBatches(options: ScoringOptions, specs: readonly S
     }
     noteStaleDates(table, specs[0]);
     const [ids, first] = [idName === undefined ? undefined : table.require(idName, "the id"), before + 1];
-    yield { table, idName, idAt: (row) => (ids ? ids.text(row) : String(first + row)) };
+    const mrr = mrrName === undefined ? undefined : table.require(mrrName, "--mrr-column").numbers();
+    yield { table, idName, mrr, idAt: (row) => (ids ? ids.text(row) : String(first + row)) };
     before += table.rows;
     renamed.see(table);
     last = table;
   }
   if (last) renamed.note(last);
+}
+
+/** The columns that pass through, as text. One whose name the output has already gets "input_" in front. */
+export function keptColumns(
+  table: DataTable,
+  keep: readonly string[],
+  idName: string | undefined,
+  isTaken: (name: string) => boolean,
+): Batch {
+  const columns = new Set(keep.map((name) => table.require(name, "--keep")));
+  return [...columns]
+    .filter(({ name }) => name !== idName)
+    .map((column) => [
+      isTaken(column.name) ? `input_${column.name}` : column.name,
+      Array.from({ length: table.rows }, (_, row) => column.text(row) || null),
+    ]);
 }

@@ -4,6 +4,7 @@ import type { Sample } from "../core/evaluator/freeze.js";
 import { type Metrics, type Objective, parseObjective } from "../core/evaluator/metrics.js";
 import { countLevels } from "../core/fit/terms.js";
 import { isBlank, levelKey } from "../core/model/levels.js";
+import { forTable } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import { checkNumber } from "../core/options.js";
 import { describeBroken } from "../core/search/guardrails.js";
@@ -172,9 +173,10 @@ export async function compare(options: CompareOptions): Promise<CompareResult> {
   const { segmentColumn, incumbentColumn, holdout = 0, minGain = 0, seed = DEFAULT_SEED } = options;
   const sources =
     incumbentColumn === undefined ? [options.incumbent as SpecSource, options.candidate] : [options.candidate];
-  const specs = (await Promise.all(sources.map(loadSpec))).map(({ spec }) => withAsOf(spec, options.asOf));
+  const stated = (await Promise.all(sources.map(loadSpec))).map(({ spec }) => withAsOf(spec, options.asOf));
+  const dataset = await loadDataset(options, stated, [segmentColumn, ...incumbentNames(options)]);
+  const specs = stated.map((spec) => forTable(spec, dataset.table));
   const after = specs[specs.length - 1];
-  const dataset = await loadDataset(options, specs, [segmentColumn, ...incumbentNames(options)]);
   const objective = chooseObjective(dataset, options);
   requireGuardrailColumns(dataset, after);
   const jury = juryOf(

@@ -2,7 +2,7 @@ import { measure } from "../core/evaluator/evaluator.js";
 import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import { isAuc, OBJECTIVES, parseObjective } from "../core/evaluator/metrics.js";
 import { featureValues } from "../core/model/features.js";
-import { scoreRows } from "../core/model/score.js";
+import { forTable, scoreRows } from "../core/model/score.js";
 import { featureColumns, type Spec } from "../core/model/spec.js";
 import type { Table } from "../core/model/table.js";
 import { allRows } from "../core/numbers.js";
@@ -73,10 +73,12 @@ const MOST_RESAMPLED = 100_000;
 function driftBetween(reference: [Table, Spec], current: [Table, Spec]): Drift {
   const between = (values: (table: Table, spec: Spec) => Float64Array): number =>
     stabilityIndex(values(...reference), values(...current));
-  const features = Object.keys(current[1].features).map((name) => [
-    name,
-    between((table, spec) => featureValues(table, name, spec.features[name], allRows(table.rows))),
-  ]);
+  const features = Object.keys(current[1].features)
+    .filter((name) => name in reference[1].features)
+    .map((name) => [
+      name,
+      between((table, spec) => featureValues(table, name, spec.features[name], allRows(table.rows))),
+    ]);
   return {
     score: between((table, spec) => scoreRows(table, spec)),
     features: Object.fromEntries(features),
@@ -140,7 +142,7 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
   const { table, unavailable, blanks, roles } = dataset;
   const outcome = roles.outcome ?? "retention";
   const measurable = Object.entries(dated.guardrails ?? {}).filter(([key]) => !(key.split(".")[0] in unavailable));
-  const spec: Spec = { ...dated, outcome, guardrails: Object.fromEntries(measurable) };
+  const spec: Spec = { ...forTable(dated, table), outcome, guardrails: Object.fromEntries(measurable) };
   const metrics = measure(sampleOf(dataset), spec);
   const jury = juryOf(dataset, dataset.decided, [spec]);
   const unseen = jury.reused > 0 && !jury.unfit ? measure(jury.sample, spec) : null;
@@ -150,7 +152,7 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
     options.reference === undefined
       ? undefined
       : await readTable(options.reference, { ...options, wants: named(featureColumns(spec)) });
-  const drift = reference ? driftBetween([reference, stated], [table, spec]) : null;
+  const drift = reference ? driftBetween([reference, forTable(stated, reference)], [table, spec]) : null;
   const warnings = [
     ...table.reading.notes,
     ...(reference?.reading.notes ?? []),

@@ -1,12 +1,16 @@
 // What would lift an account a tier. Each idea is a changed copy of the account, scored like any other,
 // so a column that also feeds a rule is allowed for.
+
 import { dayOfIso, isoOfDay } from "../core/calendar.js";
-import { looksProtected } from "../core/fit/screen.js";
+import { countLevels } from "../core/fit/terms.js";
+import { daysBefore } from "../core/model/conditions.js";
 import { UNIT, withoutCode } from "../core/model/features.js";
 import { scoreRows } from "../core/model/score.js";
-import type { Spec } from "../core/model/spec.js";
+import type { Condition, DateOrder, Operator, Spec } from "../core/model/spec.js";
 import type { Column, Table } from "../core/model/table.js";
+import { allRows, roundTo } from "../core/numbers.js";
 import { readTable } from "../data/formats/read.js";
+import { isActionable } from "./actionable.js";
 
 type Cell = string | number | null;
 type Account = Record<string, Cell>;
@@ -39,49 +43,68 @@ function between(landmarks: number[], current: number): number[] {
   ];
 }
 
+/** A threshold, and a value just on its other side. */
+function eitherSide(op: Operator, value: number): number[] {
+  if (op === "==" || op === "!=") return [value, value === 0 ? 1 : value - Math.sign(value)];
+  const step = Number.isInteger(value) ? 1 : 10 ** -(String(value).split(".")[1]?.length ?? 6);
+  return [value, roundTo(op === ">" || op === "<=" ? value + step : value - step, 9)];
+}
+
+const MOST_LEVELS = 12;
+
+/** The values that meet a condition on text, and the column's common ones, some of which may not. */
+function textsFor(column: Column, row: number, { op, value = [] }: Condition): string[] {
+  if (op === "contains") return [[column.text(row), value].filter((text) => text !== "").join(";")];
+  if (op === "blank" || op === "not_blank") return [];
+  const others = [...countLevels(column, allRows(column.labels().codes.length)).values()].slice(0, MOST_LEVELS);
+  return [...[value].flat().map(String), ...others.map(({ label }) => label)];
+}
+
 /** The account's cell in each column that the spec reads, and the moves worth trying there. */
 function movesFor(table: Table, row: number, spec: Spec): { account: Account; moves: Map<string, Move[]> } {
   const cells = new Map<string, Cell>();
   const moves = new Map<string, Move[]>();
-  const add = ({ name }: Column, cell: Cell, more: Move[]): void => {
+  const add = (column: Column, cell: Cell, more: Move[]): void => {
+    const { name } = column;
     cells.set(name, Number.isNaN(cell) ? null : cell);
-    if (!looksProtected(name)) moves.set(name, [...(moves.get(name) ?? []), ...more]);
+    if (more.length > 0 && isActionable(spec, (each) => table.find(each) === column, name))
+      moves.set(name, [...(moves.get(name) ?? []), ...more]);
   };
   const addTexts = (column: Column, texts: string[]): void =>
     add(
       column,
-      column.text(row),
+      cells.has(column.name) ? (cells.get(column.name) as Cell) : column.text(row),
       texts.map((to) => ({ to, distance: 0 })),
     );
-  const addNumbers = (column: Column, landmarks: number[]): void => {
-    const current = column.numbers()[row];
+  const addNumbers = (
+    column: Column,
+    landmarks: number[],
+    read: { days_before?: string; date_order?: DateOrder },
+  ): void => {
+    const day = read.days_before;
+    const current = (day === undefined ? column.numbers() : daysBefore(column, day, read.date_order))[row];
+    const cellOf = (value: number): Cell =>
+      day === undefined || Number.isNaN(value) ? value : isoOfDay(dayOfIso(day) - value);
     // Beyond the landmarks nothing changes, so no move stops short of them.
     const inside = current >= Math.min(...landmarks) && current <= Math.max(...landmarks);
+    const steps = between(landmarks, inside ? current : Number.NaN);
+    // A word among the numbers, such as Unlimited, stays as it is.
     add(
       column,
-      current,
-      between(landmarks, inside ? current : Number.NaN).map((to) => ({ to, distance: Math.abs(to - current) || 0 })),
+      Number.isNaN(current) ? column.text(row) || null : cellOf(current),
+      steps.map((to) => ({ to: cellOf(to), distance: Math.abs(to - current) || 0 })),
     );
   };
   for (const [name, feature] of Object.entries(spec.features)) {
-    for (const { column: conditioned, op, value } of feature.when ?? []) {
-      const column = table.require(conditioned, "a rule");
-      if (typeof value === "string") addTexts(column, [value]);
-      else addNumbers(column, [value, op === ">" || op === "<=" ? value + 1 : value - Math.sign(value)]);
+    for (const condition of feature.when ?? []) {
+      const column = table.require(condition.column, "a rule");
+      if (typeof condition.value === "number") addNumbers(column, eitherSide(condition.op, condition.value), condition);
+      else addTexts(column, textsFor(column, row, condition));
     }
     if (feature.when) continue;
     const column = table.require(feature.column ?? name, "a feature");
-    const knots = feature.curve ? withoutCode(feature.curve).trend.map(([x]) => x) : [0, 1];
     if (feature.levels) addTexts(column, Object.keys(feature.levels));
-    else if (feature.days_before === undefined) addNumbers(column, knots);
-    else {
-      const [reference, day] = [dayOfIso(feature.days_before), Math.floor(column.dates(feature.date_order).days[row])];
-      const dates = between(knots, reference - day).map((days) => ({
-        to: isoOfDay(reference - days),
-        distance: Math.abs(reference - days - day) || 0,
-      }));
-      add(column, Number.isNaN(day) ? null : isoOfDay(day), dates);
-    }
+    else addNumbers(column, feature.curve ? withoutCode(feature.curve).trend.map(([x]) => x) : [0, 1], feature);
   }
   return { account: Object.fromEntries(cells), moves };
 }

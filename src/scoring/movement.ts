@@ -1,7 +1,7 @@
 import type { Sample } from "../core/evaluator/freeze.js";
-import { scoreRows } from "../core/model/score.js";
+import { rungsOf } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
-import { ladderOf, rungOf } from "../core/model/tiers.js";
+import { ladderOf } from "../core/model/tiers.js";
 
 export interface TierMovement {
   /** How many accounts change tier, and their share of all. */
@@ -13,12 +13,12 @@ export interface TierMovement {
 
 export function tierMovement({ table, rows, outcomes }: Sample, before: Spec, after: Spec): TierMovement {
   const [from, to] = [ladderOf(before.tiers), ladderOf(after.tiers)];
-  const [old, fresh] = [before, after].map((spec) => scoreRows(table, spec, rows));
+  const [old, fresh] = [before, after].map((spec) => rungsOf(table, spec, rows));
   const cells = from.names.flatMap((origin) =>
     to.names.map((target) => ({ from: origin, to: target, accounts: 0, mrr: 0 })),
   );
   for (let i = 0; i < rows.length; i++) {
-    const cell = cells[rungOf(from, old[i]) * to.names.length + rungOf(to, fresh[i])];
+    const cell = cells[old[i] * to.names.length + fresh[i]];
     cell.accounts++;
     cell.mrr += outcomes.start?.[rows[i]] || 0;
   }

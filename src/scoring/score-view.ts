@@ -1,6 +1,9 @@
 // What `score` and `explain` show.
+
 import { count, grouped } from "../core/words.js";
 import type { Block } from "../text/blocks.js";
+import { metricValue, wholePercent } from "../text/figures.js";
+import { describeRule, signedPoints } from "../text/scorecard.js";
 import type { ExplainResult } from "./explain.js";
 import type { Change } from "./lift.js";
 import type { ScoreResult } from "./score.js";
@@ -19,6 +22,11 @@ export function scoreView({ rows, tier_counts, files }: ScoreResult): Block[] {
   ];
 }
 
+/** Rounded down, so that a score just under a cut-off never shows as the cut-off. */
+function shownScore(score: number): string {
+  return String(Math.floor(score * 10 + 1e-9) / 10);
+}
+
 function liftBlocks(next: ExplainResult["next_tier"]): Block[] {
   if (!next) return [{ text: "This is the top tier." }];
   const table = (changes: Change[]): Block => ({
@@ -26,12 +34,13 @@ function liftBlocks(next: ExplainResult["next_tier"]): Block[] {
       ["Column", "Now", "Needed", "Score"],
       ...changes
         .slice(0, MOST_CHANGES)
-        .map(({ column, from, to, score }) => [column, String(from ?? "") || "(blank)", String(to), score.toFixed(1)]),
+        .map(({ column, from, to, score }) => [column, String(from ?? "") || "(blank)", String(to), shownScore(score)]),
     ],
     left: [0, 1, 2],
   });
-  const needs = `Tier ${next.tier} needs ${next.points_needed} more points.`;
-  if (next.alone.length + next.together.length === 0) return [{ text: `${needs} No few changes would get there.` }];
+  const needs = `Tier ${next.tier} needs ${Math.ceil(next.points_needed * 10 - 1e-9) / 10} more points.`;
+  if (next.alone.length + next.together.length === 0)
+    return [{ text: `${needs} No few changes that a team can make would get there.` }];
   return [
     {
       text: `${needs} ${next.alone.length > 0 ? "Any one of these would do it" : "No one change is enough; these together would be"}:`,
@@ -41,35 +50,44 @@ function liftBlocks(next: ExplainResult["next_tier"]): Block[] {
   ];
 }
 
-export function explainView({ id, score, tier, intercept, features, clipped, next_tier }: ExplainResult): Block[] {
-  // As many places as any figure needs, so that the column adds up as it is printed.
-  const places = Math.max(
-    ...[intercept, clipped, ...features.map(({ points }) => points)].map(
-      (points) => points.toFixed(6).replace(/0+$/, "").split(".")[1].length,
-    ),
-  );
-  const line = (label: string, points: number): string[] => [label, "", "", "", points.toFixed(places)];
-  const rows = features.map(({ name, cells, value, weight, points }) => [
-    name,
-    Object.values(cells)
-      .map((cell) => cell || "(blank)")
-      .join(", "),
-    String(value),
-    String(weight),
-    points.toFixed(places),
-  ]);
+function chanceSentence({ probability, mrr_at_risk: atRisk, outcome }: ExplainResult): Block[] {
+  if (probability === null) return [];
+  const money = atRisk === null ? "" : ` MRR at risk: ${metricValue("arpa_by_tier", atRisk)}.`;
   return [
-    { heading: `${id}: score ${score}, tier ${tier}` },
+    { text: `Chance of ${outcome === "conversion" ? "converting" : "staying"}: ${wholePercent(probability)}.${money}` },
+  ];
+}
+
+export function explainView(result: ExplainResult): Block[] {
+  const { id, score, tier, intercept, features, clipped, next_tier, override, reasons, kept } = result;
+  const line = (label: string, points: number): string[] => [label, "", signedPoints(points)];
+  const rows = features
+    .filter(({ weight }) => weight !== 0)
+    .map(({ label, cells, points }) => [
+      label,
+      Object.values(cells)
+        .map((cell) => cell || "(blank)")
+        .join(", "),
+      signedPoints(points),
+    ]);
+  const about = Object.entries(kept).map(([name, cell]) => `${name}: ${cell}`);
+  return [
+    { heading: `${id}: score ${shownScore(score)}, tier ${tier}` },
+    ...(about.length > 0 ? [{ text: about.join("; ") }] : []),
+    ...chanceSentence(result),
+    ...(reasons.length > 0 ? [{ text: "Why:" }, { list: reasons, bullets: true }] : []),
     {
       table: [
-        ["Feature", "Cell", "Value", "Weight", "Points"],
-        ...(intercept === 0 ? [] : [line("(intercept)", intercept)]),
+        ["Feature", "This account", "Points"],
+        ...(intercept === 0 ? [] : [line("(every account starts with)", intercept)]),
         ...rows,
         ...(clipped === 0 ? [] : [line("(kept within range)", clipped)]),
-        line("Score", score),
+        ["Score", "", shownScore(score)],
       ],
       left: [0, 1],
     },
-    ...liftBlocks(next_tier),
+    ...(override
+      ? [{ text: `The tier is set by an override, whatever the score: ${describeRule(override.when)}.` }]
+      : liftBlocks(next_tier)),
   ];
 }

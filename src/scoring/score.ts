@@ -1,19 +1,22 @@
 import { UNIT } from "../core/model/features.js";
-import { scoreRows } from "../core/model/score.js";
+import { forTable, mrrAtRisk, probabilityOf, rungsOf, scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
-import { ladderOf, tierOf } from "../core/model/tiers.js";
+import type { Table } from "../core/model/table.js";
+import { ladderOf } from "../core/model/tiers.js";
 import { withAsOf } from "../data/accounts/as-of.js";
 import type { Reading } from "../data/cells/reading.js";
 import type { Batch } from "../data/formats/batch.js";
 import { formatOfPath, recordsOf, type TableFormat, writeTable } from "../data/formats/write.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { refuseToOverwrite } from "../io/files.js";
-import { type AccountBatch, accountBatches, type ScoringOptions } from "./accounts.js";
-import { Drivers } from "./drivers.js";
+import { type AccountBatch, accountBatches, keptColumns, type ScoringOptions } from "./accounts.js";
+import { Explained, REASONS } from "./reasons.js";
 
 export interface ScoreOptions extends ScoringOptions {
   /** An older spec, whose score and tier are added as `old_score` and `old_tier`. */
   against?: SpecSource;
+  /** Columns to pass through as they are, such as a name and an owner. */
+  keep?: readonly string[];
   /** Streams the accounts to this .csv, .parquet or .jsonl file, and returns none of them. */
   out?: string;
   /** The format of `out`, where its name does not tell. */
@@ -23,39 +26,63 @@ export interface ScoreOptions extends ScoringOptions {
 export interface ScoreResult {
   rows: number;
   tier_counts: Record<string, number>;
-  /** The id under its own name, `score`, `tier`, `helped_1` to `helped_3` and `hurt_1` to `hurt_3`. Null with `out`. */
+  /** docs/deploying.md lists the columns. Null with `out`. */
   accounts: Record<string, string | number | null>[] | null;
   warnings: string[];
   files: { scores: string | null };
 }
 
-function scoreColumns(prefix: string, spec: Spec, scores: Float64Array): Batch {
-  const ladder = ladderOf(spec.tiers);
+function scoreColumns(prefix: string, spec: Spec, scores: Float64Array, rungs: Uint8Array): Batch {
+  const { names } = ladderOf(spec.tiers);
   return [
     [`${prefix}score`, scores.map((score) => score / UNIT)],
-    [`${prefix}tier`, Array.from(scores, (score) => tierOf(ladder, score))],
+    [`${prefix}tier`, Array.from(rungs, (rung) => names[rung])],
   ];
 }
 
-function scoreBatch({ table, idName = "row", idAt }: AccountBatch, spec: Spec, old: Spec | undefined): Batch {
-  const features = Object.entries(spec.features);
-  const drivers = new Drivers(table.rows);
-  const scores = scoreRows(table, spec, undefined, (values, i) => drivers.add(...features[i], values));
+function oldColumns(table: Table, spec: Spec): Batch {
+  const scores = scoreRows(table, spec);
+  return scoreColumns("old_", spec, scores, rungsOf(table, spec, undefined, scores));
+}
+
+function chanceColumns(spec: Spec, scores: Float64Array, mrr: Float64Array | undefined): Batch {
+  const { calibration } = spec;
+  if (!calibration) return [];
+  const chances = scores.map((score) => probabilityOf(calibration, score));
+  return [
+    ["probability", chances],
+    ...(mrr ? [["mrr_at_risk", chances.map((chance, row) => mrrAtRisk(mrr[row], chance))] as const] : []),
+  ];
+}
+
+function scoreBatch(
+  { table, idName = "row", idAt, mrr }: AccountBatch,
+  specs: readonly Spec[],
+  keep: readonly string[],
+): Batch {
+  const [spec, old] = specs.map((each) => forTable(each, table));
+  const explained = new Explained(table, spec);
+  const { scores, rungs, drivers } = explained;
+  const reasons = Array.from(scores, (_, row) => explained.reasons(row));
   const columns: Batch = [
-    ...scoreColumns("", spec, scores),
+    ...scoreColumns("", spec, scores, rungs),
     ...(["helped", "hurt"] as const).flatMap((side) =>
       drivers[side].names.map((names, i) => [`${side}_${i + 1}`, names] as const),
     ),
-    ...(old ? scoreColumns("old_", old, scoreRows(table, old)) : []),
+    ...(old ? oldColumns(table, old) : []),
+    ...chanceColumns(spec, scores, mrr),
+    ...Array.from({ length: REASONS }, (_, i) => [`reason_${i + 1}`, reasons.map((own) => own[i] ?? null)] as const),
   ];
-  const isTaken = columns.some(([name]) => name === idName);
-  return [[isTaken ? `${idName}_id` : idName, Array.from(scores, (_, row) => idAt(row))], ...columns];
+  const isTaken = (name: string): boolean => columns.some(([other]) => other === name.toLowerCase());
+  const id = [isTaken(idName) ? `${idName}_id` : idName, Array.from(scores, (_, row) => idAt(row))] as const;
+  return [id, ...columns, ...keptColumns(table, keep, idName, isTaken)];
 }
 
 /** The scored accounts in input order, and a result that fills in as they are taken. */
 export async function scoreStream(
   options: ScoreOptions,
 ): Promise<{ batches: AsyncGenerator<Batch>; result: ScoreResult }> {
+  const { keep = [] } = options;
   const sources = options.against === undefined ? [options.spec] : [options.spec, options.against];
   const specs = (await Promise.all(sources.map(loadSpec))).map(({ spec }) => withAsOf(spec, options.asOf));
   const tierCounts = Object.fromEntries(Object.keys(specs[0].tiers).map((tier) => [tier, 0]));
@@ -68,8 +95,11 @@ export async function scoreStream(
   };
   async function* batches(): AsyncGenerator<Batch> {
     let reading: Reading | undefined;
-    for await (const accounts of accountBatches(options, specs)) {
-      const batch = scoreBatch(accounts, specs[0], specs[1]);
+    for await (const accounts of accountBatches(options, specs, {
+      keep,
+      wantsMrr: specs[0].calibration !== undefined,
+    })) {
+      const batch = scoreBatch(accounts, specs, keep);
       for (const tier of batch[2][1]) tierCounts[tier as string]++;
       result.rows += accounts.table.rows;
       reading = accounts.table.reading;

@@ -1,21 +1,44 @@
 // A spec in words and points.
+
 import { curveAt, statedRange } from "../core/model/features.js";
-import type { Condition, Feature, Spec } from "../core/model/spec.js";
+import type { Condition, Feature, Operator, Spec } from "../core/model/spec.js";
 import { tiersFromTop } from "../core/model/tiers.js";
 import { roundTo } from "../core/numbers.js";
 import type { Block } from "./blocks.js";
 
-const OPERATORS = {
+const OPERATORS: Record<Operator, string> = {
   ">=": "is at least",
-  ">": "is above",
+  ">": "is over",
   "<=": "is at most",
-  "<": "is below",
+  "<": "is under",
   "==": "is",
   "!=": "is not",
+  in: "is",
+  not_in: "is not",
+  contains: "includes",
+  blank: "is blank",
+  not_blank: "is filled in",
 };
 
-function describeRule(when: readonly Condition[]): string {
-  return when.map(({ column, op, value }) => `${column} ${OPERATORS[op]} ${value}`).join(" and ");
+/** What a condition asks of its column, such as "is under 5" or "is Starter or Team". */
+export function describeTest({ op, value = [], days_before }: Condition): string {
+  const items = [value].flat().map(String);
+  const listed = items.length > 1 ? `${items.slice(0, -1).join(", ")} or ${items.at(-1)}` : items.join("");
+  return `${OPERATORS[op]} ${listed}${days_before === undefined ? "" : ` days before ${days_before}`}`.trimEnd();
+}
+
+export function describeRule(when: readonly Condition[]): string {
+  return when
+    .map((each, i) =>
+      each.column === when[i - 1]?.column
+        ? describeTest(each).replace(/^is /, "")
+        : `${each.column} ${describeTest(each)}`,
+    )
+    .join(" and ");
+}
+
+export function signedPoints(points: number): string {
+  return `${points > 0 ? "+" : ""}${roundTo(points, 1)}`;
 }
 
 /** One sentence on how a feature's value comes about. */
@@ -81,13 +104,23 @@ export function tierRows(spec: Spec): string[][] {
   });
 }
 
+export function overrideBlocks({ overrides = [] }: Spec): Block[] {
+  const rows = overrides.map(({ when, tier, reason }) => [describeRule(when), tier, reason ?? ""]);
+  return rows.length === 0
+    ? []
+    : [
+        { text: "Whatever the score, the first of these that holds sets the tier:" },
+        { table: [["When", "Tier", "Reason"], ...rows], left: [0, 1, 2] },
+      ];
+}
+
 /** The scorecard as one table of points, to type into another tool. */
 export function scorecardBlocks(spec: Spec): Block[] {
   const features = byWeight(spec);
   const scored = features.filter(([, { weight }]) => weight !== 0);
   const rows = scored.flatMap(([name, feature]) =>
     pointRows(feature).map(([label, points]) => [
-      feature.column ? `${name} (${feature.column})` : name,
+      feature.label ?? (feature.column ? `${name} (${feature.column})` : name),
       label,
       String(points),
     ]),
@@ -101,5 +134,6 @@ export function scorecardBlocks(spec: Spec): Block[] {
     { table: [["Feature", "When", "Points"], ...rows], left: [0, 1] },
     ...(idle.length > 0 ? [{ text: `No points: ${idle.join(", ")}.` }] : []),
     { table: [["Tier", "Score"], ...tierRows(spec)], left: [0, 1] },
+    ...overrideBlocks(spec),
   ];
 }

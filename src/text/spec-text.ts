@@ -11,6 +11,8 @@ export interface SpecComments {
 
 const LINE_WIDTH = 110;
 const FEATURE_KEYS: (keyof Feature)[] = [
+  "label",
+  "actionable",
   "column",
   "weight",
   "min",
@@ -64,12 +66,26 @@ function wrapped(text: string): string[] {
     : Array.from(text.matchAll(/\S.{0,115}(?= |$)|\S+/gs), ([line]) => line);
 }
 
+const CALIBRATION_NOTE =
+  "[score, chance of the good outcome]. After you change a weight, `gtm-ar run --n 0` fits this again.";
 const TUNED_ON_NOTE =
   "Recognises the accounts that made this spec, so that they never judge it. It holds no ids. Leave it as it is.";
 
 /** The keys in reading order, with the long ones last. */
 function ordered(spec: Spec): Spec {
-  const { model, version, max_score, intercept, features, tiers, guardrails, tuned_on, ...roles } = spec;
+  const {
+    model,
+    version,
+    max_score,
+    intercept,
+    features,
+    tiers,
+    guardrails,
+    overrides,
+    calibration,
+    tuned_on,
+    ...roles
+  } = spec;
   const tidy = Object.entries(features).map(([name, feature]) => [
     name,
     Object.fromEntries(FEATURE_KEYS.filter((key) => feature[key] !== undefined).map((key) => [key, feature[key]])),
@@ -84,6 +100,8 @@ function ordered(spec: Spec): Spec {
       features: Object.fromEntries(tidy),
       tiers,
       guardrails,
+      overrides,
+      calibration,
       tuned_on,
     }),
   );
@@ -91,7 +109,7 @@ function ordered(spec: Spec): Spec {
 
 export function specToYaml(spec: Spec, comments: SpecComments = {}): string {
   const lines = (comments.top ?? []).flatMap(wrapped).map((text) => comment(text));
-  const { tuned_on: records, ...rest } = ordered(spec);
+  const { tuned_on: records, calibration, ...rest } = ordered(spec);
   for (const [key, value] of Object.entries(rest)) {
     if (!["features", "tiers", "guardrails"].includes(key) || Object.keys(value).length === 0) {
       lines.push(...entry(key, value, ""));
@@ -103,6 +121,7 @@ export function specToYaml(spec: Spec, comments: SpecComments = {}): string {
       lines.push(...(note ? [comment(note, "  ")] : []), ...entry(name, each, "  "));
     }
   }
+  if (calibration) lines.push("", comment(CALIBRATION_NOTE), `calibration: ${flow(calibration)}`);
   if (comments.bottom) lines.push("", ...comments.bottom.map((text) => comment(text)));
   if (records?.length)
     lines.push("", comment(TUNED_ON_NOTE), "tuned_on:", ...records.map((record) => `  - ${flow(record)}`));

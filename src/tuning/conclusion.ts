@@ -1,9 +1,11 @@
 // What a run or a try comes to: the finished spec, and what the held-out accounts say of it.
 
+import { lineStats } from "../core/card/line-stats.js";
 import type { Metrics } from "../core/evaluator/metrics.js";
 import type { Spec } from "../core/model/spec.js";
-import { weightVector, withWeights } from "../core/model/spec.js";
+import { isCard, weightVector, withWeights } from "../core/model/spec.js";
 import type { Assessment, Concern } from "../validation/assessment.js";
+import { calibrationCheck } from "../validation/calibration-check.js";
 import { concernsAbout } from "../validation/concerns.js";
 import type { Incumbent } from "../validation/incumbent.js";
 import { withTiersLike } from "../validation/incumbent.js";
@@ -12,6 +14,7 @@ import { columnRival, judgeSpec, juryNotes } from "../validation/judgement.js";
 import { withTunedOn } from "../validation/seen.js";
 import { tierWarnings } from "../validation/tier-health.js";
 import { withFittedTiers } from "./cutoffs.js";
+import { cardSizes, withCalibration } from "./finishing.js";
 import type { Measured, ResultLine } from "./journal/records.js";
 import { questionKey } from "./memory.js";
 import type { Workbench } from "./workbench.js";
@@ -31,7 +34,18 @@ export interface Conclusion {
   measured: Measured;
   comparedWith: ComparedWith;
   /** The fields of the journal's result line that it settles. */
-  line: Pick<ResultLine, "spec" | "metrics" | "holdout_metrics" | "verdict" | "look" | "incumbent"> & {
+  line: Pick<
+    ResultLine,
+    | "spec"
+    | "metrics"
+    | "holdout_metrics"
+    | "verdict"
+    | "look"
+    | "incumbent"
+    | "card"
+    | "card_sizes"
+    | "calibration_check"
+  > & {
     assessment: Assessment | null;
     concerns: Concern[];
   };
@@ -57,7 +71,7 @@ export function conclude(bench: Workbench, weights: readonly number[], settings:
   const { spec: start, dataset, search, objective, split, jury: offered } = bench.setup;
   const { seed, minGain, asked } = settings;
   const tiered = withFittedTiers(bench, withWeights(start, weights), settings.keepCutoffs);
-  const spec = withTunedOn(tiered.spec, dataset, split, search.rows, objective, "search");
+  const spec = withCalibration(withTunedOn(tiered.spec, dataset, split, search.rows, objective, "search"), bench.setup);
   const jury = settings.isInterrupted ? undefined : offered;
   const measured = bench.measure(spec, jury !== undefined);
   const { incumbent: column } = bench.setup;
@@ -65,7 +79,15 @@ export function conclude(bench: Workbench, weights: readonly number[], settings:
   const rival = rivalOf(start, bench.setup.points !== undefined, incumbent);
   const concerns = [...concernsAbout(dataset, spec, bench.setup.doubts), ...bench.setup.concerns];
   const warnings = [...tiered.warnings, ...tierWarnings(spec, measured.search, objective)];
-  const line = { spec, metrics: measured.search, holdout_metrics: measured.holdout, incumbent };
+  const line = {
+    spec,
+    metrics: measured.search,
+    holdout_metrics: measured.holdout,
+    incumbent,
+    card: isCard(spec) ? lineStats(search, spec, objective) : undefined,
+    card_sizes: settings.isInterrupted ? undefined : cardSizes(bench.setup, jury?.sample ?? search, spec),
+    calibration_check: jury && !jury.unfit ? calibrationCheck(jury.sample, spec, objective) : undefined,
+  };
   const common = { spec, measured, comparedWith: rival.kind };
   if (!jury) return { ...common, line: { ...line, verdict: null, assessment: null, concerns }, warnings };
 

@@ -1,12 +1,16 @@
 import { copyFileSync, existsSync, readFileSync } from "node:fs";
+import type { LineStats } from "../core/card/line-stats.js";
+import { lineStats } from "../core/card/line-stats.js";
 import type { Objective } from "../core/evaluator/metrics.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import { count, quote } from "../core/words.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { freeName, refuseToOverwrite, withFile } from "../io/files.js";
+import { lineComment } from "../text/card.js";
 import { describeFeature } from "../text/scorecard.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
 import { concernsAbout } from "../validation/concerns.js";
+import { withCalibration } from "./finishing.js";
 import { prepare, type Setup, type SetupOptions } from "./setup.js";
 
 export interface InitOptions extends Omit<SetupOptions, "spec"> {
@@ -18,8 +22,10 @@ export interface InitResult {
   rows: number;
   metric: Objective;
   spec: Spec;
-  /** About how many points the fit would give each feature. The spec's own weights are equal, for `run` to move. */
+  /** About how many points the fit would give each feature. Except on a card, the spec's own weights are equal, for `run` to move. */
   suggested_weights: Record<string, number>;
+  /** For a card: each line's accounts and rates. */
+  card: LineStats[] | null;
   excluded: Record<string, string>;
   warnings: string[];
   files: { spec: string | null };
@@ -28,20 +34,34 @@ export interface InitResult {
 function featureComment(feature: Feature, points: number): string {
   const size =
     points === 0
-      ? "Little sign of an effect"
+      ? "No sign of an effect"
       : points < 0 && feature.when
         ? `Bad news, of about ${count(points, "point")}`
         : `Worth about ${count(points, "point")}`;
   return `${size}. ${describeFeature(feature)}`;
 }
 
-function commentedYaml({ spec, dataset, search, objective, excluded }: Setup, points: Record<string, number>): string {
+const ABOUT_A_CARD = [
+  "Start at the intercept, and add the weight of each line whose conditions all hold. Higher is better.",
+  "Edit a line or delete it as you see fit, and give it a `label`; `gtm-ar run --spec` then judges the card.",
+  "`min` and `max` bound a line's points, and keep their sign.",
+];
+
+const ABOUT_A_FIT = [
+  "score = intercept + the sum of weight x value, kept within 0..max_score. Higher is better.",
+  "The weights start equal; `gtm-ar run` moves them within min..max, and changes nothing else but the tiers'",
+  "cut-offs, which it refits to their shares. Delete a feature that you distrust; set min = max to lock a weight.",
+  "`missing` is a blank cell's value, and `other` an unlisted level's.",
+];
+
+function commentedYaml(
+  { spec, dataset, search, objective, excluded }: Setup,
+  points: Record<string, number>,
+  card: LineStats[] | null,
+): string {
   const top = [
     `Fitted by \`gtm-ar init\` for ${objective}, on ${count(search.rows.length, "account")} of ${quote(dataset.name)}.`,
-    "score = intercept + the sum of weight x value, kept within 0..max_score. Higher is better.",
-    "The weights start equal; `gtm-ar run` moves them within min..max, and changes nothing else but the tiers'",
-    "cut-offs, which it refits to their shares. Delete a feature that you distrust; set min = max to lock a weight.",
-    "`missing` is a blank cell's value, and `other` an unlisted level's.",
+    ...(card ? ABOUT_A_CARD : ABOUT_A_FIT),
   ];
   const bottom = [
     "Bounds that the search must keep, for example:",
@@ -52,7 +72,8 @@ function commentedYaml({ spec, dataset, search, objective, excluded }: Setup, po
     ...Object.entries(excluded).map(([name, reason]) => `  ${name}: ${reason}`),
   ];
   const features = new Map(
-    Object.entries(spec.features).map(([name, feature]) => [name, featureComment(feature, points[name])]),
+    card?.map((line) => [line.name, lineComment(line, spec, objective)]) ??
+      Object.entries(spec.features).map(([name, feature]) => [name, featureComment(feature, points[name])]),
   );
   return specToYaml(spec, { top, features, bottom });
 }
@@ -61,14 +82,17 @@ function commentedYaml({ spec, dataset, search, objective, excluded }: Setup, po
 export async function init(options: InitOptions): Promise<InitResult> {
   const { out } = options;
   if (out !== undefined) refuseToOverwrite(out, [options.data, options.holdoutData]);
-  const setup = await prepare({ ...options, spec: undefined });
+  const fitted = await prepare({ ...options, spec: undefined });
+  // A card has its points already, and so can be put to work as it is.
+  const setup = options.card === undefined ? fitted : { ...fitted, spec: withCalibration(fitted.spec, fitted) };
+  const card = options.card === undefined ? null : lineStats(setup.search, setup.spec, setup.objective);
   const points = Object.fromEntries([...(setup.points ?? [])].map(([name, value]) => [name, Math.round(value) + 0]));
   const warnings = [
     ...setup.warnings(),
     ...concernsAbout(setup.dataset, setup.spec, setup.doubts).map(({ message }) => message),
   ];
   if (out !== undefined) {
-    const text = /\.json$/i.test(out) ? specToJson(setup.spec) : commentedYaml(setup, points);
+    const text = /\.json$/i.test(out) ? specToJson(setup.spec) : commentedYaml(setup, points, card);
     // A spec that is already there may hold someone's edits.
     if (existsSync(out) && withFile(out, "write", () => readFileSync(out, "utf8")) !== text) {
       const backup = freeName(`${out}.bak`, existsSync);
@@ -82,6 +106,7 @@ export async function init(options: InitOptions): Promise<InitResult> {
     metric: setup.objective,
     spec: setup.spec,
     suggested_weights: points,
+    card,
     excluded: setup.excluded,
     warnings,
     files: { spec: out ?? null },

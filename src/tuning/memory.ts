@@ -68,7 +68,7 @@ function searchKey({ evaluator_version, metric, spec, data, split }: Identity): 
   return canonical([
     evaluator_version,
     metric,
-    { ...spec, tuned_on: undefined },
+    { ...spec, tuned_on: undefined, calibration: undefined },
     data.sha256,
     data.columns,
     data.read,

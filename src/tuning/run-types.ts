@@ -1,10 +1,12 @@
+import type { LineStats } from "../core/card/line-stats.js";
 import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import type { Spec, Weights } from "../core/model/spec.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import type { Assessment, Concern } from "../validation/assessment.js";
+import type { CalibrationBin } from "../validation/calibration-check.js";
 import type { VerdictOptions } from "../validation/judge.js";
 import type { ComparedWith } from "../validation/judgement.js";
-import type { FreshFit, Measured, Stopped } from "./journal/records.js";
+import type { CardSize, FreshFit, Measured, Stopped } from "./journal/records.js";
 import type { SetupOptions } from "./setup.js";
 
 export interface JournalOptions extends VerdictOptions {
@@ -21,6 +23,8 @@ export interface JournalOptions extends VerdictOptions {
 export interface RunOptions extends SetupOptions, JournalOptions {
   /** How many trials; 2,000 by default. */
   n?: number;
+  /** After the verdict, also makes a spec from all rows, the held-out ones included. */
+  refit?: boolean;
   /** Starts over, whatever the journal remembers. */
   fresh?: boolean;
   /** With "wins", a losing trial computes and logs only the objective. */
@@ -63,6 +67,13 @@ export interface RunResult {
   /** Whether the starting spec was fitted here, and not given. */
   fitted: boolean;
   fresh_fit: FreshFit | null;
+  /** For a card: each line's accounts and rates on the search rows. For a fitted one, also its value at other sizes. */
+  card: LineStats[] | null;
+  card_sizes: CardSize[] | null;
+  /** The spec's `probability` beside what happened, by fifths of the holdout. */
+  calibration_check: CalibrationBin[] | null;
+  /** The spec from all rows. No account is left to judge it; the assessment is of `spec`. */
+  refit: { rows: number; spec: Spec } | null;
   /** How many verdicts this holdout has given in this journal, this one included. */
   holdout_looks: number;
   /** Each weight's 95% range over resamples; null for an interrupted run. */
@@ -76,5 +87,5 @@ export interface RunResult {
   unavailable: Record<string, string>;
   excluded: Record<string, string>;
   warnings: string[];
-  files: { journal: string | null; spec: string | null };
+  files: { journal: string | null; spec: string | null; refit_spec?: string | null };
 }

@@ -1,9 +1,11 @@
 // What `init`, `run` and `try` show.
 
 import type { Metrics } from "../core/evaluator/metrics.js";
+import { withoutIdle } from "../core/model/spec.js";
 import { count, grouped } from "../core/words.js";
 import { unavailableBlocks } from "../data/accounts/unavailable.js";
 import type { Block } from "../text/blocks.js";
+import { cardBlocks } from "../text/card.js";
 import { metricChange, metricLabel, type Outcome, overallKeys, tierTable } from "../text/figures.js";
 import { byWeight, describeFeature, isFaint } from "../text/scorecard.js";
 import { NO_HOLDOUT, untestedBlock, verdictBlock } from "../text/verdict-text.js";
@@ -40,15 +42,17 @@ function byTier(outcome: Outcome, after: Measured, before?: Measured): Block {
 
 /** Long lists of weights go in two columns, to keep a run to one screen. */
 function weightsTable({ spec, weight_ranges: ranges }: RunResult, baseline: Measured): Block {
-  const rows = byWeight(spec).map(([name, feature]) => {
-    const { weight } = feature;
-    const old = baseline.weights[name];
-    return [
-      isFaint(feature) ? `${name} *` : name,
-      old === weight ? String(weight) : `${old} → ${weight}`,
-      ...(ranges ? [`${ranges[name][0]}..${ranges[name][1]}`] : []),
-    ];
-  });
+  const rows = byWeight(spec)
+    .filter(([name, { weight }]) => weight !== 0 || baseline.weights[name] !== 0)
+    .map(([name, feature]) => {
+      const { weight } = feature;
+      const old = baseline.weights[name];
+      return [
+        isFaint(feature) ? `${name} *` : name,
+        old === weight ? String(weight) : `${old} → ${weight}`,
+        ...(ranges ? [`${ranges[name][0]}..${ranges[name][1]}`] : []),
+      ];
+    });
   const head = ["Feature", "Weight", ...(ranges ? ["Range"] : [])];
   const half = Math.ceil(rows.length / 2);
   const nameWidth = (some: string[][]): number => Math.max(...some.map(([name]) => name.length));
@@ -60,12 +64,16 @@ function weightsTable({ spec, weight_ranges: ranges }: RunResult, baseline: Meas
   };
 }
 
-function weightNotes({ spec, weight_ranges }: RunResult): Block[] {
+function weightNotes({ spec, weight_ranges, baseline, fitted }: RunResult): Block[] {
+  const idle = Object.keys(spec.features).filter(
+    (name) => spec.features[name].weight === 0 && (fitted || baseline.weights[name] === 0),
+  );
   const notes = [
+    ...(idle.length > 0 ? [`No points: ${idle.join(", ")}.`] : []),
     ...(weight_ranges
       ? ["Range: where the weight lands on resamples of the accounts; a wide one is not settled."]
       : []),
-    ...(Object.values(spec.features).some(isFaint)
+    ...(Object.values(withoutIdle(spec).features).some(isFaint)
       ? ["* A weak signal: its values are small, so it adds far fewer points than its weight."]
       : []),
   ];
@@ -78,7 +86,7 @@ function looksBlock(looks: number): Block[] {
 
 function excludedBlocks(excluded: Record<string, string>): Block[] {
   const notable = Object.entries(excluded).filter(
-    ([, reason]) => !/^(an outcome|the id|the account|not in the spec|left out with)/.test(reason),
+    ([, reason]) => !/^(an outcome|the id|the account|it earned no|not in the spec|left out with)/.test(reason),
   );
   const list = notable.slice(0, 12).map(([name, reason]) => `${name}: ${reason}`);
   return list.length === 0
@@ -100,13 +108,13 @@ export function runView(result: RunResult, source: string, next: string): Block[
     ...(assessment
       ? assessmentBlocks(assessment, verdict, outcome)
       : [untestedBlock(whyNone), ...concernBlocks(result.concerns)]),
+    ...(result.card ? cardBlocks(spec, result.card, metric) : []),
     ...(fresh ? [{ text: freshFitSentence(fresh, metric) }] : []),
     {
       heading: `${result.run_id}: ${count(result.trials, "trial")} for ${metric} on ${source} (${count(result.rows, "account")}), ${grouped(result.wins)} kept, in ${result.search_seconds.toFixed(2)} s`,
     },
     overallTable(before, best, metric, outcome),
-    weightsTable(result, before),
-    ...weightNotes(result),
+    ...(result.card && result.fitted ? [] : [weightsTable(result, before), ...weightNotes(result)]),
     byTier(outcome, best),
     ...excludedBlocks(result.excluded),
     ...unavailableBlocks(result.unavailable, outcome),
@@ -119,8 +127,18 @@ export function runView(result: RunResult, source: string, next: string): Block[
           },
         ]
       : []),
+    ...(files.refit_spec
+      ? [
+          {
+            text: `${files.refit_spec} is the same method on all rows, the held-out ones too. As a rule it is a little better, but nothing is left to test it on.`,
+          },
+        ]
+      : []),
     { text: `Wrote ${files.spec} and ${files.journal}. Next:` },
     { verbatim: next },
+    ...(result.fitted && !result.card
+      ? [{ text: "For a score of a dozen lines that you can type into a CRM, add --card 12." }]
+      : []),
   ];
 }
 
@@ -154,9 +172,16 @@ export function tryView(result: TryResult, next: string): Block[] {
 }
 
 export function initView(
-  { spec, suggested_weights: points, excluded, rows, files }: InitResult,
+  { spec, suggested_weights: points, excluded, rows, files, card, metric }: InitResult,
   next: string,
 ): Block[] {
+  if (card)
+    return [
+      ...cardBlocks(spec, card, metric),
+      ...excludedBlocks(excluded),
+      { text: `Wrote ${files.spec}. Read it, edit it if you like, and then have it judged:` },
+      { verbatim: next },
+    ];
   const features = Object.entries(spec.features).sort(([a], [b]) => Math.abs(points[b]) - Math.abs(points[a]));
   return [
     { heading: `${count(features.length, "feature")} from ${count(rows, "account")}` },

@@ -18,16 +18,18 @@ import { concernWarnings } from "../validation/concerns.js";
 import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
 import { conclude } from "./conclusion.js";
 import { keepsTierSizes } from "./cutoffs.js";
+import { leastGainFor } from "./finishing.js";
 import { freshFit } from "./fresh-fit.js";
 import { Recorder } from "./journal/recorder.js";
 import type { Stopped } from "./journal/records.js";
 import type { Identity, Memory } from "./memory.js";
 import { identityOf, recall } from "./memory.js";
-import { outputFiles, writeSpec } from "./outputs.js";
+import { outputFiles, writeRefit, writeSpec } from "./outputs.js";
 import type { Start } from "./resume.js";
 import { continuingNote, resume } from "./resume.js";
 import type { RunOptions, RunResult, Trial } from "./run-types.js";
-import { prepare } from "./setup.js";
+import type { Setup } from "./setup.js";
+import { prepare, setupFor } from "./setup.js";
 import { defaultThreads, startWorkers } from "./threads.js";
 import { Workbench } from "./workbench.js";
 
@@ -70,7 +72,14 @@ class Run {
     const { search, spec, objective } = bench.setup;
     const { seed, note, keepCutoffs = false } = options;
     const { tried, carried, trials: index } = memory;
-    this.regression = new Regression(search, spec, objective, hasShares(spec) || keepsTierSizes(bench, keepCutoffs));
+    const leastGain = leastGainFor(bench.setup);
+    this.regression = new Regression(
+      search,
+      spec,
+      objective,
+      hasShares(spec) || keepsTierSizes(bench, keepCutoffs),
+      leastGain !== undefined,
+    );
     tried.add(fingerprint(weightVector(spec)));
     const { continues, ...best } = resume(bench, memory);
     this.best = best;
@@ -81,7 +90,7 @@ class Run {
     this.report();
     recorder.begin(
       memory,
-      { command: "run", ...identity, seed, baseline: bench.baseline, continues, note },
+      { command: "run", ...identity, seed, baseline: bench.baseline, continues, least_gain: leastGain, note },
       bench.evaluator.slots,
     );
     const measureLosers = options.journalMetrics !== "wins";
@@ -97,6 +106,7 @@ class Run {
         openings,
         fits,
         measureLosers,
+        leastGain,
       },
       options.n,
     );
@@ -104,11 +114,11 @@ class Run {
     this.sliceEnd = this.started + SLICE_MILLISECONDS;
   }
 
-  static async start(options: RunOptions): Promise<Run> {
+  static async start(options: RunOptions, prepared?: Setup): Promise<Run> {
     checkRunOptions(options);
-    const setup = await prepare(options, true);
+    const setup = prepared ?? (await prepare(options, true));
     const notes: string[] = [];
-    const files = outputFiles(options, setup.specIsJson, notes);
+    const files = outputFiles(options, setup.given?.isJson ?? false, notes);
     const {
       n = DEFAULT_TRIALS,
       seed = DEFAULT_SEED,
@@ -203,7 +213,7 @@ class Run {
     const ranges = spans ? Object.fromEntries(Object.keys(spec.features).map((name, i) => [name, spans[i]])) : null;
     const fresh = isInterrupted || setup.points ? null : freshFit(setup, spec, seed);
     recorder.finish({ stopped, ...line, fresh_fit: fresh, weight_ranges: ranges });
-    if (files.spec) writeSpec(files.spec, line, `The best spec of ${runId}, for ${setup.objective}.`);
+    if (files.spec) writeSpec(files.spec, line, setup.objective, `The best spec of ${runId}, for ${setup.objective}.`);
     return {
       run_id: runId,
       metric: setup.objective,
@@ -219,6 +229,10 @@ class Run {
       compared_with: conclusion.comparedWith,
       fitted: setup.points !== undefined,
       fresh_fit: fresh,
+      card: line.card ?? null,
+      card_sizes: line.card_sizes ?? null,
+      calibration_check: line.calibration_check ?? null,
+      refit: null,
       holdout_looks: memory.asked.length + Number(line.verdict !== null),
       weight_ranges: ranges,
       continued_from: memory.previous ?? null,
@@ -228,6 +242,30 @@ class Run {
       excluded: setup.excluded,
       warnings,
       files,
+    };
+  }
+
+  /** With `refit`, does the same again on all rows, once the verdict is in. That search is not journalled. */
+  async withRefit(result: RunResult): Promise<RunResult> {
+    if (!this.options.refit || result.stopped === "interrupted") return result;
+    const { dataset, objective, given } = this.bench.setup;
+    const options = {
+      ...this.options,
+      holdout: 0,
+      holdoutData: undefined,
+      holdoutAsOf: undefined,
+      journal: undefined,
+      outputDir: undefined,
+      onProgress: undefined,
+      refit: false,
+    };
+    const again = await complete(await Run.start(options, setupFor({ dataset, objective, given }, options)));
+    if (again.stopped === "interrupted") return { ...result, stopped: "interrupted" };
+    const path = result.files.spec && writeRefit(result, again, this.options);
+    return {
+      ...result,
+      refit: { rows: dataset.decided.length, spec: again.spec },
+      files: { ...result.files, refit_spec: path },
     };
   }
 
@@ -242,15 +280,18 @@ class Run {
   }
 }
 
-/** Searches the weights, judges the best on the holdout, and returns the result. */
-export async function run(options: RunOptions): Promise<RunResult> {
-  const active = await Run.start(options);
+async function complete(active: Run): Promise<RunResult> {
   try {
     while (active.next()) if (active.needsPause) await active.pause();
-    return active.finish();
+    return await active.withRefit(active.finish());
   } finally {
     active.close();
   }
+}
+
+/** Searches the weights, judges the best on the holdout, and returns the result. */
+export async function run(options: RunOptions): Promise<RunResult> {
+  return complete(await Run.start(options));
 }
 
 /** As `run`, a trial at a time. Leaving the loop early ends the run as an abort does. */
@@ -264,7 +305,7 @@ export async function* search(options: RunOptions): AsyncGenerator<Trial, RunRes
       isWaiting = false;
       if (active.needsPause) await active.pause();
     }
-    return active.finish();
+    return await active.withRefit(active.finish());
   } finally {
     try {
       if (isWaiting) active.finish(true);

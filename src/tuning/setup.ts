@@ -1,5 +1,6 @@
 // What `init`, `run` and `try` share: the data read and split, and the starting spec given or fitted.
 
+import { fitCard, MOST_LINES } from "../core/card/fit-card.js";
 import { InputError } from "../core/errors.js";
 import type { Sample } from "../core/evaluator/freeze.js";
 import { isAuc, type Objective, parseObjective } from "../core/evaluator/metrics.js";
@@ -21,6 +22,7 @@ import { periodColumn } from "../data/accounts/groups.js";
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
 import { ROLE_FACTS } from "../data/accounts/roles.js";
 import type { Data } from "../data/formats/read.js";
+import type { LoadedSpec } from "../data/spec-file.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { sizeOfFile } from "../io/files.js";
 import { shellWord } from "../text/blocks.js";
@@ -36,6 +38,8 @@ import type { SplitRecord } from "../validation/split.js";
 import { applySplit, checkSplitOptions, type SplitOptions, splitRule } from "../validation/split.js";
 
 export interface FitOptions {
+  /** Fits a card of at most this many lines, each with whole points. */
+  card?: number;
   /** The most two-condition rules; 8 by default. */
   maxRules?: number;
   /** Straight lines only, and no rules. */
@@ -54,9 +58,11 @@ export interface Setup {
   dataset: Dataset;
   objective: Objective;
   spec: Spec;
-  specIsJson: boolean;
+  given: LoadedSpec | undefined;
   /** For a fitted spec: about how many points the fit would give each feature. */
   points?: Map<string, number>;
+  /** For a fitted card: the card at its other sizes. */
+  sizes?: Spec[];
   split: SplitRecord;
   search: Sample;
   /** The file that the jury is from, where that is another. */
@@ -125,14 +131,15 @@ function fitTo(
     : dataset.roles.outcome === "conversion"
       ? "lead_score"
       : "health_score";
-  return fitSpec(search, {
+  const settings = {
     model,
     objective,
     maxRules: options.maxRules ?? DEFAULT_MAX_RULES,
     linear: options.linear ?? false,
     reserved,
     include,
-  });
+  };
+  return options.card === undefined ? fitSpec(search, settings) : fitCard(search, settings, options.card);
 }
 
 /** The later file is read by the roles that the first one has. */
@@ -168,9 +175,18 @@ function checkOptions(options: SetupOptions): void {
   if (options.metric !== undefined) parseObjective(options.metric);
   checkSplitOptions(options);
   checkNumber("--max-rules", options.maxRules, { min: 0, max: 50, whole: true });
-  if (options.spec !== undefined && (options.linear || options.maxRules !== undefined || options.include?.length)) {
+  checkNumber("--card", options.card, { min: 1, max: MOST_LINES, whole: true });
+  if (options.card !== undefined && (options.linear || options.maxRules !== undefined))
     throw new InputError(
-      "--linear, --max-rules and --include shape a fitted spec, but --spec gives one.",
+      "--linear and --max-rules shape the full fit, and a card has only lines.",
+      "Drop them, or drop --card.",
+    );
+  if (
+    options.spec !== undefined &&
+    (options.card !== undefined || options.linear || options.maxRules !== undefined || options.include?.length)
+  ) {
+    throw new InputError(
+      "--card, --linear, --max-rules and --include shape a fitted spec, but --spec gives one.",
       "Drop them, or drop --spec.",
     );
   }
@@ -186,6 +202,19 @@ export async function prepare(options: SetupOptions, readsAll = false): Promise<
   const objective = chooseObjective(dataset, options);
   const later =
     options.holdoutData === undefined ? undefined : await readLater(options, dataset, objective, given?.spec);
+  return setupFor({ dataset, later, objective, given }, options);
+}
+
+/** What is read from files, and can serve more than one setup. */
+export interface Inputs {
+  dataset: Dataset;
+  later?: Dataset;
+  objective: Objective;
+  given: LoadedSpec | undefined;
+}
+
+export function setupFor({ dataset, later, objective, given }: Inputs, options: SetupOptions): Setup {
+  const specs = given ? [given.spec] : [];
   const chosen = later
     ? laterSplit(dataset, later, objective)
     : { rule: splitRule(dataset, options, objective), overlap: undefined };
@@ -219,7 +248,8 @@ export async function prepare(options: SetupOptions, readsAll = false): Promise<
     dataset,
     objective,
     spec,
-    specIsJson: given?.isJson ?? false,
+    given,
+    sizes: fitted?.sizes,
     points: fitted?.points,
     split: { ...rule, search_rows: search.rows.length, holdout_rows: jury?.sample.rows.length ?? 0 },
     search,

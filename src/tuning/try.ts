@@ -133,7 +133,8 @@ export async function tryWeights(options: TryOptions): Promise<TryResult> {
     const conclusion = conclude(bench, weights, { seed, minGain, keepCutoffs, asked: memory.asked });
     const { spec, measured, line } = conclusion;
     recorder.finish({ stopped: null, ...line, weight_ranges: null });
-    if (out !== undefined) writeSpec(out, line, `The spec of ${recorder.lastExperimentId}: ${changes.join(", ")}.`);
+    if (out !== undefined)
+      writeSpec(out, line, setup.objective, `The spec of ${recorder.lastExperimentId}: ${changes.join(", ")}.`);
     const broken = trial.broken
       ? [`On the search rows the change breaks a guardrail: ${trial.broken.join(", ")}.`]
       : [];

@@ -6,7 +6,7 @@ import type { Sample } from "../core/evaluator/freeze.js";
 import { flattenMetrics, type Metrics, parseObjective, toMetrics } from "../core/evaluator/metrics.js";
 import { describeChanges, featureColumns, type Spec, weightVector, withWeights } from "../core/model/spec.js";
 import { GuardrailCheck } from "../core/search/guardrails.js";
-import { beats, type Standing, standingReader } from "../core/search/search.js";
+import { beats, marginFor, type Standing, standingReader } from "../core/search/search.js";
 import { type Dataset, datasetWithRoles } from "../data/accounts/dataset.js";
 import { resolveRoles } from "../data/accounts/roles.js";
 import type { DataTable } from "../data/cells/table.js";
@@ -106,7 +106,7 @@ class Audit {
     this.expect("weights_snapshot", weights, bounded);
     const [values] = this.evaluator.test([weights]);
     const standing = this.standingOf(values);
-    const won = beats(standing, this.standing);
+    const won = beats(standing, this.standing, marginFor(trial.kind, spec, this.header.least_gain));
     this.expect("changes", trial.changes, describeChanges(Object.keys(spec.features), this.best, weights));
     this.expect("baseline_value", trial.baseline_value, this.standing.value);
     this.expect("variant_value", trial.variant_value, standing.value);

@@ -30,14 +30,15 @@ export function statusSentence(assessment: Assessment): string {
 }
 
 function howGood(
-  { objective: { metric, value, ci_low, ci_high, chance }, accounts }: Assessment,
+  { objective: { metric, value, ci_low, ci_high, chance }, accounts, tiers }: Assessment,
   outcome: Outcome,
 ): string[] {
   if (value === null) return [];
   const show = (figure: number): string =>
     metric === "revenue_capture_at_20" ? wholePercent(figure) : besideMarks(figure, chance);
   const interval = ci_low === null || ci_high === null ? "" : ` (95% interval ${show(ci_low)} to ${show(ci_high)})`;
-  const on = `On ${count(accounts, "account")} that had no part in making it,`;
+  const rows = isAuc(metric) ? sum(tiers.map((tier) => tier.accounts)) : accounts;
+  const on = `On ${count(accounts, "account")} that had no part in making it${rows > accounts * 1.05 ? ` (${count(rows, "row")})` : ""},`;
   if (metric === "revenue_capture_at_20")
     return [`${on} its top fifth holds ${show(value)} of the MRR${interval}; chance gives 20%.`];
   if (metric === "tier_separation")

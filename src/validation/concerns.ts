@@ -8,7 +8,7 @@ import { doubtsAboutColumn } from "../core/fit/choose-columns.js";
 import { MOST_FITTED_ROWS } from "../core/fit/fit-spec.js";
 import { targetOf } from "../core/fit/target.js";
 import type { Spec } from "../core/model/spec.js";
-import { columnsInUse, featureColumns } from "../core/model/spec.js";
+import { columnsInUse, dateReads, featureColumns } from "../core/model/spec.js";
 import { quote, quoteList } from "../core/words.js";
 import type { Dataset } from "../data/accounts/dataset.js";
 import { named } from "../data/accounts/dataset.js";
@@ -17,8 +17,8 @@ import type { Concern } from "./assessment.js";
 
 export function doubtsAboutSpec(sample: Sample, spec: Spec, objective: Objective): Doubt[] {
   // A date that the spec says how to read must not stop the screening.
-  for (const [name, { column = name, days_before, date_order }] of Object.entries(spec.features))
-    if (days_before !== undefined) sample.table.require(column, "a date feature").dates(date_order);
+  for (const { column, date_order } of dateReads(spec))
+    sample.table.require(column, "a date feature").dates(date_order);
   const target = targetOf(sample, objective, MOST_FITTED_ROWS);
   // The spec may read as levels a column that cannot be read as the numbers or dates that it looks like.
   return featureColumns(spec).flatMap((name) => unlessRefused(() => doubtsAboutColumn(sample, target, name)) ?? []);

@@ -2,6 +2,7 @@
 
 import { dayOfIso } from "../core/calendar.js";
 import type { DateOrder, Spec } from "../core/model/spec.js";
+import { dateReads } from "../core/model/spec.js";
 import type { Column, Table } from "../core/model/table.js";
 import { extent } from "../core/numbers.js";
 import { count } from "../core/words.js";
@@ -28,16 +29,15 @@ export function daysLater(
   asOf: string | undefined,
 ): Record<string, number> | undefined {
   const day = asOf === undefined ? undefined : dayOfIso(parseAsOf(asOf, "--holdout-as-of"));
-  const dated = Object.entries(spec.features).flatMap(([name, { column = name, days_before, date_order }]) =>
-    days_before === undefined ? [] : { column, reference: dayOfIso(days_before), order: date_order },
-  );
+  const dated = dateReads(spec);
   if (dated.length === 0) return undefined;
-  if (day !== undefined) return Object.fromEntries(dated.map(({ column, reference }) => [column, day - reference]));
+  if (day !== undefined)
+    return Object.fromEntries(dated.map(({ column, days_before }) => [column, day - dayOfIso(days_before)]));
   const moved = (name: string, order?: DateOrder): number =>
     latestDay(later, name, order) - latestDay(earlier, name, order);
   const days =
     moved(AS_OF_COLUMN) ||
-    Math.max(0, ...dated.map(({ column, order }) => moved(column, order)).filter(Number.isFinite));
+    Math.max(0, ...dated.map(({ column, date_order }) => moved(column, date_order)).filter(Number.isFinite));
   later.reading.note(
     `Taking ${later.source} to be ${count(days, "day")} later than ${earlier.source}, for its date features (--holdout-as-of names its day).`,
   );

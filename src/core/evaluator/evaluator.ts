@@ -94,6 +94,8 @@ export class Evaluator implements Judge {
       if (i > 0) this.#collect(this.#lanes[i]);
       const { results } = this.#lanes[i];
       const values = this.#values[i];
+      const forced = passes & PASS_TIERS ? this.#frozen.forcedTotals : undefined;
+      for (let at = 0; forced && at < forced.length; at++) results[RESULT_TOTALS + at] += forced[at];
       for (let at = 0; at < wanted.length; at++) values[wanted[at]] = this.#readouts[wanted[at]].read(results);
     }
     return this.#values;

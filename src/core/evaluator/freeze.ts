@@ -1,12 +1,15 @@
 // Copies the features and the outcomes into the kernel's memory, once. Nothing writes to them afterwards.
+
+import { overridesAt } from "../model/conditions.js";
 import { featureValues, toFixedPoint } from "../model/features.js";
 import type { Outcomes } from "../model/outcomes.js";
 import { largestSum } from "../model/score.js";
 import type { Spec } from "../model/spec.js";
 import type { Table } from "../model/table.js";
+import { ladderOf } from "../model/tiers.js";
 import { allRows } from "../numbers.js";
 import { createMemory, type KernelMemory } from "./memory.js";
-import { CELL_BYTES, CLASS_COUNT, classOfRow, totalTerms } from "./totals.js";
+import { addToTotals, CELL_BYTES, CLASS_COUNT, classOfRow, TOTAL_COUNT, totalTerms } from "./totals.js";
 
 /** The accounts to evaluate on. `outcomes` covers the whole table; `rows` picks from both. */
 export interface Sample {
@@ -20,6 +23,8 @@ export interface Sample {
 export interface Frozen extends KernelMemory {
   /** Kernel units in one unit of revenue. */
   moneyScale: number;
+  /** The tiers' totals over the rows that an override holds in place, which the kernel leaves out of its own. */
+  forcedTotals: Float64Array | undefined;
 }
 
 /** Positions in `rows`: those labelled `good` first, then the other label, then the blanks. */
@@ -118,6 +123,35 @@ function writeClasses({ memory, table }: KernelMemory, codes: Uint8Array, classe
   );
 }
 
+/** No weights move an overridden row, so it joins the padding's class, which no total counts, and is added up once. */
+function setAsideOverridden(
+  { memory, table }: KernelMemory,
+  { table: source, outcomes }: Sample,
+  spec: Spec,
+  rows: Uint32Array,
+  classes: number,
+  moneyScale: number,
+): Float64Array | undefined {
+  const forced = overridesAt(source, spec, rows);
+  if (!forced) return undefined;
+  const { names } = ladderOf(spec.tiers);
+  const totals = new Float64Array(names.length * TOTAL_COUNT);
+  const ofOverride = (spec.overrides ?? []).map(({ tier }) => totals.subarray(names.indexOf(tier) * TOTAL_COUNT));
+  const offsets = new Uint16Array(memory.buffer, table.fields.classes, rows.length);
+  for (const [i, row] of rows.entries()) {
+    if (forced[i] < 0) continue;
+    offsets[i] = classes * CELL_BYTES;
+    const [start, end] = [outcomes.start?.[row] ?? Number.NaN, outcomes.end?.[row] ?? Number.NaN];
+    addToTotals(
+      ofOverride[forced[i]],
+      classOfRow(outcomes, row),
+      start * moneyScale || 0,
+      Math.abs(end - start) * moneyScale || 0,
+    );
+  }
+  return totals;
+}
+
 export function freeze(sample: Sample, spec: Spec, lanes: number): Frozen {
   const { outcomes } = sample;
   const retain = orderByLabel(sample.rows, outcomes.retained, 1);
@@ -150,5 +184,10 @@ export function freeze(sample: Sample, spec: Spec, lanes: number): Frozen {
   writeFeatures(frozen, sample.table, spec, sample.rows, retain.order);
   writeClasses(frozen, codes, classes, terms);
   if (churn) new Uint32Array(frozen.memory.buffer, frozen.table.fields.churnOrder, rows.length).set(churn.order);
-  return { ...frozen, moneyScale: writeAmounts(frozen, outcomes, rows) };
+  const moneyScale = writeAmounts(frozen, outcomes, rows);
+  return {
+    ...frozen,
+    moneyScale,
+    forcedTotals: setAsideOverridden(frozen, sample, spec, rows, classes.length, moneyScale),
+  };
 }

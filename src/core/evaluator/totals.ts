@@ -115,3 +115,10 @@ export const RATIOS: Partial<Record<MetricKey, Ratio>> = {
   revenue_weighted_retention_by_tier: { top: TOTAL.startRetained, over: TOTAL.startLabelled },
   tier_counts: { top: TOTAL.accounts },
 };
+
+/** Adds one row to a tier's totals, as the kernel would. The amounts are in its units. */
+export function addToTotals(totals: Float64Array, code: number, start: number, change: number): void {
+  const row = describeClass(code);
+  for (const [i, [offset, counts]] of Object.values(TOTALS).entries())
+    if (counts(row)) totals[i] += offset === COUNT ? 1 : offset === START ? start : change;
+}

@@ -1,5 +1,7 @@
 // One penalised fit over all columns at once, so that columns which say the same thing share the credit.
+
 import { addRows, type Design, type Fit, fitGlm } from "./glm.js";
+import { dot } from "./matrix.js";
 import { choosePriors, openingPrior, type Prior, priorsFor } from "./priors.js";
 import type { Target } from "./target.js";
 import type { Term } from "./terms.js";
@@ -74,6 +76,22 @@ export class AdditiveModel {
   /** A term's effect in each of its slots. A view. */
   effects(term: number): Float64Array {
     return this.fit.coefficients.subarray(this.offsets[term], this.offsets[term] + this.terms[term].size);
+  }
+
+  /** The terms, by how much each moves the predictions. */
+  strongestFirst(): Term[] {
+    const strengths = this.terms.map(({ mass }, i) =>
+      dot(
+        this.effects(i).map((effect) => effect * effect),
+        mass,
+      ),
+    );
+    return [...this.terms.keys()].sort((a, b) => strengths[b] - strengths[a]).map((i) => this.terms[i]);
+  }
+
+  /** Whether the term's column alone shows no effect. */
+  isIdle(term: Term): boolean {
+    return this.priors[this.terms.indexOf(term)].isIdle === true;
   }
 
   ruleEffect(rule: number): number {

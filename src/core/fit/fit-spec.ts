@@ -5,16 +5,18 @@ import { featureValues, UNIT } from "../model/features.js";
 import { scoreRows } from "../model/score.js";
 import { type Condition, DEFAULT_BOUNDS, type Feature, type Spec } from "../model/spec.js";
 import type { Table } from "../model/table.js";
-import { defaultTiers, fitTiers } from "../model/tiers.js";
+import { fitTiers } from "../model/tiers.js";
 import { clamp, extent, sum } from "../numbers.js";
 import { orderByName, quote, snakeCase } from "../words.js";
 import { AdditiveModel } from "./additive-model.js";
-import type { Doubt } from "./choose-columns.js";
+import type { Chosen, Doubt } from "./choose-columns.js";
 import { chooseColumns } from "./choose-columns.js";
 import { addScaled } from "./matrix.js";
 import { addRules } from "./rules.js";
 import { narrowed, type Shaped, shapeOf } from "./shapes.js";
+import type { Target } from "./target.js";
 import { targetOf } from "./target.js";
+import type { Term } from "./terms.js";
 
 export interface FitSettings {
   model: string;
@@ -33,19 +35,30 @@ export interface FittedSpec {
   warnings: string[];
   /** About how many points the fit would give each feature. */
   points: Map<string, number>;
+  /** For a card: the card at each size, to show what more or fewer lines would do. */
+  sizes?: Spec[];
 }
 
-const MAX_SCORE = 100;
-const SHARES: Record<string, number> = { A: 0.2, B: 0.3, C: 0.3, D: 0.2 };
+export const MAX_SCORE = 100;
+/** For two, three and four tiers. */
+const SHARES: Record<string, number>[] = [
+  { A: 0.7, B: 0.3 },
+  { A: 0.3, B: 0.5, C: 0.2 },
+  { A: 0.2, B: 0.3, C: 0.3, D: 0.2 },
+];
 /** Curves have a dozen knots each; more rows than this would change them little. */
 export const MOST_FITTED_ROWS = 30_000;
 
-function ruleName(when: Condition[], taken: ReadonlyMap<string, unknown>): string {
-  const base = when.map(({ column }) => snakeCase(column) || "column").join("_and_");
+/** The name, or else the first of name_2, name_3, ... that is free. */
+export function freeKey(base: string, taken: ReadonlyMap<string, unknown>): string {
   for (let number = 1; ; number++) {
     const name = number === 1 ? base : `${base}_${number}`;
     if (!taken.has(name)) return name;
   }
+}
+
+export function ruleName(when: Condition[]): string {
+  return [...new Set(when.map(({ column }) => snakeCase(column) || "column"))].join("_and_");
 }
 
 /** How far past its fitted points the search may take a weak set of levels. */
@@ -90,10 +103,19 @@ function scaleToRange(
   return { intercept, points: new Map([...shapes].map(([name, { effect }]) => [name, (effect / span) * MAX_SCORE])) };
 }
 
-/** A starting spec from raw columns: fitted curves, levels and rules, all at one weight for the search to move. */
-export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
+/** The model behind a fitted spec or a card. */
+export interface Screened extends Omit<Chosen, "terms"> {
+  /** In the order of the file; the model has them by name. */
+  terms: Term[];
+  target: Target;
+  model: AdditiveModel;
+  rules: Condition[][];
+}
+
+export function fitModel(sample: Sample, settings: FitSettings): Screened {
   const target = targetOf(sample, settings.objective, MOST_FITTED_ROWS);
-  const { terms, excluded, doubts, warnings } = chooseColumns(sample, target, settings.reserved, settings.include);
+  const chosen = chooseColumns(sample, target, settings.reserved, settings.include);
+  const { terms, excluded } = chosen;
   if (terms.length === 0) {
     const reasons = [...excluded].slice(0, 12).map(([name, reason]) => `${quote(name)}: ${reason}`);
     throw new InputError(
@@ -111,10 +133,40 @@ export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
   );
   const rules = addRules(model);
   if (rules.length > 0) model.rechoosePriors();
+  return { ...chosen, target, model, rules };
+}
 
+/** A spec with these features, and with tiers that hold their usual shares of the sample. */
+export function specWith(
+  sample: Sample,
+  model: string,
+  intercept: number,
+  features: [string, Feature][],
+  mostTiers = 4,
+): Spec {
+  const shares = SHARES[clamp(mostTiers, 2, 4) - 2];
+  const tiers = Object.entries(shares).map(([name, share], i) => [name, { min: -i, max: MAX_SCORE + 1, share }]);
+  const spec: Spec = {
+    model,
+    max_score: MAX_SCORE,
+    intercept,
+    features: Object.fromEntries(features),
+    tiers: Object.fromEntries(tiers),
+  };
+  return { ...spec, tiers: fitTiers(spec, scoreRows(sample.table, spec, sample.rows)) };
+}
+
+/**
+ * A starting spec from raw columns: fitted curves, levels and rules, all at one weight for the search to move.
+ * A column that shows no effect starts at 0.
+ */
+export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
+  const { terms, target, model, rules, excluded, doubts, warnings } = fitModel(sample, settings);
+  const idle = new Set<string>();
   const shapes = new Map<string, Shaped>();
   for (const term of terms) {
     const i = model.terms.indexOf(term);
+    if (model.isIdle(term)) idle.add(term.column);
     const shaped = shapeOf(term, {
       effects: model.effects(i),
       information: model.information(i),
@@ -125,27 +177,25 @@ export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
     else shapes.set(term.column, shaped);
   }
   for (const [i, when] of rules.entries())
-    shapes.set(ruleName(when, shapes), { transform: { when }, effect: model.ruleEffect(i) });
+    shapes.set(freeKey(ruleName(when), shapes), { transform: { when }, effect: model.ruleEffect(i) });
 
-  const { intercept, points } = scaleToRange(sample.table, target.rows, shapes);
-  const weight = clamp(Math.floor((MAX_SCORE - intercept) / shapes.size), 1, 5);
+  // A score needs a feature, even where nothing shows an effect; the assessment then says so.
+  if (idle.size === shapes.size)
+    idle.delete([...shapes].reduce((a, b) => (Math.abs(b[1].effect) > Math.abs(a[1].effect) ? b : a))[0]);
+  const active = new Map([...shapes].filter(([name]) => !idle.has(name)));
+  const { intercept, points } = scaleToRange(sample.table, target.rows, active);
+  const weight = clamp(Math.floor((MAX_SCORE - intercept) / active.size), 1, 5);
   const features = [...shapes].map(([name, shaped]): [string, Feature] => [
     name,
-    toFeature(shaped, points.get(name) as number, weight),
+    idle.has(name)
+      ? { weight: 0, ...DEFAULT_BOUNDS, ...shaped.transform }
+      : toFeature(shaped, points.get(name) as number, weight),
   ]);
-  const tiers = Object.entries(defaultTiers(MAX_SCORE)).map(([name, tier]) => [name, { ...tier, share: SHARES[name] }]);
-  const spec: Spec = {
-    model: settings.model,
-    max_score: MAX_SCORE,
-    intercept,
-    features: Object.fromEntries(features),
-    tiers: Object.fromEntries(tiers),
-  };
   return {
-    spec: { ...spec, tiers: fitTiers(spec, scoreRows(sample.table, spec, sample.rows)) },
+    spec: specWith(sample, settings.model, intercept, features),
     excluded,
     doubts,
     warnings,
-    points,
+    points: new Map([...shapes.keys()].map((name) => [name, points.get(name) ?? 0])),
   };
 }

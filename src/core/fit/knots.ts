@@ -53,7 +53,7 @@ export function roundest(value: number, low: number, high: number): number {
 }
 
 /** Ascending values, with at most `most` copies of each. */
-function withoutRepeats(sorted: Float64Array, most: number): Float64Array {
+export function withoutRepeats(sorted: Float64Array, most: number): Float64Array {
   const kept = new Float64Array(sorted.length);
   let length = 0;
   for (let i = 0; i < sorted.length; i++) if (i < most || sorted[i - most] !== sorted[i]) kept[length++] = sorted[i];

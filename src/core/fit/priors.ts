@@ -10,6 +10,8 @@ export interface Prior {
   logDeterminant: number;
   /** A straight line in the column's own units. */
   isStraight: boolean;
+  /** The prior that the column has no effect at all. */
+  isIdle?: boolean;
 }
 
 // Prior standard deviations, in log-odds, or in deviations of the log amount.
@@ -80,16 +82,19 @@ function numberPriors({ knots, mass, size }: NumberTerm, linear: boolean): Prior
   );
 }
 
+/** The log-evidence by which an effect must beat none. Of columns that are pure noise, about one in twenty gets past it. */
+const EFFECT_COST = 0.5;
+
 export function priorsFor(term: Term, linear: boolean): Prior[] {
-  if (term.kind === "number") return numberPriors(term, linear);
   const { size } = term;
-  return LEVEL_PRIOR_SDS.map((sd) =>
+  const diagonal = (sd: number): Prior =>
     toPrior(
       new Float64Array(size * size).map((_, at) => (at % (size + 1) === 0 ? sd ** 2 : 0)),
       size,
       false,
-    ),
-  );
+    );
+  const idle = { ...diagonal(0), isStraight: true, isIdle: true };
+  return [idle, ...(term.kind === "number" ? numberPriors(term, linear) : LEVEL_PRIOR_SDS.map(diagonal))];
 }
 
 /** A prior loose enough for the first fit to show each term's shape. */
@@ -159,7 +164,8 @@ export function choosePriors(
         factor,
         logEvidence:
           (dot(whitened, whitened) - factor.logDeterminant() + prior.logDeterminant) / 2 -
-          (prior.isStraight ? 0 : bendCost),
+          (prior.isStraight ? 0 : bendCost) -
+          (prior.isIdle ? 0 : EFFECT_COST),
       };
     });
     const { prior, factor } = judged.reduce((best, next) => (next.logEvidence > best.logEvidence ? next : best));

@@ -1,5 +1,6 @@
 // A regression of the objective's column on a spec's frozen features. It gives the search its first proposals,
 // and shows how far each weight would move on another sample.
+
 import type { Sample } from "../evaluator/freeze.js";
 import type { Objective } from "../evaluator/metrics.js";
 import { featureValues, UNIT } from "../model/features.js";
@@ -12,7 +13,7 @@ import { dot } from "./matrix.js";
 import { targetOf } from "./target.js";
 
 /** The precision of a coefficient for each deviation of its feature: a light ridge. */
-const RIDGE = 2;
+const RIDGE = 4;
 /** Rows times features squared, which is what a fit costs. */
 const WORK = 4e7;
 /** The share of accounts that a proposal may push past either end of the score. */
@@ -47,6 +48,8 @@ export class Regression {
     objective: Objective,
     /** Whether the tiers will be refitted to the weights, which leaves the scale free. */
     readonly cutoffsMove = hasShares(spec),
+    /** Whether a weight of 0 was fitted, and so stays: the column showed no effect on these very rows. */
+    keepsIdle = false,
   ) {
     const features = Object.entries(spec.features);
     const size = features.length + 1;
@@ -61,7 +64,7 @@ export class Regression {
     const column = new Float64Array(rows);
     for (const [i, [name, feature]] of features.entries()) {
       const { mean, deviation } = moments(featureValues(sample.table, name, feature, target.rows, column));
-      const scale = deviation > 1e-3 ? deviation : Infinity;
+      const scale = deviation > 1e-3 && !(keepsIdle && feature.weight === 0) ? deviation : Infinity;
       placeColumn(design, i + 1, column, mean, scale);
       this.means.push(mean / UNIT);
       this.deviations.push(scale / UNIT);

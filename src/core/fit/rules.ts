@@ -11,6 +11,8 @@ import type { Term } from "./terms.js";
  * best on pure noise seldom reaches 20; once the data has shown real interactions, more are likely.
  */
 const LEAST_GAINS = [20, 16, 12, 10];
+/** What a rule needs, however many came before, if one of its columns shows no effect alone. */
+const LEAST_GAIN_IF_IDLE = 22;
 const WORTH_A_TEST = 6;
 const MOST_TERMS = 20;
 /** How many pairs of conditions pass the quick screen and get the exact test. */
@@ -33,7 +35,7 @@ interface Binned {
 
 function binned(term: Term): Binned {
   const { column } = term;
-  const split = (from: number, to: number, ...sides: [Condition["op"], Condition["value"]][]): Split => ({
+  const split = (from: number, to: number, ...sides: [Condition["op"], number | string][]): Split => ({
     from,
     to,
     sides: sides.map(([op, value]) => ({ column, op, value })) as Split["sides"],
@@ -175,16 +177,12 @@ function quadrantGains(
 /** Adds rules to the model while they earn their place, and returns their conditions. */
 export function addRules(model: AdditiveModel): Condition[][] {
   if (model.mostRules === 0) return [];
-  const strength = (i: number): number =>
-    dot(
-      model.effects(i).map((effect) => effect * effect),
-      model.terms[i].mass,
-    );
-  const columns = [...model.terms.keys()]
-    .filter((i) => !("date" in model.terms[i]))
-    .sort((a, b) => strength(b) - strength(a))
-    .slice(0, MOST_TERMS)
-    .map((i) => binned(model.terms[i]));
+  const terms = model
+    .strongestFirst()
+    .filter((term) => !("date" in term))
+    .slice(0, MOST_TERMS);
+  const columns = terms.map(binned);
+  const idle = columns.filter((_, i) => model.isIdle(terms[i]));
   const rules: Condition[][] = [];
   while (rules.length < model.mostRules) {
     const shortlist = columns
@@ -195,6 +193,7 @@ export function addRules(model: AdditiveModel): Condition[][] {
     let best: { candidate: Candidate; quadrant: number } | undefined;
     for (const candidate of shortlist) {
       for (const [quadrant, gain] of quadrantGains(quadrantsOf(candidate), model).entries()) {
+        if (gain < LEAST_GAIN_IF_IDLE && candidate.columns.some((column) => idle.includes(column))) continue;
         if (gain > least * (1 + 1e-9)) [least, best] = [gain, { candidate, quadrant }];
       }
     }

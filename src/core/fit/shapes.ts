@@ -1,9 +1,11 @@
 // Turns a term's fitted effects into a feature that a person can read: values in 0..1, few knots, no needless turns.
+
 import { curveAt } from "../model/features.js";
 import type { Feature } from "../model/spec.js";
 import { roundTo, sum } from "../numbers.js";
 import { dot } from "./matrix.js";
 import type { LevelTerm, NumberTerm, Term } from "./terms.js";
+import { fewRows } from "./terms.js";
 
 export interface Shaped {
   transform: Omit<Feature, "weight" | "min" | "max">;
@@ -32,7 +34,7 @@ function loss(a: readonly number[], b: readonly number[], information: ArrayLike
 }
 
 /** The nearest sequence that never falls, by pooling adjacent violators. */
-function rising(values: readonly number[], information: ArrayLike<number>): number[] {
+export function rising(values: readonly number[], information: ArrayLike<number>): number[] {
   const pools: { mean: number; weight: number; length: number }[] = [];
   values.forEach((mean, i) => {
     let pool = { mean, weight: information[i] + 1e-9, length: 1 };
@@ -101,7 +103,7 @@ function scaleOf(effects: readonly number[]): { scale: (effect: number) => numbe
 
 function shapeLevels({ levels, mass }: LevelTerm, { effects }: Effects): Shaped {
   const average = dot(effects, mass) / sum(mass);
-  const filled = [...effects].map((effect, slot) => (mass[slot] > 0 ? effect : average));
+  const filled = [...effects].map((effect, slot) => (mass[slot] >= fewRows(sum(mass)) ? effect : average));
   const { scale, effect } = scaleOf(filled);
   const listed = levels
     .map((level, slot): [string, number] => [level, scale(filled[slot])])
@@ -130,7 +132,10 @@ function shapeUnit({ knots, mass, size, words }: NumberTerm, { effects, informat
   const mean = dot(knots, mass) / knots.reduce((sum, _, i) => sum + mass[i], 0);
   const like = Math.min(
     1,
-    Math.max(0, mean + (mass[size - 1] > 0 && Math.abs(slope) > 1e-6 ? effects[size - 1] / slope : 0)),
+    Math.max(
+      0,
+      mean + (mass[size - 1] >= fewRows(sum(mass)) && Math.abs(slope) > 1e-6 ? effects[size - 1] / slope : 0),
+    ),
   );
   const missing = roundTo(flip ? 1 - like : like, 2);
   const effect = flip ? -slope : slope;
@@ -157,7 +162,7 @@ function shapeNumbers(term: NumberTerm, fitted: Effects): Shaped {
   const { knots, codes, size, mass } = term;
   const { effects, information, isStraight } = fitted;
   const last = knots.length - 1;
-  const blank = mass[size - 1] > 0 ? effects[size - 1] : 0;
+  const blank = mass[size - 1] >= fewRows(sum(mass)) ? effects[size - 1] : 0;
   // Where being blank says more than the value does, the blank needs the room that a curve can give it.
   const blankStandsOut =
     blank ** 2 * information[size - 1] > TURN_LOSS &&

@@ -126,9 +126,14 @@ export function countLevels(column: Column, rows: Uint32Array): Map<string, Leve
   return new Map([...levels].sort((a, b) => b[1].rows - a[1].rows || (a[0] < b[0] ? -1 : 1)));
 }
 
+/** Under this many rows, a level or a blank says too little to get points of its own. */
+export function fewRows(rows: number): number {
+  return clamp(Math.floor(rows / 10), 2, 10);
+}
+
 function levelTerm(column: Column, rows: Uint32Array): LevelTerm {
   // Fewer rows than this say too little about a level, so it is pooled.
-  const least = clamp(Math.round(rows.length / 50), 2, 20);
+  const least = Math.max(fewRows(rows.length), Math.min(20, Math.round(rows.length / 50)));
   const kept = [...countLevels(column, rows)]
     .filter(([key, level], i) => (level.rows >= least || i === 0) && key !== "__proto__")
     .slice(0, MAX_LEVELS);

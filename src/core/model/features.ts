@@ -1,8 +1,8 @@
-import { dayOfIso } from "../calendar.js";
 import { InputError } from "../errors.js";
 import { count, quote, quoteList } from "../words.js";
-import { isBlank, levelKey, levelSpellings, valueSpellings } from "./levels.js";
-import type { Condition, Feature, Operator } from "./spec.js";
+import { daysBefore, whereAllHold } from "./conditions.js";
+import { isBlank, levelKey, levelSpellings } from "./levels.js";
+import type { Feature } from "./spec.js";
 import type { Column, Table } from "./table.js";
 
 /** Feature values and scores are whole millionths, so that sums are exact and ties are real. */
@@ -25,35 +25,11 @@ export function curveAt(curve: readonly (readonly [number, number])[], x: number
   return curve[curve.length - 1][1];
 }
 
-const COMPARE: Record<Operator, (cell: number, value: number) => boolean> = {
-  ">=": (cell, value) => cell >= value,
-  ">": (cell, value) => cell > value,
-  "<=": (cell, value) => cell <= value,
-  "<": (cell, value) => cell < value,
-  "==": (cell, value) => cell === value,
-  "!=": (cell, value) => cell < value || cell > value,
-};
-
-/** Whether the condition holds for a row. A blank cell fails it, "!=" included. */
-function conditionTest(column: Column, { op, value }: Condition): (row: number) => boolean {
-  if (typeof value === "number") {
-    const cells = column.numbers();
-    const compare = COMPARE[op];
-    return (row) => compare(cells[row], value);
-  }
-  const { codes, labels } = column.labels();
-  const spellings = valueSpellings(value);
-  const holds = labels.map((label) =>
-    spellings.includes(levelKey(label)) ? op === "==" : op === "!=" && !isBlank(label),
-  );
-  return (row) => holds[codes[row]];
-}
-
 /** The numbers that a feature's curve takes: the cells, or their days before the feature's date. */
-export function numericInput(column: Column, feature: Feature): Float64Array {
-  if (feature.days_before === undefined) return column.numbers(feature.missing === undefined);
-  const reference = dayOfIso(feature.days_before);
-  return column.dates(feature.date_order).days.map((day) => reference - Math.floor(day));
+export function numericInput(column: Column, { days_before, date_order, missing }: Feature): Float64Array {
+  return days_before === undefined
+    ? column.numbers(missing === undefined)
+    : daysBefore(column, days_before, date_order);
 }
 
 function fillNumbers(out: Float64Array, column: Column, feature: Feature, rows: Uint32Array): void {
@@ -101,11 +77,8 @@ export function featureValues(
 ): Float64Array {
   const wantedBy = `the feature ${quote(name)}`;
   if (feature.when) {
-    out.fill(UNIT);
-    for (const condition of feature.when) {
-      const holds = conditionTest(table.require(condition.column, wantedBy), condition);
-      for (let i = 0; i < rows.length; i++) if (!holds(rows[i])) out[i] = 0;
-    }
+    const holds = whereAllHold(table, feature.when, rows, wantedBy);
+    for (let i = 0; i < rows.length; i++) out[i] = holds[i] * UNIT;
     return out;
   }
   const column = table.require(feature.column ?? name, wantedBy);

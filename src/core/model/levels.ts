@@ -48,3 +48,12 @@ export function levelSpellings(levels: Record<string, number>): Map<string, numb
 export function valueSpellings(value: string): string[] {
   return [...levelSpellings({ [value]: 1 }).keys()];
 }
+
+/** What is dropped from a multi-select cell, and what separates its items as a semicolon does. */
+export const ITEM_MARKS = { dropped: [" ", '"', "'", "[", "]", "{", "}", "\r"], separators: [",", "|", "\n"] } as const;
+
+/** A multi-select cell as ";a;b;", in which the key of one item is found as it stands. The SQL does the same with REPLACE. */
+export function itemsKey(text: string): string {
+  const bare = ITEM_MARKS.dropped.reduce((rest, mark) => rest.replaceAll(mark, ""), levelKey(text));
+  return `;${ITEM_MARKS.separators.reduce((rest, mark) => rest.replaceAll(mark, ";"), bare)};`;
+}

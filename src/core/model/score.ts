@@ -1,8 +1,10 @@
 import { InputError } from "../errors.js";
 import { allRows, clamp, extent, sum } from "../numbers.js";
 import { quote } from "../words.js";
-import { featureValues, numericInput, statedRange, toFixedPoint, UNIT } from "./features.js";
+import { overridesAt } from "./conditions.js";
+import { curveAt, featureValues, numericInput, statedRange, toFixedPoint, UNIT } from "./features.js";
 import type { Spec } from "./spec.js";
+import { columnsOfFeature } from "./spec.js";
 import type { Table } from "./table.js";
 import { ladderOf, rungOf } from "./tiers.js";
 
@@ -68,7 +70,7 @@ export function scoreRows(
   return sums;
 }
 
-/** Each row's place in the spec's ladder of tiers. */
+/** Each row's place in the spec's ladder of tiers: by an override, or else by its score. */
 export function rungsOf(
   table: Table,
   spec: Spec,
@@ -76,5 +78,25 @@ export function rungsOf(
   scores: Float64Array = scoreRows(table, spec, rows),
 ): Uint8Array {
   const ladder = ladderOf(spec.tiers);
-  return Uint8Array.from(scores, (score) => rungOf(ladder, score));
+  const forced = overridesAt(table, spec, rows);
+  const rungs = (spec.overrides ?? []).map(({ tier }) => ladder.names.indexOf(tier));
+  return Uint8Array.from(scores, (score, i) => (forced && forced[i] >= 0 ? rungs[forced[i]] : rungOf(ladder, score)));
+}
+
+/** The chance of the good outcome for a score in millionths, to four places. The exported SQL rounds the same way. */
+export function probabilityOf(calibration: NonNullable<Spec["calibration"]>, score: number): number {
+  return Math.floor(curveAt(calibration, score / UNIT) * 1e4 + 0.5) / 1e4;
+}
+
+/** A feature with no points needs no column, so it is dropped where the table lacks one. */
+export function forTable(spec: Spec, table: Table): Spec {
+  const kept = Object.entries(spec.features).filter(
+    ([name, feature]) => feature.weight !== 0 || columnsOfFeature(name, feature).every((column) => table.find(column)),
+  );
+  return kept.length === 0 ? spec : { ...spec, features: Object.fromEntries(kept) };
+}
+
+/** To the cent, rounded as the exported SQL does. */
+export function mrrAtRisk(mrr: number, probability: number): number {
+  return Math.floor(mrr * (1 - probability) * 100 + 0.5) / 100;
 }

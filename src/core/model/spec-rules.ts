@@ -1,8 +1,9 @@
 import { sum } from "../numbers.js";
 import { guardrailProblem } from "../search/guardrails.js";
-import { nameKey, quote } from "../words.js";
-import { levelKey } from "./levels.js";
+import { nameKey, quote, suggest } from "../words.js";
+import { itemsKey, levelKey } from "./levels.js";
 import type { Problem } from "./shape-problem.js";
+import type { Condition } from "./spec.js";
 import { columnsOfFeature, DEFAULT_COLUMNS, type Feature, ROLES, type Spec } from "./spec.js";
 
 const MAX_FEATURES = 500;
@@ -62,15 +63,54 @@ function* featureProblems(name: string, feature: Feature): Generator<Problem> {
   }
   if (levels && keys.size === 0)
     yield { path: at("levels"), cause: "there are no levels", fix: "List them, such as `{Free: 0, Pro: 1}`." };
-  for (const [i, { op, value }] of (when ?? []).entries()) {
-    if (typeof value === "string" && op !== "==" && op !== "!=") {
-      yield {
-        path: at("when", i, "value"),
-        cause: `${op} needs a number, not ${quote(value)}`,
-        fix: "Give a number without quotes, or use == or !=.",
-      };
-    }
+  yield* conditionProblems(when ?? [], at("when"));
+}
+
+function valueProblem({ op, value, days_before }: Condition): Omit<Problem, "path"> | undefined {
+  if (op === "blank" || op === "not_blank")
+    return value === undefined ? undefined : { cause: `${op} takes no value`, fix: "Remove `value`." };
+  if (value === undefined || (Array.isArray(value) && value.length === 0))
+    return { cause: `${op} needs a value`, fix: "Add `value`; to test for an empty cell, use the op `blank`." };
+  if (Array.isArray(value) && op !== "in" && op !== "not_in")
+    return { cause: `${op} takes one value, not a list`, fix: "Use `in` or `not_in` with a list." };
+  if (op === "contains" && itemsKey(String(value)) === ";;")
+    return { cause: "contains needs an item", fix: "Name one item of the cell, such as SSO." };
+  if (typeof value === "number" || (days_before === undefined && !/^[<>]/.test(op))) return undefined;
+  return {
+    cause: `${op} needs a number, not ${quote(String(value))}`,
+    fix: "Give a number, or use == or != for text.",
+  };
+}
+
+function* conditionProblems(when: readonly Condition[], path: PropertyKey[]): Generator<Problem> {
+  for (const [i, condition] of when.entries()) {
+    const problem = valueProblem(condition);
+    if (problem) yield { path: [...path, i, "value"], ...problem };
   }
+}
+
+function* overrideProblems({ overrides = [], tiers }: Spec): Generator<Problem> {
+  for (const [i, { when, tier }] of overrides.entries()) {
+    yield* conditionProblems(when, ["overrides", i, "when"]);
+    if (!Object.hasOwn(tiers, tier))
+      yield {
+        path: ["overrides", i, "tier"],
+        cause: `there is no tier ${quote(tier)}`,
+        fix: suggest(tier, Object.keys(tiers), "tiers"),
+      };
+  }
+}
+
+function* calibrationProblems({ calibration = [] }: Spec): Generator<Problem> {
+  const at = calibration.findIndex(
+    ([score, chance], i) => chance < 0 || chance > 1 || (i > 0 && score <= calibration[i - 1][0]),
+  );
+  if (at >= 0)
+    yield {
+      path: ["calibration", at],
+      cause: "the scores must rise from knot to knot, and each chance must be from 0 to 1",
+      fix: "Remove `calibration`; `gtm-ar run --n 0` fits it again.",
+    };
 }
 
 function* tierProblems({ tiers, max_score }: Spec): Generator<Problem> {
@@ -126,7 +166,18 @@ export function* specProblems(spec: Spec): Generator<Problem> {
       };
     }
   }
+  for (const [i, { when }] of (spec.overrides ?? []).entries()) {
+    const outcome = when.find(({ column }) => outcomes.includes(nameKey(column)));
+    if (outcome)
+      yield {
+        path: ["overrides", i],
+        cause: `${quote(outcome.column)} is an outcome column, so it cannot force a tier`,
+        fix: "Remove the override.",
+      };
+  }
   yield* tierProblems(spec);
+  yield* overrideProblems(spec);
+  yield* calibrationProblems(spec);
   for (const [key, bounds] of Object.entries(spec.guardrails ?? {})) {
     const problem = guardrailProblem(key, bounds, Object.keys(spec.tiers));
     if (problem) yield { path: ["guardrails", key], ...problem };

@@ -6,24 +6,37 @@ const whole = z.int().check(z.gte(-1_000_000), z.lte(1_000_000));
 const name = z.string().check(z.minLength(1));
 const label = z.union([z.string(), z.number(), z.boolean()]);
 
+const dated = { days_before: z.optional(z.iso.date()), date_order: z.optional(z.enum(["dmy", "mdy"])) };
+
 export const conditionSchema = z.strictObject({
   column: name,
-  op: z.enum([">=", ">", "<=", "<", "==", "=", "!="]),
-  value: label,
+  op: z.enum([">=", ">", "<=", "<", "==", "=", "!=", "in", "not_in", "contains", "blank", "not_blank"]),
+  value: z.optional(z.union([label, z.array(label)])),
+  ...dated,
+});
+
+const conditions = z.array(conditionSchema).check(z.minLength(1));
+const knots = z.array(z.tuple([z.number(), z.number()])).check(z.minLength(2));
+
+export const overrideSchema = z.strictObject({
+  when: conditions,
+  tier: z.union([name, z.number()]),
+  reason: z.optional(z.string()),
 });
 
 export const featureSchema = z.strictObject({
+  label: z.optional(name),
+  actionable: z.optional(z.boolean()),
   column: z.optional(name),
   weight: whole,
   min: z._default(whole, DEFAULT_BOUNDS.min),
   max: z._default(whole, DEFAULT_BOUNDS.max),
-  days_before: z.optional(z.iso.date()),
-  date_order: z.optional(z.enum(["dmy", "mdy"])),
-  curve: z.optional(z.array(z.tuple([z.number(), z.number()])).check(z.minLength(2))),
+  ...dated,
+  curve: z.optional(knots),
   levels: z.optional(z.record(z.string(), z.number())),
   other: z.optional(z.number()),
   missing: z.optional(z.number()),
-  when: z.optional(z.array(conditionSchema).check(z.minLength(1))),
+  when: z.optional(conditions),
 });
 
 export const tierSchema = z.strictObject({
@@ -85,5 +98,7 @@ export const specSchema = z.strictObject({
   features: z.record(name, featureSchema),
   tiers: z.optional(z.record(name, tierSchema)),
   guardrails: z.optional(z.record(name, boundsSchema)),
+  overrides: z.optional(z.array(overrideSchema)),
+  calibration: z.optional(knots),
   tuned_on: z.optional(z.array(tunedOnSchema)),
 });

@@ -1,17 +1,33 @@
 import type { TunedOn } from "./provenance.js";
-export type Operator = ">=" | ">" | "<=" | "<" | "==" | "!=";
+export type Comparison = ">=" | ">" | "<=" | "<" | "==" | "!=";
+export type Operator = Comparison | "in" | "not_in" | "contains" | "blank" | "not_blank";
 export type DateOrder = "dmy" | "mdy";
 
 export interface Condition {
   column: string;
   op: Operator;
-  value: number | string;
+  /** A list for `in` and `not_in`, and absent for `blank` and `not_blank`. */
+  value?: number | string | string[];
+  /** As on a feature: compares the days from the column's date to this one. */
+  days_before?: string;
+  date_order?: DateOrder;
+}
+
+/** Puts the accounts that meet every condition in a tier, whatever their score. */
+export interface Override {
+  when: Condition[];
+  tier: string;
+  reason?: string;
 }
 
 export interface Feature {
   weight: number;
   min: number;
   max: number;
+  /** What people call it, in reasons and on the card. */
+  label?: string;
+  /** Whether a team can change it, and so whether `explain` may suggest that. By default its name decides. */
+  actionable?: boolean;
   /** The column to read; the feature's own name by default. */
   column?: string;
   /** Reads the column as dates, and counts the whole days from each to this date (YYYY-MM-DD). */
@@ -70,6 +86,10 @@ export interface Spec extends ColumnRoles {
   features: Record<string, Feature>;
   tiers: Record<string, Tier>;
   guardrails?: Record<string, Bounds>;
+  /** The first that holds decides. */
+  overrides?: Override[];
+  /** [score, chance of the good outcome] knots: straight between them, flat beyond the ends. */
+  calibration?: [number, number][];
   tuned_on?: TunedOn[];
 }
 
@@ -109,8 +129,33 @@ export function columnsOfFeature(name: string, feature: Feature): string[] {
   return feature.when ? feature.when.map((condition) => condition.column) : [feature.column ?? name];
 }
 
+/** Every column that the spec reads to give a score and a tier. */
 export function featureColumns(spec: Spec): string[] {
-  return [...new Set(Object.entries(spec.features).flatMap(([name, feature]) => columnsOfFeature(name, feature)))];
+  const scored = Object.entries(spec.features).flatMap(([name, feature]) => columnsOfFeature(name, feature));
+  return [...new Set([...scored, ...(spec.overrides ?? []).flatMap(({ when }) => when.map(({ column }) => column))])];
+}
+
+export function conditionsOf({ features, overrides = [] }: Spec): Condition[] {
+  return [...Object.values(features), ...overrides].flatMap(({ when = [] }) => when);
+}
+
+/** A card is a spec whose every feature is a line: conditions, and whole points. */
+export function isCard(spec: Spec): boolean {
+  return Object.values(spec.features).every(({ when }) => when !== undefined);
+}
+
+export interface DateRead {
+  column: string;
+  days_before: string;
+  date_order?: DateOrder;
+}
+
+/** Each place where the spec counts days from a date column. */
+export function dateReads(spec: Spec): DateRead[] {
+  const features = Object.entries(spec.features).map(([name, feature]) => ({ column: name, ...feature }));
+  return [...features, ...conditionsOf(spec)].flatMap(({ column, days_before, date_order }) =>
+    days_before === undefined ? [] : { column, days_before, date_order },
+  );
 }
 
 /** The columns that can change a score: those of the features that have points. */

@@ -30,10 +30,6 @@ export function rungOf(ladder: Ladder, score: number): number {
   return rung;
 }
 
-export function tierOf(ladder: Ladder, score: number): string {
-  return ladder.names[rungOf(ladder, score)];
-}
-
 /** A rounder cut-off may miss the closest possible share by this much. */
 const SHARE_SLACK = 0.01;
 

@@ -1,6 +1,7 @@
 import type { Judge } from "../evaluator/evaluator.js";
 import type { Objective, Slot } from "../evaluator/metrics.js";
 import type { Spec } from "../model/spec.js";
+import { isCard } from "../model/spec.js";
 import { orderByName } from "../words.js";
 import { GuardrailCheck } from "./guardrails.js";
 import { type Proposal, type ProposalKind, Proposer, type Space } from "./proposals.js";
@@ -34,6 +35,8 @@ export interface SearchSetup {
   fits?: Space["fits"];
   /** Whether a losing trial is measured in all metrics, or only in the objective and the guardrails. */
   measureLosers: boolean;
+  /** See `marginFor`. */
+  leastGain?: number;
 }
 
 export interface Standing {
@@ -42,10 +45,18 @@ export interface Standing {
   violation: number;
 }
 
-/** Nearer to the guardrails wins; among equals, a strictly better objective, by more than rounding can give. */
-export function beats(candidate: Standing, best: Standing): boolean {
+/** Nearer to the guardrails wins; among equals, a strictly better objective, by more than `margin` and than rounding can give. */
+export function beats(candidate: Standing, best: Standing, margin = 0): boolean {
   if (candidate.violation !== best.violation) return candidate.violation < best.violation;
-  return candidate.value > best.value + Math.abs(best.value) * 1e-14;
+  return candidate.value > best.value + margin + Math.abs(best.value) * 1e-14;
+}
+
+/**
+ * Weights that were fitted to these rows are already about the best for other rows, so a trial that gains less than
+ * `leastGain` has only fitted noise. The full fit starts from equal weights, which its opening trials replace.
+ */
+export function marginFor(kind: string | undefined, spec: Spec, leastGain = 0): number {
+  return kind === "manual" || (kind === "regression" && !isCard(spec)) ? 0 : leastGain;
 }
 
 /** Reads a standing off an evaluation. */
@@ -74,6 +85,7 @@ export function* climb(setup: SearchSetup, limit: number): Generator<SearchTrial
   const only = setup.measureLosers ? undefined : [objective, ...guardrails.slots];
   const standingOf = standingReader(judge.slots, setup.objective, guardrails);
 
+  const margins = { regression: marginFor("regression", spec, setup.leastGain), other: setup.leastGain };
   let { best, index } = setup;
   const end = index + limit;
   tried.add(fingerprint(best));
@@ -99,7 +111,7 @@ export function* climb(setup: SearchSetup, limit: number): Generator<SearchTrial
     for (let i = 0; i < batch.length; i++) {
       const { kind, weights } = batch[i];
       const candidate = standingOf(results[i]);
-      const won = beats(candidate, standing);
+      const won = beats(candidate, standing, kind === "regression" ? margins.regression : margins.other);
       const broken = candidate.violation > 0 ? guardrails.broken(results[i]) : undefined;
       const values = only === undefined ? results[i] : won ? judge.test([weights])[0] : undefined;
       tried.add(prints[i]);

@@ -1,7 +1,8 @@
 import { dayOfIso } from "../../core/calendar.js";
 import { InputError } from "../../core/errors.js";
-import { numericInput } from "../../core/model/features.js";
-import type { Spec } from "../../core/model/spec.js";
+import { daysBefore } from "../../core/model/conditions.js";
+import type { Condition, Spec } from "../../core/model/spec.js";
+import { dateReads, withoutIdle } from "../../core/model/spec.js";
 import { quote } from "../../core/words.js";
 import type { DataTable } from "../cells/table.js";
 
@@ -20,24 +21,26 @@ export function parseAsOf(typed: string, flag = "--as-of"): string {
 export function withAsOf(spec: Spec, asOf: string | undefined): Spec {
   if (asOf === undefined) return spec;
   const day = parseAsOf(asOf);
-  const features = Object.entries(spec.features).map(([name, feature]) => [
-    name,
-    feature.days_before === undefined ? feature : { ...feature, days_before: day },
-  ]);
-  return { ...spec, features: Object.fromEntries(features) };
+  const moved = <T extends { days_before?: string }>(part: T): T =>
+    part.days_before === undefined ? part : { ...part, days_before: day };
+  const withConditions = <T extends { when?: Condition[] }>(part: T): T =>
+    part.when ? { ...part, when: part.when.map(moved) } : part;
+  const features = Object.entries(spec.features).map(([name, feature]) => [name, withConditions(moved(feature))]);
+  return {
+    ...spec,
+    features: Object.fromEntries(features),
+    ...(spec.overrides && { overrides: spec.overrides.map(withConditions) }),
+  };
 }
 
 /** Notes a date feature whose reference date the data has overtaken: all later dates would score alike. */
 export function noteStaleDates(table: DataTable, spec: Spec): void {
-  for (const [name, feature] of Object.entries(spec.features)) {
-    const column = feature.days_before === undefined ? undefined : table.find(feature.column ?? name);
-    if (
-      !column ||
-      numericInput(column, feature).filter((days) => days < 0 && days > PLACEHOLDER_DAYS).length <= table.rows / 10
-    )
-      continue;
+  for (const { column: name, days_before: day, date_order: order } of dateReads(withoutIdle(spec))) {
+    const column = table.find(name);
+    const ahead = column && daysBefore(column, day, order).filter((days) => days < 0 && days > PLACEHOLDER_DAYS).length;
+    if (!ahead || ahead <= table.rows / 10) continue;
     table.reading.note(
-      `${table.source}: many dates in ${quote(column.name)} are after ${feature.days_before}, the day that the spec counts up to, so they all score alike. Where a command has --as-of DATE, that moves the day; else export the column as a number of days.`,
+      `${table.source}: many dates in ${quote(column.name)} are after ${day}, the day that the spec counts up to, so they all score alike. Where a command has --as-of DATE, that moves the day; else export the column as a number of days.`,
     );
   }
 }

@@ -1,11 +1,13 @@
 // The three kinds of line in a tuning journal. docs/journal.md describes each field.
 
+import type { LineStats } from "../../core/card/line-stats.js";
 import type { Metrics } from "../../core/evaluator/metrics.js";
 import type { Footprint } from "../../core/model/provenance.js";
 import type { ColumnRoles, Spec, Weights } from "../../core/model/spec.js";
 import type { Verdict } from "../../core/stats/verdict.js";
 import type { ReadOptions } from "../../data/cells/reading.js";
 import type { Assessment, Concern } from "../../validation/assessment.js";
+import type { CalibrationBin } from "../../validation/calibration-check.js";
 import type { Incumbent } from "../../validation/incumbent.js";
 import type { SplitRecord } from "../../validation/split.js";
 
@@ -39,6 +41,8 @@ export interface RunLine {
   baseline: Measured;
   /** Where an earlier run left off, if this one goes on from there. */
   continues: { run_id: string; experiment_id: string | null; weights: Weights; value: number; trials: number } | null;
+  /** A trial had to gain this much to be kept. Absent where any gain would do. */
+  least_gain?: number;
   note?: string;
 }
 
@@ -50,6 +54,12 @@ export interface FreshFit {
   ci_high: number;
   /** The columns that the spec lacks, the most useful first. */
   columns: string[];
+}
+
+/** How good a card of each size would be, on the holdout where there is one. */
+export interface CardSize {
+  lines: number;
+  value: number;
 }
 
 export type Stopped = "exhausted" | "interrupted";
@@ -72,6 +82,11 @@ export interface ResultLine {
   look?: number;
   /** The column that the verdict compares with, as a spec. */
   incumbent?: Incumbent;
+  /** For a card: its lines on the search rows, and its other sizes. */
+  card?: LineStats[];
+  card_sizes?: CardSize[];
+  /** On the holdout. */
+  calibration_check?: CalibrationBin[];
   fresh_fit?: FreshFit | null;
   weight_ranges: Record<string, [number, number]> | null;
 }

@@ -46,6 +46,7 @@ export const runSchema = z.looseObject({
       trials: z.int(),
     }),
   ),
+  least_gain: z.optional(z.number()),
   note: z.optional(z.string()),
 });
 
@@ -121,6 +122,22 @@ export const resultSchema = z.looseObject({
   concerns: z.optional(concerns),
   look: z.optional(z.int()),
   incumbent: z.optional(z.looseObject({ column: z.string(), spec })),
+  card: z.optional(
+    z.array(
+      z.looseObject({
+        name: z.string(),
+        points: z.int(),
+        accounts: z.int(),
+        rate: figure,
+        rest_rate: figure,
+        against_rate: z.boolean(),
+      }),
+    ),
+  ),
+  card_sizes: z.optional(z.array(z.looseObject({ lines: z.int(), value: z.number() }))),
+  calibration_check: z.optional(
+    z.array(z.looseObject({ accounts: z.int(), predicted: z.number(), actual: z.number() })),
+  ),
   fresh_fit: z.nullish(
     z.looseObject({
       value: z.number(),

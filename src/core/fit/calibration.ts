@@ -1,0 +1,96 @@
+// From a score to the chance of the good outcome: a logistic curve, bent where the accounts plainly bend it.
+
+import type { Sample } from "../evaluator/freeze.js";
+import type { Objective } from "../evaluator/metrics.js";
+import { isAuc } from "../evaluator/metrics.js";
+import { curveAt, UNIT } from "../model/features.js";
+import { scoreRows } from "../model/score.js";
+import type { Spec } from "../model/spec.js";
+import { clamp, countDistinct, moments, pick, quantileOfSorted, roundTo, sum } from "../numbers.js";
+import { rarerOutcome } from "../stats/paired-gain.js";
+import { fitGlm } from "./glm.js";
+import { dot } from "./matrix.js";
+import { rising } from "./shapes.js";
+import { countedRows, evenlySpaced, objectiveColumn } from "./target.js";
+
+/** The bend is a step of this prior standard deviation, in log-odds, at each of these quantiles. */
+const BENDS = { at: [0.1, 0.3, 0.5, 0.7, 0.9], sd: 0.3 };
+/** Straight pieces between the knots stay within about this much of the curve. */
+const TOLERANCE = 0.002;
+const STEPS = 100;
+
+/** Keeps the ends, and the point farthest from the straight line between them, and so on down (Douglas and Peucker). */
+function simplified(points: [number, number][]): [number, number][] {
+  const ends = [points[0], points[points.length - 1]];
+  const misses = points.map(([x, y]) => Math.abs(y - curveAt(ends, x)));
+  const worst = misses.indexOf(Math.max(...misses));
+  if (misses[worst] <= TOLERANCE) return ends;
+  return [...simplified(points.slice(0, worst + 1)), ...simplified(points.slice(worst)).slice(1)];
+}
+
+/**
+ * On the rows that tuned it a score looks surer than it is. So the curve is flattened by van Houwelingen and le Cessie's
+ * factor, 1 - df / chi-square, where `freedom` is about how many numbers were tuned. Undefined where there is no label.
+ */
+export function fitCalibration(sample: Sample, spec: Spec, objective: Objective, freedom: number): Spec["calibration"] {
+  const metric = isAuc(objective) ? objective : "auc_roc_retain";
+  if (!sample.outcomes.retained) return undefined;
+  const column = objectiveColumn(sample.outcomes, metric);
+  const rows = evenlySpaced(countedRows(sample.rows, column, metric), 50_000);
+  const values = pick(column, rows);
+  const scores = scoreRows(sample.table, spec, rows).map((score) => score / UNIT);
+  const { mean, deviation } = moments(scores);
+  if (rarerOutcome(values) < 5 || deviation === 0) return undefined;
+
+  const sorted = scores.slice().sort();
+  const edges = [...new Set([0, ...BENDS.at, 1].map((share) => quantileOfSorted(sorted, share)))];
+  const basis = (score: number): number[] => [
+    1,
+    (score - mean) / deviation,
+    ...edges.slice(1).map((edge, i) => clamp((score - edges[i]) / (edge - edges[i]), 0, 1)),
+  ];
+  const size = edges.length + 1;
+  const design = {
+    size,
+    width: size,
+    positions: new Uint16Array(rows.length * size).map((_, at) => at % size),
+    values: new Float64Array(rows.length * size),
+  };
+  for (const [row, score] of scores.entries()) design.values.set(basis(score), row * size);
+  const penalty = new Float64Array(size * size);
+  for (let at = 1; at < size; at++) penalty[at * size + at] = at === 1 ? 0.05 : BENDS.sd ** -2;
+  const { coefficients, predictions, weights } = fitGlm(
+    design,
+    { rows, values, isBinary: true, available: rows.length },
+    penalty,
+  );
+
+  const centre = dot(predictions, weights) / sum(weights);
+  const rate = sum(values) / values.length;
+  const chiSquare =
+    2 *
+    sum(
+      predictions.map(
+        (logOdds, row) =>
+          values[row] * logOdds - Math.log1p(Math.exp(logOdds)) - Math.log(values[row] ? rate : 1 - rate),
+      ),
+    );
+  const accounts = sample.groups ? countDistinct(pick(sample.groups, rows)) : rows.length;
+  const shrinkage = clamp(1 - (freedom * rows.length) / accounts / Math.max(chiSquare, 1e-9), 0, 1);
+  const [low, high] = [Math.floor(sorted[0]), Math.ceil(sorted[sorted.length - 1])];
+  const places = [
+    ...new Set(
+      Array.from({ length: STEPS + 1 }, (_, i) => roundTo(low + ((high - low) * i) / STEPS, high - low >= 25 ? 0 : 2)),
+    ),
+  ];
+  // A higher score never means a lower chance.
+  const logOdds = rising(
+    places.map((score) => dot(basis(score), coefficients)),
+    places.map(() => 1),
+  );
+  const chances = logOdds.map((each) => 1 / (1 + Math.exp(-(centre + shrinkage * (each - centre)))));
+  return simplified(places.map((score, i) => [score, chances[i]])).map(([score, chance]) => [
+    score,
+    roundTo(chance, 4),
+  ]);
+}

@@ -1,0 +1,71 @@
+import { dayOfIso } from "../calendar.js";
+import { BLANK_WORDS, itemsKey, levelKey, valueSpellings } from "./levels.js";
+import type { Comparison, Condition, DateOrder, Spec } from "./spec.js";
+import type { Column, Table } from "./table.js";
+
+const COMPARE: Record<Comparison, (cell: number, value: number) => boolean> = {
+  ">=": (cell, value) => cell >= value,
+  ">": (cell, value) => cell > value,
+  "<=": (cell, value) => cell <= value,
+  "<": (cell, value) => cell < value,
+  "==": (cell, value) => cell === value,
+  "!=": (cell, value) => cell < value || cell > value,
+};
+
+/** The whole days from each of a column's dates to a day. */
+export function daysBefore(column: Column, day: string, order: DateOrder | undefined): Float64Array {
+  const reference = dayOfIso(day);
+  return column.dates(order).days.map((each) => reference - Math.floor(each));
+}
+
+/** A condition on a cell's text, in the one form that scoring, SQL and JavaScript all follow. */
+export type TextTest = { item: string } | { keys: string[]; isNegated: boolean };
+
+/** A negated test lists the blanks among its keys, so a blank cell fails every condition but `blank`. */
+export function textTestOf({ op, value = [] }: Condition): TextTest {
+  if (op === "contains") return { item: itemsKey(String(value)) };
+  const keys = [value].flat().flatMap((each) => valueSpellings(String(each)));
+  const isNegated = op === "!=" || op === "not_in" || op === "not_blank";
+  return { keys: [...new Set(isNegated || op === "blank" ? [...keys, ...BLANK_WORDS] : keys)], isNegated };
+}
+
+function conditionTest(column: Column, condition: Condition): (row: number) => boolean {
+  const { op, value, days_before: day, date_order: order } = condition;
+  if (typeof value === "number") {
+    const cells = day === undefined ? column.numbers() : daysBefore(column, day, order);
+    const compare = COMPARE[op as Comparison];
+    return (row) => compare(cells[row], value);
+  }
+  const test = textTestOf(condition);
+  const { codes, labels } = column.labels();
+  const holds = labels.map((label) =>
+    "item" in test ? itemsKey(label).includes(test.item) : test.keys.includes(levelKey(label)) !== test.isNegated,
+  );
+  return (row) => holds[codes[row]];
+}
+
+/** 1 for each of the rows in which every condition holds, and else 0. */
+export function whereAllHold(
+  table: Table,
+  when: readonly Condition[],
+  rows: Uint32Array,
+  wantedBy: string,
+): Uint8Array {
+  const all = new Uint8Array(rows.length).fill(1);
+  for (const condition of when) {
+    const holds = conditionTest(table.require(condition.column, wantedBy), condition);
+    for (let i = 0; i < rows.length; i++) if (!holds(rows[i])) all[i] = 0;
+  }
+  return all;
+}
+
+/** For each of the rows, the position of the first override that holds, or -1. Undefined for a spec with none. */
+export function overridesAt(table: Table, { overrides = [] }: Spec, rows: Uint32Array): Int32Array | undefined {
+  if (overrides.length === 0) return undefined;
+  const first = new Int32Array(rows.length).fill(-1);
+  for (const [position, { when }] of overrides.entries()) {
+    const holds = whereAllHold(table, when, rows, "an override");
+    for (let i = 0; i < rows.length; i++) if (first[i] < 0 && holds[i]) first[i] = position;
+  }
+  return first;
+}

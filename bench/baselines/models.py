@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import GridSearchCV, StratifiedKFold
 from sklearn.preprocessing import StandardScaler
 
 with open(sys.argv[1]) as file:
@@ -27,5 +28,8 @@ def test_auc(model, k):
     return roc_auc_score(y[fold == k], model.predict_proba(scaler.transform(x[fold == k]))[:, 1])
 
 
-models = {"logistic": LogisticRegression(max_iter=2000), "boosting": HistGradientBoostingClassifier(random_state=0)}
+# Tuned on the training rows alone, by three folds of them.
+grid = {"max_depth": [2, 3, 6], "max_iter": [60, 200], "min_samples_leaf": [10, 40]}
+boosting = GridSearchCV(HistGradientBoostingClassifier(learning_rate=0.06, early_stopping=False), grid, scoring="roc_auc", cv=StratifiedKFold(3, shuffle=True, random_state=0))
+models = {"logistic": LogisticRegression(max_iter=2000), "boosting": boosting}
 print(json.dumps({name: np.mean([test_auc(model, k) for k in range(3)]) for name, model in models.items()}))

@@ -3,6 +3,7 @@ import type { LineStats } from "../core/card/line-stats.js";
 import { lineStats } from "../core/card/line-stats.js";
 import type { Objective } from "../core/evaluator/metrics.js";
 import type { Feature, Spec } from "../core/model/spec.js";
+import { featureColumns } from "../core/model/spec.js";
 import { count, quote } from "../core/words.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { freeName, refuseToOverwrite, withFile } from "../io/files.js";
@@ -49,7 +50,7 @@ const ABOUT_A_CARD = [
 
 const ABOUT_A_FIT = [
   "score = intercept + the sum of weight x value, kept within 0..max_score. Higher is better.",
-  "The weights start equal; `gtm-ar run` moves them within min..max, and changes nothing else but the tiers'",
+  "The weights start equal, or at 0 with no sign of an effect; `gtm-ar run` moves them within min..max, and changes nothing else but the tiers'",
   "cut-offs, which it refits to their shares. Delete a feature that you distrust; set min = max to lock a weight.",
   "`missing` is a blank cell's value, and `other` an unlisted level's.",
 ];
@@ -89,7 +90,8 @@ export async function init(options: InitOptions): Promise<InitResult> {
   const points = Object.fromEntries([...(setup.points ?? [])].map(([name, value]) => [name, Math.round(value) + 0]));
   const warnings = [
     ...setup.warnings(),
-    ...concernsAbout(setup.dataset, setup.spec, setup.doubts).map(({ message }) => message),
+    // A feature that starts with no points may yet be given some.
+    ...concernsAbout(setup.dataset, setup.spec, setup.doubts, featureColumns(setup.spec)).map(({ message }) => message),
   ];
   if (out !== undefined) {
     const text = /\.json$/i.test(out) ? specToJson(setup.spec) : commentedYaml(setup, points, card);

@@ -25,8 +25,13 @@ export function doubtsAboutSpec(sample: Sample, spec: Spec, objective: Objective
 }
 
 /** The doubts about columns that have points, and about labels that may be undecided. */
-export function concernsAbout({ table, roles }: Dataset, spec: Spec, doubts: readonly Doubt[]): Concern[] {
-  const inUse = named(columnsInUse(spec));
+export function concernsAbout(
+  { table, roles }: Dataset,
+  spec: Spec,
+  doubts: readonly Doubt[],
+  columns: string[] = columnsInUse(spec),
+): Concern[] {
+  const inUse = named(columns);
   const concerns: Concern[] = doubts.filter(({ column }) => inUse(column));
   const open = perhapsOpen(table, roles);
   if (open) {

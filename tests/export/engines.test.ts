@@ -17,6 +17,7 @@ const TYPES = {
   paid: "BOOLEAN",
   as_text: "TEXT",
   seen: "DATE",
+  tags: "TEXT",
   [ODD]: "INTEGER",
 };
 const PLANS = ["Free", " PRO\t", "O'Brien's", "ÉLITE", "élite", "back\\slash", ODD, "Unheard of", "N/A", "", null];
@@ -32,6 +33,7 @@ const accounts = Array.from({ length: 600 }, (_, row) => ({
   paid: orNull(random.chance(0.5)),
   as_text: orNull(random.chance(0.1) ? " " : String(random.below(9) / 8)),
   seen: orNull(`2024-0${1 + random.below(9)}-${10 + random.below(19)}`),
+  tags: ["api;50%_off", "50%_OFF", "50x_off; api", "sso; 50%_off ;api", "150%_off", null, ""][row % 7],
   [ODD]: random.below(3),
 }));
 
@@ -84,8 +86,14 @@ const features = {
       { column: "select", op: "!=", value: "Free" },
     ],
   },
+  listed: { weight: 7, when: [{ column: "select", op: "in", value: ["pro", ODD, "O'Brien's"] }] },
+  unlisted: { weight: 3, when: [{ column: "seats", op: "not_in", value: [1, 2, 3, 50] }] },
+  tagged: { weight: 6, when: [{ column: "tags", op: "contains", value: "50%_off" }] },
+  no_plan: { weight: -4, ...wide, when: [{ column: "select", op: "blank" }] },
+  priced: { weight: 2, when: [{ column: "price", op: "not_blank" }] },
+  recent: { weight: 2, when: [{ column: "seen", days_before: "2024-09-01", op: "<", value: 60 }] },
 };
-const base = { id_column: 'order "id"', intercept: -12.5, features };
+const base = { id_column: 'order "id"', intercept: -22.5, features };
 // The cut-offs are real accounts' scores, to the last digit.
 const seen = (await score({ data: accounts, spec: base })).accounts
   .map((account) => account.score)
@@ -147,6 +155,28 @@ describe.each(Object.keys(ENGINES))("%s", (dialect) => {
     const rows = await run({ spec });
     expect(Object.keys(rows[0])).toEqual(['order "id"', "score", "tier"]);
     expectOurs(rows);
+  });
+
+  test("gives our chance, our MRR at risk and our forced tiers, and keeps a column", async () => {
+    const full = {
+      ...spec,
+      calibration: [
+        [10, 0.2],
+        [55, 0.7],
+        [90, 0.95],
+      ],
+      overrides: [{ when: [{ column: "paid", op: "==", value: false }], tier: "C", reason: ODD }],
+    };
+    const options = { spec: full, mrrColumn: "price", keep: ["tags"] };
+    const [rows, expected] = [await run(options), (await score({ data: accounts, ...options })).accounts];
+    expect(rows.map((row) => row.tier)).toEqual(expected.map((account) => account.tier));
+    expect(expected.filter((account, i) => account.tier !== ours[i].tier).length).toBeGreaterThan(100);
+    rows.forEach((row, i) => {
+      expect(row.tags).toBe(accounts[i].tags);
+      expect(Number(row.probability)).toBeCloseTo(expected[i].probability, 3);
+      if (expected[i].mrr_at_risk === null) expect(row.mrr_at_risk).toBeNull();
+      else expect(Math.abs(row.mrr_at_risk - expected[i].mrr_at_risk)).toBeLessThan(0.016);
+    });
   });
 
   test("gives NULL for a number in text that it cannot read, and does not take it for a blank", async () => {

@@ -27,7 +27,9 @@ test.each(["csv", "parquet", "jsonl"])("a file streamed to %s in batches holds t
 
 test("one row with no outcomes gets the same answer as it does among many", async () => {
   const { mrr: _, retained_6mo: __, churned: ___, ...bare } = data[7];
-  expect((await score({ data: folder().write("one.csv", toCsv([bare])), spec })).accounts).toEqual([accounts[7]]);
+  const { mrr_at_risk, ...same } = accounts[7];
+  expect(mrr_at_risk).toBeCloseTo(data[7].mrr * (1 - same.probability), 1);
+  expect((await score({ data: folder().write("one.csv", toCsv([bare])), spec })).accounts).toEqual([same]);
 });
 
 test("the features that helped and hurt most are named, with the old score beside the new", async () => {
@@ -51,6 +53,9 @@ test("the features that helped and hurt most are named, with the old score besid
       hurt_3: "e",
       old_score: 5,
       old_tier: "D",
+      reason_1: "c is 0.2: 5 of 25 points",
+      reason_2: "d is 1: -5 points",
+      reason_3: "e is 0: 0 of 3 points",
     },
   ]);
 });
@@ -110,7 +115,7 @@ test("a renamed level gets a warning, and a level pooled on purpose gets none, e
 });
 
 test("an explanation adds up exactly, and each lift that it offers does reach the next tier", async () => {
-  const few = data.slice(0, 25);
+  const few = data.slice(0, 40);
   const millionths = (value) => Math.round(value * 1e6);
   let lifts = 0;
   for (const [row, account] of few.entries()) {

@@ -1,6 +1,9 @@
 // The library. Everything named here is kept for good, so add with care. Nothing here prints or exits.
 // Options are in camelCase, as the flags are; results are what `--json` prints.
 import type { ReportOptions, ReportResult } from "./report/report.js";
+import type { BacktestOptions } from "./snapshot/backtest.js";
+import type { BacktestResult } from "./snapshot/backtest-types.js";
+import type { SnapshotOptions, SnapshotResult } from "./snapshot/snapshot.js";
 
 export { InputError } from "./core/errors.js";
 export type { Metrics, Objective } from "./core/evaluator/metrics.js";
@@ -12,6 +15,7 @@ export * as loop from "./loop/index.js";
 export { type CompareOptions, type CompareResult, compare } from "./scoring/compare.js";
 export { type EvaluateOptions, type EvaluateResult, evaluate } from "./scoring/evaluate.js";
 export { type ExplainOptions, type ExplainResult, explain } from "./scoring/explain.js";
+export { type MoversOptions, type MoversResult, movers } from "./scoring/movers.js";
 export { type ScoreOptions, type ScoreResult, score } from "./scoring/score.js";
 export { exampleAccounts } from "./synthetic/generate.js";
 export { type InitOptions, type InitResult, init } from "./tuning/init.js";
@@ -21,9 +25,18 @@ export type { RunOptions, RunResult, Trial } from "./tuning/run-types.js";
 export { type TryOptions, type TryResult, tryWeights } from "./tuning/try.js";
 export { type VerifyOptions, type VerifyResult, verify } from "./tuning/verify.js";
 export type { Assessment } from "./validation/assessment.js";
-export type { ReportOptions, ReportResult };
+export type { BacktestOptions, BacktestResult, ReportOptions, ReportResult, SnapshotOptions, SnapshotResult };
 
 /** One self-contained HTML page about a run. The chart library is loaded only when this is called. */
 export async function report(options?: ReportOptions): Promise<ReportResult> {
   return (await import("./report/report.js")).report(options);
+}
+
+/** One row for each paying account, from raw tables. DuckDB is loaded only when this is called. */
+export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult> {
+  return (await import("./snapshot/snapshot.js")).snapshot(options);
+}
+
+export async function backtest(options: BacktestOptions): Promise<BacktestResult> {
+  return (await import("./snapshot/backtest.js")).backtest(options);
 }

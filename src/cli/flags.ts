@@ -38,6 +38,7 @@ export function addReadFlags(command: Command): Command {
   return command
     .optionsGroup("Reading the file:")
     .option("--sheet <name>", "the sheet of a workbook (default: the fullest)")
+    .option("--encoding <name>", "a text file's encoding, such as windows-1251 (default: found from its bytes)")
     .addOption(choice("--decimal <mark>", "the decimal mark, where the file leaves it open", ["point", "comma"]))
     .addOption(choice("--date-order <order>", "day or month first, where the file leaves it open", ["dmy", "mdy"]));
 }
@@ -72,7 +73,7 @@ export function addScoringFlags(command: Command): Command {
   addSpecSourceFlags(command)
     .option(...AS_OF_FLAG)
     .option(...KEEP_FLAG, repeatable);
-  return acceptColumnFlags(command, ["id-column", "mrr-column", "sheet", "decimal", "date-order"]);
+  return acceptColumnFlags(command, ["id-column", "mrr-column", "sheet", "encoding", "decimal", "date-order"]);
 }
 
 export function addMetricFlag(command: Command): Command {

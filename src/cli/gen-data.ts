@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { checkNumber } from "../core/options.js";
-import { count } from "../core/words.js";
+import { count, grouped } from "../core/words.js";
 import { commandLine, define, number } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
@@ -12,21 +12,45 @@ interface Flags extends OutputFlags {
   out: string;
 }
 
+async function genSaas({ out, ...flags }: Flags): Promise<void> {
+  const { DEFAULT_ROWS, DEFAULT_SEED } = await import("../synthetic/generate.js");
+  const { rows = DEFAULT_ROWS, seed = DEFAULT_SEED } = flags;
+  const { writeSaas, SAAS_STORY: story } = await import("../synthetic/saas.js");
+  const tables = await writeSaas(out === DEFAULT_DATA ? "saas" : out, rows, seed);
+  const files = Object.fromEntries(Object.entries(tables).map(([name, { path }]) => [name, path]));
+  const words = [
+    "snapshot",
+    "--subscriptions",
+    files.subscriptions,
+    "--events",
+    files.usage,
+    "--events",
+    files.tickets,
+  ];
+  await show({ example: "saas", rows, seed, story, files }, flags, () => [
+    { table: [["Wrote", "Rows"], ...Object.values(tables).map((table) => [table.path, grouped(table.rows)])] },
+    { text: `${story} To see gtm-ar find that:` },
+    { verbatim: commandLine(words, { accounts: files.accounts }) },
+  ]);
+}
+
 export function addGenData(program: Command): void {
   define(
     program,
     "gen-data",
     "write example accounts with planted signals",
+    "gen-data saas",
     "gen-data health_score",
     "gen-data icp_fit --rows 20000 --out leads.csv",
   )
-    .argument("<example>", "health_score, churn_risk or icp_fit")
+    .argument("<example>", "saas for raw tables; health_score, churn_risk or icp_fit for one row an account")
     .option("--rows <n>", "how many accounts (default: 5000)", number)
     .option("--seed <n>", "the random seed (default: 42)", number)
-    .option("--out <file>", "a .parquet, .csv or .jsonl file", DEFAULT_DATA)
+    .option("--out <file>", "a .parquet, .csv or .jsonl file; for saas, a folder (saas by default)", DEFAULT_DATA)
     .action(async (example: string, flags: Flags) => {
       checkNumber("--rows", flags.rows, { min: 1, max: 10_000_000, whole: true });
       checkNumber("--seed", flags.seed, { min: 0, whole: true });
+      if (example === "saas") return genSaas(flags);
       const result = await (await import("../synthetic/gen-data.js")).genData(example, flags.out, flags);
       await show(result, flags, () => [
         { heading: `Wrote ${count(result.rows, "account")} to ${flags.out}` },

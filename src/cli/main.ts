@@ -9,12 +9,14 @@ import { addExport } from "./export.js";
 import { addGenData } from "./gen-data.js";
 import { addInit } from "./init.js";
 import { addLoop } from "./loop.js";
+import { addMovers } from "./movers.js";
 import { EXIT, tell, writeJson } from "./output.js";
 import { addReport } from "./report.js";
 import { addReview } from "./review.js";
 import { addRun } from "./run.js";
 import { addScore } from "./score.js";
 import { discardOnSignals } from "./signals.js";
+import { addBacktest, addSnapshot } from "./snapshot.js";
 import { addTry } from "./try.js";
 
 /** Set by the build, from package.json. */
@@ -32,11 +34,11 @@ function buildProgram(): Command {
       "\nExample:\n  gtm-ar run --data accounts.csv --churn-column Churn\n\n`gtm-ar <command> --help` has each command's flags and examples.",
     );
   program.commandsGroup("Find a better score:");
-  for (const add of [addRun, addInit, addReview, addGenData]) add(program);
+  for (const add of [addSnapshot, addRun, addInit, addReview, addGenData]) add(program);
   program.commandsGroup("Test a score:");
-  for (const add of [addEval, addTry, addCompare]) add(program);
+  for (const add of [addEval, addTry, addCompare, addBacktest]) add(program);
   program.commandsGroup("Put a score to work:");
-  for (const add of [addScore, addExplain, addExport, addReport]) add(program);
+  for (const add of [addScore, addMovers, addExplain, addExport, addReport]) add(program);
   program.commandsGroup("The same discipline elsewhere:");
   for (const add of [addExperiment, addLoop]) add(program);
   return program;

@@ -1,4 +1,5 @@
 import type { SingleBar } from "cli-progress";
+import { printable } from "../text/blocks.js";
 import type { RunOptions } from "../tuning/run-types.js";
 
 /** A run that ends sooner than this needs no bar. */
@@ -26,4 +27,15 @@ export async function progressBar(): Promise<{ update: NonNullable<RunOptions["o
     },
     stop: () => bar?.stop(),
   };
+}
+
+/** One line on stderr that says what is going on, for long work on a terminal. */
+export function statusLine(): { update: (text: string) => void; stop: () => void } {
+  const { stderr } = process;
+  const started = performance.now();
+  const draw = (text: string): void => {
+    if (stderr.isTTY && performance.now() - started > QUIET_MILLISECONDS)
+      stderr.write(`\r\x1b[K${printable(text).slice(0, (stderr.columns || 80) - 1)}`);
+  };
+  return { update: draw, stop: () => draw("") };
 }

@@ -26,3 +26,11 @@ export function isoOfDay(days: number): string {
   const day = Math.floor(days) - daysBefore(year, month) + 1;
   return `${String(year).padStart(4, "0")}-${String(month).padStart(2, "0")}-${String(day).padStart(2, "0")}`;
 }
+
+export function monthStart(day: number): number {
+  return dayOfIso(`${isoOfDay(day).slice(0, 8)}01`);
+}
+
+export function nextMonthStart(day: number): number {
+  return monthStart(monthStart(day) + 31);
+}

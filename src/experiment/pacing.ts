@@ -1,8 +1,10 @@
 // Holds counts against daily and weekly targets.
+
 import { dirname, isAbsolute, join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { clamp } from "../core/numbers.js";
 import { quote } from "../core/words.js";
+import { daysOnClock } from "../data/cells/moments.js";
 import { type DataTable, HeaderOnly } from "../data/cells/table.js";
 import { readTable } from "../data/formats/read.js";
 import { Clock, mondayOf } from "../io/clock.js";
@@ -40,7 +42,6 @@ export interface PacingContext {
 }
 
 const DEFAULT_DATE_COLUMN = "created_at";
-const ZONED = /\d:\d\d(?::[\d.]+)? ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$/i;
 
 /** Each row's time on the user's clock. A time with a zone, or in Unix time, is converted; any other is taken as local. */
 function localDays(table: DataTable, source: Source, clock: Clock): number[] {
@@ -49,13 +50,10 @@ function localDays(table: DataTable, source: Source, clock: Clock): number[] {
     source.date_column === undefined && dated.length === 1
       ? dated[0]
       : table.require(source.date_column ?? DEFAULT_DATE_COLUMN, "pacing (or `date_column`)");
-  return Array.from(column.dates(source.date_order).days, (days, row) => {
+  return Array.from(daysOnClock(column, clock, source.date_order), (days, row) => {
     if (Number.isNaN(days))
       throw new InputError(`${table.place(row)}: ${quote(column.name)} holds no date.`, "Give every row one.");
-    if (column.cells.isUtc || column.cells.numbers[row] >= 6e8) return clock.days(Math.round(days * 86_400_000));
-    const text = column.text(row);
-    const moment = ZONED.test(text) ? Date.parse(text.replace(/([-+]\d\d)$/, "$1:00")) : Number.NaN;
-    return Number.isNaN(moment) ? days : clock.days(moment);
+    return days;
   });
 }
 

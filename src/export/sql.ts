@@ -1,9 +1,10 @@
 // A spec as one SELECT. It does the evaluator's arithmetic, in doubles and in the same order, so tiers agree exactly.
 
+import { InputError } from "../core/errors.js";
 import { toFixedPoint, UNIT } from "../core/model/features.js";
 import { DEFAULT_COLUMNS, type Spec, withoutIdle } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
-import { unicodeEscape } from "../core/words.js";
+import { quote, unicodeEscape } from "../core/words.js";
 import { DIALECTS, type Dialect, type DialectName } from "./dialects.js";
 import { allHold, caseOf, curveSql, Inputs, valueSql } from "./sql-features.js";
 
@@ -41,19 +42,28 @@ function indent(sql: string): string {
   return sql.replace(/^/gm, "  ");
 }
 
-function tableSql({ table, dbt }: SqlSettings, dialect: Dialect): string {
+export function tableSql({ table, dbt }: Pick<SqlSettings, "table" | "dbt">, dialect: Dialect): string {
   const parts = table.split(".");
   if (!dbt) return parts.map(dialect.identifier).join(".");
-  const names = parts.slice(-2).map((part) => `'${part.replace(/[^\w -]/g, unicodeEscape)}'`);
+  if (parts.length > 2)
+    throw new InputError(
+      `a dbt model cannot name the database in ${quote(table)}: dbt takes it from the source's own definition.`,
+      `Use ${quote(parts.slice(-2).join("."))}, and give that source its \`database\` in dbt.`,
+    );
+  const names = parts.map((part) => `'${part.replace(/[^\w -]/g, unicodeEscape)}'`);
   return `{{ ${parts.length > 1 ? "source" : "ref"}(${names.join(", ")}) }}`;
+}
+
+/** In a dbt model, a brace in a name must not open a Jinja tag. */
+export function withoutJinja(sql: string): string {
+  return sql.replace(/\{(?=[{%#])/g, "{{ '{' }}");
 }
 
 /** Keeps users' text out of the SQL while it is laid out, so that indenting changes no name. */
 function withPlaceholders(base: Dialect, dbt: boolean): { dialect: Dialect; restore: (sql: string) => string } {
   const texts: string[] = [];
   const hold = (text: string): string => {
-    // In a dbt model, a brace in a name must not open a Jinja tag.
-    const safe = dbt ? text.replace(/\{(?=[{%#])/g, "{{ '{' }}") : text;
+    const safe = dbt ? withoutJinja(text) : text;
     return `\0${texts.includes(safe) ? texts.indexOf(safe) : texts.push(safe) - 1}\0`;
   };
   const dialect = {

@@ -1,7 +1,20 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../core/errors.js";
+import { quote } from "../core/words.js";
+import { guessCodePage } from "./code-pages.js";
 
-type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
+type Encoding = string;
+
+export interface DecodeOptions {
+  /** Outranks what the bytes suggest. */
+  encoding?: string;
+  /** Judges the encoding by the file's start alone. */
+  headOnly?: boolean;
+  note?: (words: string) => void;
+}
+
+const HEAD_BYTES = 2 ** 22;
+const SAMPLE_LINES = 2000;
 
 /** Gives a file's bytes from the start, each time it is called. */
 type Chunks = () => Iterable<Uint8Array>;
@@ -33,37 +46,72 @@ function* wholeCharacters(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
   yield carried;
 }
 
-/** Text that is not UTF-8 is Windows-1252, unless some lines are plainly UTF-8: then it is damaged. */
-function legacyOrDamaged(name: string, chunks: Chunks): Encoding {
+/** Text that is not UTF-8 is in an older code page, unless some lines are plainly UTF-8: then it is damaged. */
+function legacyOrDamaged(name: string, chunks: Chunks, note: DecodeOptions["note"]): Encoding {
+  const sample: string[] = [];
+  let [valid, invalid] = [0, 0];
   let line = 1;
   let firstBad = 0;
-  let hasUtf8 = false;
   for (const chunk of wholeCharacters(chunks())) {
     const lines = Buffer.from(chunk).toString("latin1").split("\n");
     for (const [i, text] of lines.entries()) {
       if (!/[\x80-\xff]/.test(text)) continue;
       // Two Windows-1252 characters can be valid UTF-8 by chance, but hardly with these lead bytes.
-      if (isUtf8(Buffer.from(text, "latin1"))) hasUtf8 ||= /[\xc2\xc3\xe2-\xf0]/.test(text);
-      else firstBad ||= line + i;
+      if (isUtf8(Buffer.from(text, "latin1"))) valid += Number(/[\xc2\xc3\xe2-\xf0]/.test(text));
+      else [firstBad, invalid] = [firstBad || line + i, invalid + 1];
+      if (sample.length < SAMPLE_LINES) sample.push(text.slice(0, 2000));
     }
     line += lines.length - 1;
-    if (hasUtf8 && firstBad) {
-      throw new InputError(
-        `${name}, line ${firstBad}: this line is not UTF-8, but other lines are; the file may be cut short or stitched from two.`,
-        RESAVE,
-      );
-    }
   }
-  return "windows-1252";
+  const { encoding, isSure } = guessCodePage(Buffer.from(sample.join("\n"), "latin1"));
+  const isWestern = encoding === "windows-1252";
+  // With two bytes to a character, a short line is UTF-8 by chance now and then.
+  if (valid > (isWestern ? 0 : invalid / 4))
+    throw new InputError(
+      `${name}, line ${firstBad}: this line is not UTF-8, but other lines are; the file may be cut short or stitched from two.`,
+      RESAVE,
+    );
+  const other = "--encoding names another, such as windows-1250, windows-1251, gbk or shift_jis";
+  if (!isSure)
+    note?.(
+      `${name} is not UTF-8, and its encoding is not clear. It is read as ${encoding}, so letters may be wrong; ${other}.`,
+    );
+  else note?.(`Taking ${name} to be in ${encoding}, as it is not UTF-8 (${other}).`);
+  return encoding;
 }
 
-function detectEncoding(name: string, chunks: Chunks): Encoding {
-  let isFirst = true;
+function statedEncoding(name: string): Encoding {
+  const label = name
+    .toLowerCase()
+    .replace(/^(?:cp|win|windows)?[-_ ]?(125\d)$/, "windows-$1")
+    .replace(/^(cp932|shiftjis)$/, "shift_jis")
+    .replace(/^cp936$/, "gbk")
+    .replace("latin-1", "latin1");
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    throw new InputError(
+      `--encoding cannot be ${quote(name)}.`,
+      "Use a name such as utf-8, windows-1250, windows-1251, windows-1252, gbk or shift_jis.",
+    );
+  }
+}
+
+function detectEncoding(name: string, chunks: Chunks, { encoding, headOnly, note }: DecodeOptions): Encoding {
+  const stated = encoding === undefined ? undefined : statedEncoding(encoding);
+  if (stated && stated !== "utf-8") return stated;
+  let seen = 0;
   for (const chunk of wholeCharacters(chunks())) {
-    const utf16 = isFirst ? sniffUtf16(chunk) : undefined;
+    const utf16 = seen === 0 ? sniffUtf16(chunk) : undefined;
     if (utf16) return utf16;
-    isFirst = false;
-    if (!isUtf8(chunk)) return legacyOrDamaged(name, chunks);
+    if (stated && !isUtf8(chunk))
+      throw new InputError(
+        `${name} is not UTF-8, as --encoding says it is.`,
+        "Leave out the flag, or name its encoding.",
+      );
+    if (!isUtf8(chunk)) return legacyOrDamaged(name, chunks, note);
+    seen += chunk.length;
+    if (headOnly && seen > HEAD_BYTES) break;
   }
   return "utf-8";
 }
@@ -76,9 +124,9 @@ function* decodeAs(encoding: Encoding, chunks: Chunks): Generator<string> {
 }
 
 /** A file's text in pieces, whatever its encoding, with no byte-order mark and with every line end as "\n". */
-export function* decodeText(name: string, chunks: Chunks): Generator<string> {
+export function* decodeText(name: string, chunks: Chunks, options: DecodeOptions = {}): Generator<string> {
   let heldReturns = "";
-  for (const piece of decodeAs(detectEncoding(name, chunks), chunks)) {
+  for (const piece of decodeAs(detectEncoding(name, chunks, options), chunks)) {
     let text = heldReturns + piece;
     if (text.includes("\0"))
       throw new InputError(

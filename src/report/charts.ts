@@ -217,3 +217,38 @@ export function calibrationChart(points: Point[], event: string): Markup {
     ],
   });
 }
+
+export interface PeriodPoint {
+  day: Date;
+  value: number | null;
+  /** What it is held against. */
+  other: number | null;
+  band: [low: number | null, high: number | null];
+}
+
+export function periodsChart(points: readonly PeriodPoint[], label: "AUC" | "Share"): Markup {
+  const lowest = Math.min(0.5, ...points.flatMap(({ band, value, other }) => [band[0] ?? 1, value ?? 1, other ?? 1]));
+  return draw(`${label} in each period`, {
+    x: { type: "utc", label: null, ticks: 5, inset: 8 },
+    y: {
+      label,
+      labelArrow: false,
+      grid: true,
+      ticks: 5,
+      domain: [label === "AUC" ? lowest : 0, 1],
+      ...(label === "Share" && { tickFormat: "%" }),
+    },
+    marks: [
+      Plot.areaY(points, {
+        x: "day",
+        y1: ({ band }) => band[0],
+        y2: ({ band }) => band[1],
+        fill: NEW,
+        fillOpacity: 0.15,
+      }),
+      Plot.line(points, { x: "day", y: "other", stroke: OLD, strokeDasharray: "4 3" }),
+      Plot.line(points, { x: "day", y: "value", stroke: NEW, strokeWidth: 2 }),
+      Plot.dot(points, { x: "day", y: "value", fill: NEW, r: 3 }),
+    ],
+  });
+}

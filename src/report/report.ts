@@ -12,10 +12,10 @@ import { juryOf } from "../validation/seen.js";
 import { applySplit } from "../validation/split.js";
 import { checksSection } from "./checks-section.js";
 import { dataSection } from "./data-section.js";
-import { html, Markup } from "./markup.js";
+import { html, type Markup } from "./markup.js";
+import { page } from "./page.js";
 import { cardSection, scorecardSection } from "./scorecard-section.js";
 import { historySection, metricsSection, searchSection } from "./search-sections.js";
-import { STYLE } from "./style.js";
 import { type Subject, subjectOf } from "./subject.js";
 import { summary } from "./summary.js";
 
@@ -84,26 +84,13 @@ export async function report(options: ReportOptions = {}): Promise<ReportResult>
   const method =
     subject.review.verdict &&
     "The figures at the top come from accounts that had no part in making the score. A 95% interval is the range that luck in the draw of accounts leaves open. ";
-  const page = html`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
-<link rel="icon" href="data:,">
-<title>${title}: report</title>
-<style>${new Markup(STYLE)}</style>
-</head>
-<body><main>
-${[summary(subject, title), spec && (isCard(spec) ? cardSection(spec, subject.run.result?.card, subject.run.metric) : scorecardSection(spec)), checksSection(subject), accounts, metricsSection(subject), searchSection(subject), historySection(runs)]}
-<footer>${method}A score shows what goes with an outcome, not what causes it. Made by gtm-ar from ${subject.run.id}.</footer>
-</main></body>
-</html>
-`;
-  if (out !== undefined) writeAtomically(out, page.text);
+  const body = html`${[summary(subject, title), spec && (isCard(spec) ? cardSection(spec, subject.run.result?.card, subject.run.metric) : scorecardSection(spec)), checksSection(subject), accounts, metricsSection(subject), searchSection(subject), historySection(runs)]}
+<footer>${method}A score shows what goes with an outcome, not what causes it. Made by gtm-ar from ${subject.run.id}.</footer>`;
+  const text = page(`${title}: report`, body);
+  if (out !== undefined) writeAtomically(out, text);
   return {
     run_id: subject.run.id,
-    html: out === undefined ? page.text : null,
+    html: out === undefined ? text : null,
     warnings,
     files: { report: out ?? null },
   };

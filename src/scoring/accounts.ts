@@ -38,12 +38,15 @@ export interface Extras {
   keep?: readonly string[];
   /** Whether to look for the MRR although no flag names it. */
   wantsMrr?: boolean;
+  batchRows?: number;
+  /** The caller settles the day up to which dates count, and checks them against it. */
+  isDated?: boolean;
 }
 
 export async function* accountBatches(
   options: ScoringOptions,
   specs: readonly Spec[],
-  { keep = [], wantsMrr = false }: Extras = {},
+  { keep = [], wantsMrr = false, batchRows = BATCH_ROWS, isDated = false }: Extras = {},
 ): AsyncGenerator<AccountBatch> {
   const flags = { idColumn: options.idColumn, mrrColumn: options.mrrColumn };
   const wanted: Role[] = wantsMrr || options.mrrColumn !== undefined ? ["id_column", "mrr_column"] : ["id_column"];
@@ -56,7 +59,7 @@ export async function* accountBatches(
   let before = 0;
   let last: DataTable | undefined;
   const renamed = new RenamedLevels(withoutIdle(specs[0]));
-  for await (const table of readBatches(options.data, { ...options, wants }, BATCH_ROWS)) {
+  for await (const table of readBatches(options.data, { ...options, wants }, batchRows)) {
     if (before === 0) {
       const { roles, guesses } = resolveRoles(table, stated, flags, [], wanted);
       [idName, mrrName] = [roles.id_column, wantsMrr ? roles.mrr_column : undefined];
@@ -66,7 +69,7 @@ export async function* accountBatches(
           `${table.source} has no id column, so accounts go by their row number; --id-column names one.`,
         );
     }
-    noteStaleDates(table, specs[0]);
+    if (!isDated) noteStaleDates(table, specs[0]);
     const [ids, first] = [idName === undefined ? undefined : table.require(idName, "the id"), before + 1];
     const mrr = mrrName === undefined ? undefined : table.require(mrrName, "--mrr-column").numbers();
     yield { table, idName, mrr, idAt: (row) => (ids ? ids.text(row) : String(first + row)) };

@@ -15,7 +15,8 @@ import {
   statusSentence,
 } from "../validation/assessment-view.js";
 import type { CompareResult } from "./compare.js";
-import type { Drift, EvaluateResult } from "./evaluate.js";
+import type { Drift } from "./drift.js";
+import type { EvaluateResult } from "./evaluate.js";
 import type { TierMovement } from "./movement.js";
 
 function driftBlocks({ score, features, reference_rows }: Drift): Block[] {

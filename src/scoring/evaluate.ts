@@ -1,13 +1,9 @@
 import { measure } from "../core/evaluator/evaluator.js";
 import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import { isAuc, OBJECTIVES, parseObjective } from "../core/evaluator/metrics.js";
-import { featureValues } from "../core/model/features.js";
-import { forTable, scoreRows } from "../core/model/score.js";
+import { forTable } from "../core/model/score.js";
 import { featureColumns, type Spec } from "../core/model/spec.js";
-import type { Table } from "../core/model/table.js";
-import { allRows } from "../core/numbers.js";
 import { describeBroken } from "../core/search/guardrails.js";
-import { stabilityIndex } from "../core/stats/drift.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { withAsOf } from "../data/accounts/as-of.js";
 import type { Dataset } from "../data/accounts/dataset.js";
@@ -23,9 +19,12 @@ import { incumbentNames, incumbentOf, withTiersLike } from "../validation/incumb
 import { DEFAULT_SEED } from "../validation/judge.js";
 import type { JudgedOn } from "../validation/judgement.js";
 import { columnRival, judgedOn, judgeSpec, juryNotes } from "../validation/judgement.js";
+import { earlierDay } from "../validation/later-dates.js";
 import type { Jury } from "../validation/seen.js";
 import { juryOf } from "../validation/seen.js";
 import { tierWarnings } from "../validation/tier-health.js";
+import type { Drift } from "./drift.js";
+import { driftBetween } from "./drift.js";
 
 export interface EvaluateOptions extends DataOptions, IncumbentOptions {
   spec: SpecSource;
@@ -35,13 +34,6 @@ export interface EvaluateOptions extends DataOptions, IncumbentOptions {
   reference?: Data;
   /** Counts date features in `data` up to this day (YYYY-MM-DD, or "today"), not to the one in the spec. */
   asOf?: string;
-}
-
-/** Population stability indexes: under 0.1 is stable, over 0.25 is a large shift. */
-export interface Drift {
-  score: number;
-  features: Record<string, number>;
-  reference_rows: number;
 }
 
 export interface EvaluateResult {
@@ -68,23 +60,6 @@ export interface EvaluateResult {
 }
 
 const MOST_RESAMPLED = 100_000;
-
-/** Each table comes with its own copy of the spec, since their date features may count up to different days. */
-function driftBetween(reference: [Table, Spec], current: [Table, Spec]): Drift {
-  const between = (values: (table: Table, spec: Spec) => Float64Array): number =>
-    stabilityIndex(values(...reference), values(...current));
-  const features = Object.keys(current[1].features)
-    .filter((name) => name in reference[1].features)
-    .map((name) => [
-      name,
-      between((table, spec) => featureValues(table, name, spec.features[name], allRows(table.rows))),
-    ]);
-  return {
-    score: between((table, spec) => scoreRows(table, spec)),
-    features: Object.fromEntries(features),
-    reference_rows: reference[0].rows,
-  };
-}
 
 function intervalsOf(
   { sample, unfit }: Jury,
@@ -151,8 +126,9 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
   const reference =
     options.reference === undefined
       ? undefined
-      : await readTable(options.reference, { ...options, wants: named(featureColumns(spec)) });
-  const drift = reference ? driftBetween([reference, forTable(stated, reference)], [table, spec]) : null;
+      : await readTable(options.reference, { ...options, wants: named([...featureColumns(spec), "as_of"]) });
+  const then = reference && options.asOf !== undefined ? withAsOf(stated, earlierDay(reference, table, dated)) : stated;
+  const drift = reference ? driftBetween([reference, forTable(then, reference)], [table, spec]) : null;
   const warnings = [
     ...table.reading.notes,
     ...(reference?.reading.notes ?? []),

@@ -31,7 +31,7 @@ export function leastGainFor(setup: Setup): number | undefined {
   const column = objectiveColumn(search.outcomes, objective);
   const rows = countedRows(search.rows, column, objective);
   const rarer = rarerOutcome(pick(column, rows), search.groups && numberGroups(pick(search.groups, rows)));
-  return roundTo(0.1 / Math.sqrt(rarer), 6);
+  return roundTo(0.2 / Math.sqrt(rarer), 6);
 }
 
 /** About how many numbers were tuned: one for a weight, and more where its shape or its conditions were chosen too. */

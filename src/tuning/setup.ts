@@ -35,7 +35,13 @@ import { laterSplit, ownPart } from "../validation/later-period.js";
 import type { Jury } from "../validation/seen.js";
 import { divide, withTunedOn } from "../validation/seen.js";
 import type { SplitRecord } from "../validation/split.js";
-import { applySplit, checkSplitOptions, type SplitOptions, splitRule } from "../validation/split.js";
+import {
+  applySplit,
+  checkSplitOptions,
+  OUTCOME_DAY_COLUMN,
+  type SplitOptions,
+  splitRule,
+} from "../validation/split.js";
 
 export interface FitOptions {
   /** Fits a card of at most this many lines, each with whole points. */
@@ -95,6 +101,7 @@ function reservedColumns(
     if (period && !isWanted(period.name)) reserved.set(period.name, "the period of each of an account's rows");
     reserved.set(roles.group_column, "the account");
   }
+  if (table.find(OUTCOME_DAY_COLUMN)) reserved.set(OUTCOME_DAY_COLUMN, "the day of the outcome");
   if (incumbent) {
     for (const twin of twinsOf(incumbent, search))
       if (!isWanted(twin)) reserved.set(twin, "the score in use today, in another form");

@@ -1,6 +1,6 @@
 // A later file has an as-of day of its own. Its dates are moved back by the difference, so one spec serves both files.
 
-import { dayOfIso } from "../core/calendar.js";
+import { dayOfIso, isoOfDay } from "../core/calendar.js";
 import type { DateOrder, Spec } from "../core/model/spec.js";
 import { dateReads } from "../core/model/spec.js";
 import type { Column, Table } from "../core/model/table.js";
@@ -18,6 +18,28 @@ function latestDay(table: Table, name: string, order?: DateOrder): number {
   return Math.floor(extent(column.dates(order).days.filter((day) => day < dayOfIso("2200-01-01")))[1]);
 }
 
+function daysApart(earlier: Table, later: Table, spec: Spec): number {
+  const moved = (name: string, order?: DateOrder): number =>
+    latestDay(later, name, order) - latestDay(earlier, name, order);
+  const dates = dateReads(spec).map(({ column, date_order }) => moved(column, date_order));
+  return moved(AS_OF_COLUMN) || Math.max(0, ...dates.filter(Number.isFinite));
+}
+
+/** The day that a snapshot says it is of. */
+export function ownDay(table: Table): string | undefined {
+  const day = latestDay(table, AS_OF_COLUMN);
+  return Number.isFinite(day) ? isoOfDay(day) : undefined;
+}
+
+/** The day of an earlier file, where the spec counts up to that of the later one. */
+export function earlierDay(earlier: DataTable, later: DataTable, spec: Spec): string | undefined {
+  const [dated] = dateReads(spec);
+  if (!dated) return undefined;
+  const day = isoOfDay(dayOfIso(dated.days_before) - daysApart(earlier, later, spec));
+  earlier.reading.note(`Taking ${earlier.source} to be as of ${day}, for its date features.`);
+  return day;
+}
+
 /**
  * For each of the spec's date columns, by how many days the later file is later: from the day that was given, or else
  * from the files' `as_of` columns, or else by as much as the latest date has moved.
@@ -33,11 +55,7 @@ export function daysLater(
   if (dated.length === 0) return undefined;
   if (day !== undefined)
     return Object.fromEntries(dated.map(({ column, days_before }) => [column, day - dayOfIso(days_before)]));
-  const moved = (name: string, order?: DateOrder): number =>
-    latestDay(later, name, order) - latestDay(earlier, name, order);
-  const days =
-    moved(AS_OF_COLUMN) ||
-    Math.max(0, ...dated.map(({ column, date_order }) => moved(column, date_order)).filter(Number.isFinite));
+  const days = daysApart(earlier, later, spec);
   later.reading.note(
     `Taking ${later.source} to be ${count(days, "day")} later than ${earlier.source}, for its date features (--holdout-as-of names its day).`,
   );

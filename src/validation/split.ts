@@ -1,10 +1,11 @@
 // Divides the accounts into those that the search sees and those that judge it.
 
+import { isoOfDay } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
 import type { Objective } from "../core/evaluator/metrics.js";
 import type { OwnSplit } from "../core/model/provenance.js";
 import type { ColumnRoles } from "../core/model/spec.js";
-import { keepRows, pick } from "../core/numbers.js";
+import { extent, keepRows, pick } from "../core/numbers.js";
 import { checkNumber } from "../core/options.js";
 import { count, quote } from "../core/words.js";
 import type { Dataset } from "../data/accounts/dataset.js";
@@ -42,6 +43,8 @@ export interface SplitOptions {
 }
 
 export const DEFAULT_HOLDOUT = 0.25;
+/** In a stack of snapshots, the day on which each row's outcome was read. */
+export const OUTCOME_DAY_COLUMN = "outcome_as_of";
 
 export function checkSplitOptions({ holdout, holdoutData, holdoutAsOf, timeColumn }: SplitOptions): void {
   if (holdoutAsOf !== undefined && holdoutData === undefined)
@@ -70,6 +73,30 @@ export function hashSplit({ roles: { id_column, group_column } }: Dataset, share
   return { kind: "hash", share, id_column: id_column ?? null, ...(group_column !== undefined && { group_column }) };
 }
 
+/** The latest time whose outcomes were all known by `from`, where the file says when they were. */
+function knownBy(dataset: Dataset, column: string, from: number): { until?: number } {
+  const { table, decided } = dataset;
+  if (table.find(OUTCOME_DAY_COLUMN)?.kind() !== "date" || table.find(column)?.kind() !== "date") return {};
+  const [time, known] = [column, OUTCOME_DAY_COLUMN].map((name) => times(dataset, name));
+  const [, until] = extent(
+    pick(
+      time,
+      keepRows(decided, (row) => time[row] < from && known[row] <= from),
+    ),
+  );
+  if (!Number.isFinite(until))
+    throw new InputError(
+      `${table.source}: no outcome was known by ${isoOfDay(from)}, where the holdout starts, so no rows are left to fit on.`,
+      "Take snapshots further back or with a shorter --horizon, use a smaller --holdout, or drop --time-column to split by account.",
+    );
+  const between = keepRows(decided, (row) => time[row] > until && time[row] < from).length;
+  if (between > 0)
+    table.reading.note(
+      `Leaving out ${count(between, "row")} whose outcome was not yet known on ${isoOfDay(from)}, where the holdout starts.`,
+    );
+  return { until };
+}
+
 function timeSplit(dataset: Dataset, name: string, share: number, objective: Objective): OwnSplit {
   const { table, decided, groups } = dataset;
   const sorted = pick(times(dataset, name), decided).sort();
@@ -84,7 +111,8 @@ function timeSplit(dataset: Dataset, name: string, share: number, objective: Obj
       `${table.source}: ${quote(column)} is the same in every row, so no rows are later than others.`,
       "Name another --time-column, or drop the flag.",
     );
-  const rule: OwnSplit = { kind: "time", share, column, from: sorted[start] };
+  const from = sorted[start];
+  const rule: OwnSplit = { kind: "time", share, column, from, ...knownBy(dataset, column, from) };
   if (!groups) return rule;
   const { search, holdout } = applySplit(dataset, rule);
   const keyed = { keys: groups, isMarked: marksOf(dataset, objective, decided) };

@@ -23,7 +23,7 @@ const ACCOUNT_NAMES = [
   /^(domain|website|e?mail|emailaddress)$/,
 ];
 const PERIOD_NAME =
-  /^(asof|snapshot|report(ing)?|calendar|billing|year)?(asof|snapshot|date|day|week|month|quarter|period)(date|start|end)?$/;
+  /^(asof|outcome|snapshot|report(ing)?|calendar|billing|year)?(asof|snapshot|date|day|week|month|quarter|period)(date|start|end)?$/;
 
 /** With fewer different values, a column called "Company" or "Team" is a category. */
 const LEAST_ACCOUNTS = 30;

@@ -1,4 +1,4 @@
-import { dayNumber } from "../../core/calendar.js";
+import { dayNumber, monthStart } from "../../core/calendar.js";
 
 /** A cell's days since 1970 if the day comes first, and if the month does. NaN where it cannot be read that way. */
 export interface DateReadings {
@@ -74,4 +74,20 @@ export function dateOfNumber(value: number): number {
   if (value >= 30_000 && value < 60_000) return value - 25_569;
   if (value >= 6e8 && value < 4e9) return value / 86_400;
   return value >= 6e11 && value < 4e12 ? value / 86_400_000 : Number.NaN;
+}
+
+/** The first day of the month that a header or a cell names: "Jan-25", "2025-01", "mrr_2025_01", 202501, or a whole date. Else NaN. */
+export function readMonth(cell: string): number {
+  const text = cell.toLowerCase().replace(/^(?:mrr|revenue|amount)[ _-]*|[ _-]*(?:mrr|revenue)$/g, "");
+  const named = /^([a-z]{3,9})\.?[-_ /']*(\d\d|\d{4})$/.exec(text);
+  if (named) return dayNumber(yearOf(named[2]), monthOf(named[1]), 1);
+  const yearFirst = /^((?:19|20)\d\d)[-_ /.m]?(\d\d)$/.exec(text);
+  if (yearFirst) return dayNumber(Number(yearFirst[1]), Number(yearFirst[2]), 1);
+  const monthFirst = /^(\d\d?)[-/.]((?:19|20)\d\d)$/.exec(text);
+  if (monthFirst) return dayNumber(Number(monthFirst[2]), Number(monthFirst[1]), 1);
+  // Of 03/01/2025 and 01/03/2025, the reading that gives the first of a month is the one that is meant.
+  const { dmy, mdy } = readDate(text);
+  const days = [dmy, mdy].filter((day) => !Number.isNaN(day));
+  const day = days.find((each) => monthStart(each) === each) ?? days[0];
+  return day === undefined ? Number.NaN : monthStart(day);
 }

@@ -10,6 +10,8 @@ export interface ReadOptions {
   decimal?: DecimalMark;
   /** Whether 03/04/2025 is in April ("dmy") or March ("mdy"). */
   dateOrder?: DateOrder;
+  /** A text file's encoding, such as windows-1251 or shift_jis. */
+  encoding?: string;
 }
 
 /** One reading of one file. The batches of a streamed file share it, so that all are read alike. */

@@ -1,6 +1,7 @@
 // What people put around a table: titles above it, descriptions under the header, totals and footers below.
+
 import { isBlank, yesOrNo } from "../../core/model/levels.js";
-import { readDate } from "../cells/date-text.js";
+import { readDate, readMonth } from "../cells/date-text.js";
 import { isNoNumber, readNumber } from "../cells/number-text.js";
 
 export interface GridRow {
@@ -49,8 +50,12 @@ export function findHeader(rows: readonly GridRow[]): number {
     if (valueShare(row) < 0.5) return i;
     // Columns named for years or months are numbers, but unlike data they rise from left to right.
     const values = filledCells(row).filter(isValue);
-    const rising = values.every((text, at) => at === 0 || text > values[at - 1]);
-    return rising && values.length > 2 && values.every((text) => /^(19|20)\d\d\b/.test(text)) ? i : -1;
+    const periods = values.map((text) => readMonth(text) || (/^(19|20)\d\d\b/.test(text) ? text : undefined));
+    const isRising = periods.every(
+      (period, at) =>
+        period !== undefined && (at === 0 || period > (periods[at - 1] ?? period) || values[at] > values[at - 1]),
+    );
+    return isRising && values.length > 2 ? i : -1;
   }
   return -1;
 }

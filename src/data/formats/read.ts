@@ -1,13 +1,17 @@
 // The one way in for users' data: tells the format by content, and loads only the reader that it needs.
+
 import { createHash } from "node:crypto";
 import type { Table as ArrowTable } from "apache-arrow";
 import { InputError } from "../../core/errors.js";
 import { type ByteSource, openBytes } from "../../io/byte-source.js";
 import { decodeText, sniffUtf16 } from "../../io/decode.js";
+import { CellsBuilder } from "../cells/cells.js";
 import { Reading, type ReadOptions } from "../cells/reading.js";
-import type { DataTable } from "../cells/table.js";
+import { refuseOtherColumns, stackTables } from "../cells/stack.js";
+import { DataTable, HeaderOnly } from "../cells/table.js";
 import { gridTables } from "./grid.js";
 import { checkRows, MAX_ROWS } from "./limits.js";
+import { partitionValues, partsOf } from "./parts.js";
 import { jsonArray, jsonLines, numbered, recordTables } from "./records.js";
 
 /** The part of an apache-arrow Table that shows it to be one. */
@@ -22,6 +26,8 @@ export type Data = string | readonly object[] | ArrowLike;
 
 export interface Wanted extends ReadOptions {
   wants?: (column: string) => boolean;
+  /** Only the first batch will be taken, so the rest of the file need not be looked at. */
+  headOnly?: boolean;
 }
 
 const MAX_JSON_ARRAY_BYTES = 256 * 2 ** 20;
@@ -76,7 +82,12 @@ async function* fileTables(bytes: ByteSource, reading: Reading, batchRows: numbe
   }
 
   if (batchRows === Infinity) refuseTooManyLines(bytes);
-  const text = decodeText(bytes.name, () => bytes.chunks(2 ** 16));
+  const { encoding, headOnly } = reading.options as Wanted;
+  const text = decodeText(bytes.name, () => bytes.chunks(2 ** 16), {
+    encoding,
+    headOnly,
+    note: (words) => reading.note(words),
+  });
   const opening = new TextDecoder(sniffUtf16(head) ?? "utf-8").decode(head).trimStart();
   if (/^((#|\/\/|```).*\s+)?\{\s*["}]/.test(opening))
     return yield* recordTables(jsonLines(text, bytes.name), reading, "line", batchRows);
@@ -104,15 +115,63 @@ async function* memoryTables(
   yield (await import("./arrow.js")).arrowTable(data as ArrowTable, reading);
 }
 
+function withPartitionColumns(table: DataTable, whole: string): DataTable {
+  const added = partitionValues(whole, table.source).filter(([name]) => !table.find(name));
+  const constants = added.map(([name, value]) => {
+    const builder = new CellsBuilder(table.rows);
+    for (let row = 0; row < table.rows; row++) builder.pushText(value);
+    return [name, builder.finish()] as const;
+  });
+  const own = table.columns.map(({ name, cells }) => [name, cells] as const);
+  return new DataTable(table.reading, table.rows, [...own, ...constants], table.position);
+}
+
+/** The tables of one file, or of each part in turn. `seeBytes` is called once a file has been read. */
+async function* pathTables(
+  path: string,
+  options: Wanted,
+  batchRows: number,
+  seeBytes?: (bytes: ByteSource) => void,
+): AsyncGenerator<DataTable> {
+  const parts = partsOf(path);
+  const whole = parts[0] === path ? undefined : new Reading(path, options, options.wants);
+  const held: DataTable[] = [];
+  let [first, rows]: [DataTable | undefined, number] = [undefined, 0];
+  for (const part of parts) {
+    const bytes = await openBytes(part);
+    const reading = new Reading(bytes.name, options, options.wants);
+    try {
+      if (!whole) yield* fileTables(bytes, reading, batchRows);
+      else
+        for await (const own of fileTables(bytes, reading, batchRows)) {
+          const table = withPartitionColumns(own, path);
+          first ??= table;
+          refuseOtherColumns(first, table);
+          whole.delimiter = reading.delimiter;
+          for (const note of reading.notes) whole.note(note);
+          rows += table.rows;
+          if (batchRows < Infinity) yield stackTables([table], whole);
+          else {
+            held.push(table);
+            checkRows(path, rows, table.columns.length);
+          }
+        }
+      seeBytes?.(bytes);
+    } catch (error) {
+      // A job with more workers than rows leaves empty parts.
+      if (!whole || !(error instanceof HeaderOnly)) throw error;
+    } finally {
+      bytes.close();
+    }
+  }
+  if (whole && !first) throw new HeaderOnly(path);
+  if (whole && held.length > 0) yield stackTables(held, whole);
+}
+
 /** The data in tables of about `batchRows` rows, so that memory stays flat. All share one `reading`. */
 export async function* readBatches(data: Data, options: Wanted, batchRows: number): AsyncGenerator<DataTable> {
   if (typeof data !== "string") return yield* memoryTables(data, options, batchRows);
-  const bytes = await openBytes(data);
-  try {
-    yield* fileTables(bytes, new Reading(bytes.name, options, options.wants), batchRows);
-  } finally {
-    bytes.close();
-  }
+  yield* pathTables(data, options, batchRows);
 }
 
 async function only(tables: AsyncIterable<DataTable>): Promise<DataTable> {
@@ -141,11 +200,7 @@ export async function readHashedTable(data: Data, options: Wanted): Promise<{ ta
     const table = await readTable(data, { ...options, wants: undefined });
     return { table, sha256: hashCells(table) };
   }
-  const bytes = await openBytes(data);
-  try {
-    const table = await only(fileTables(bytes, new Reading(bytes.name, options, options.wants), Infinity));
-    return { table, sha256: bytes.sha256() };
-  } finally {
-    bytes.close();
-  }
+  const hashes: string[] = [];
+  const table = await only(pathTables(data, options, Infinity, (bytes) => hashes.push(bytes.sha256())));
+  return { table, sha256: hashes.length === 1 ? hashes[0] : createHash("sha256").update(hashes.join()).digest("hex") };
 }

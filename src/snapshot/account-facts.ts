@@ -1,0 +1,96 @@
+// Columns from the accounts table. They are as of today, so any that shows how things turned out is left out.
+
+import { isoOfDay } from "../core/calendar.js";
+import { blankness, isCodeColumn, SUSPECT_AUC, soloAuc, strengthOf } from "../core/fit/screen.js";
+import { termOf } from "../core/fit/terms.js";
+import { pick, rowsWhere, sum } from "../core/numbers.js";
+import { nameKey, quote, quoteList } from "../core/words.js";
+import { idAt } from "../data/accounts/ids.js";
+import type { DataColumn } from "../data/cells/column.js";
+import type { ReadOptions } from "../data/cells/reading.js";
+import type { Batch } from "../data/formats/batch.js";
+import { readTable } from "../data/formats/read.js";
+import { describingColumns, namesTheOutcome } from "./guess.js";
+import { readOptionsOf } from "./head.js";
+import type { AccountsSource } from "./sources.js";
+import { type Finding, findingsOf } from "./tables.js";
+
+export interface AccountFacts {
+  columns: Batch;
+  /** Each column that was left out, to the reason. */
+  excluded: Record<string, string>;
+  findings: Finding[];
+  notes: string[];
+}
+
+function whyLeftOut(
+  column: DataColumn,
+  rows: Uint32Array,
+  churned: Float64Array | undefined,
+  lastDay: number,
+): string | undefined {
+  if (namesTheOutcome(column.name)) return "by its name, it tells how things turned out";
+  if (!churned?.includes(0) || !churned.includes(1)) return undefined;
+  if (
+    column.kind() === "date" &&
+    pick(column.dates().days, rows).filter((day) => day > lastDay + 1).length > rows.length / 20
+  )
+    return "it holds dates after the as-of day";
+  // Among a handful of accounts any column can sort the lost from the rest.
+  if (Math.min(sum(churned), churned.length - sum(churned)) < 5) return undefined;
+  const auc = Math.max(strengthOf(blankness(column, rows), churned), soloAuc(termOf(column, rows, false), churned));
+  return auc >= SUSPECT_AUC ? `alone it gives the outcome away (AUC ${auc.toFixed(2)})` : undefined;
+}
+
+function valuesOf(column: DataColumn, rows: readonly (number | undefined)[]): Batch[number][1] {
+  const kind = column.kind();
+  if (kind === "number" && !column.hasWords() && !isCodeColumn(column)) {
+    const numbers = column.numbers();
+    return Float64Array.from(rows, (row) => numbers[row ?? -1] ?? Number.NaN);
+  }
+  const days = kind === "date" ? column.dates().days : undefined;
+  return rows.map((row) => {
+    if (row === undefined) return null;
+    return days ? (Number.isNaN(days[row]) ? null : isoOfDay(days[row])) : column.text(row) || null;
+  });
+}
+
+/** `snapshot` is the table so far; the columns come in its order. */
+export async function accountFacts(
+  source: AccountsSource,
+  read: ReadOptions,
+  snapshot: Batch,
+  lastDay: number,
+): Promise<AccountFacts> {
+  const table = await readTable(source.file as string, readOptionsOf(source, read));
+  const key = table.require(source.account, "`account` in the sources");
+  const rowOf = new Map<string | null, number>();
+  for (let row = table.rows - 1; row >= 0; row--) rowOf.set(idAt(key, row), row);
+  const ids = snapshot[0][1] as string[];
+  const rows = ids.map((id) => rowOf.get(id));
+  const found = rowsWhere(rows.length, (i) => rows[i] !== undefined);
+  const churned = snapshot.find(([name]) => name === "churned")?.[1] as Float64Array | undefined;
+  const [ownRows, labels] = [found.map((i) => rows[i] as number), churned && pick(churned, found)];
+  const excluded = new Map<string, string>();
+  const kept = (source.columns ?? describingColumns(table, source.account))
+    .map((name) => table.require(name, "`columns` in the sources"))
+    .filter((column) => {
+      const isTaken = snapshot.some(([name]) => nameKey(name) === nameKey(column.name));
+      const reason = isTaken ? "the snapshot has its own" : whyLeftOut(column, ownRows, labels, lastDay);
+      if (reason) excluded.set(column.name, reason);
+      return !reason;
+    });
+  const columns = kept.map((column) => [column.name, valuesOf(column, rows)] as const);
+  const missing = new Set(ids.filter((_, i) => rows[i] === undefined)).size;
+  const today = `${quoteList(kept.map(({ name }) => name))} in ${table.source} ${kept.length === 1 ? "is" : "are"} as of today, not of the as-of day. Remove from the sources any that may have changed since, such as a plan or seats.`;
+  return {
+    columns,
+    excluded: Object.fromEntries(excluded),
+    findings: findingsOf(table.source, { duplicate_accounts: table.rows - rowOf.size, missing_accounts: missing }),
+    notes: [
+      ...table.reading.notes,
+      ...[...excluded].map(([name, reason]) => `Leaving out ${quote(name)} in ${table.source}: ${reason}.`),
+      ...(kept.length > 0 && churned ? [today] : []),
+    ],
+  };
+}

@@ -1,0 +1,176 @@
+// Walks forward through the past: each period is judged by a score that could have been made at the time.
+
+import { setImmediate } from "node:timers/promises";
+import { mean, median } from "simple-statistics";
+import { dayOfIso, isoOfDay } from "../core/calendar.js";
+import { InputError } from "../core/errors.js";
+import { forTable, rungsOf } from "../core/model/score.js";
+import type { Spec } from "../core/model/spec.js";
+import { ladderOf } from "../core/model/tiers.js";
+import { roundTo, sum } from "../core/numbers.js";
+import { mix } from "../core/random.js";
+import { Z_95 } from "../core/stats/paired-gain.js";
+import { count } from "../core/words.js";
+import { withAsOf } from "../data/accounts/as-of.js";
+import { loadDataset, sampleOf } from "../data/accounts/dataset.js";
+import { recordsOf } from "../data/formats/write.js";
+import { loadSpec, type SpecSource } from "../data/spec-file.js";
+import { writeAtomically } from "../io/atomic-file.js";
+import { refuseToOverwrite } from "../io/files.js";
+import { run } from "../tuning/run.js";
+import { estimateOf } from "../validation/assessment.js";
+import { DEFAULT_SEED } from "../validation/judge.js";
+import { juryOf } from "../validation/seen.js";
+import { tierOutcomes } from "../validation/tier-health.js";
+import type { BacktestResult, Period } from "./backtest-types.js";
+import { build } from "./build.js";
+import { DEFAULT_HORIZON } from "./days.js";
+import type { Row } from "./engine.js";
+import { type SourceOptions, sourcesOf } from "./snapshot.js";
+import { allSources } from "./sources.js";
+
+export interface BacktestOptions extends SourceOptions {
+  /** Judges this spec in every period, and fits none. */
+  spec?: SpecSource;
+  /** Fits cards of at most this many lines. */
+  card?: number;
+  /** Where to write the page. */
+  out?: string;
+}
+
+/** A fit needs this many accounts of each outcome. */
+const LEAST_OF_EACH = 20;
+/** There is a fit for each period, and an account's rows say much the same, so a sample will do. */
+const SAMPLED_ROWS = 6000;
+/** A smaller fall in AUC is not worth a new score. */
+const LEAST_FADE = 0.02;
+
+interface Day {
+  day: number;
+  accounts: Row[];
+  /** For each account, the days until it left; null for one that stayed. */
+  leftAfter: (number | null)[];
+}
+
+function fittedBy(day: number, history: readonly Day[], horizon: number): Row[] | undefined {
+  const all = history.filter((each) => each.day + horizon <= day).flatMap(({ accounts }) => accounts);
+  // Lost accounts may be rare, so the sample is large enough to hold some hundreds of them.
+  const share = Math.max(SAMPLED_ROWS / all.length, 400 / all.filter(({ churned }) => churned).length);
+  const known = all.filter((_, row) => mix(row) < share * 2 ** 32);
+  const lost = new Set(known.filter(({ churned }) => churned).map(({ account_id }) => account_id)).size;
+  return Math.min(lost, known.filter(({ churned }) => !churned).length) >= LEAST_OF_EACH ? known : undefined;
+}
+
+async function judged(
+  { day, accounts }: Day,
+  own: Spec,
+  first: Spec,
+  isGiven: boolean,
+): Promise<[Omit<Period, "fitted_rows">, boolean[]]> {
+  const dataset = await loadDataset({ data: accounts }, [own], "all");
+  const [spec, frozen] = [own, first].map((each) => forTable(withAsOf(each, isoOfDay(day)), dataset.table));
+  const { sample, unfit } = isGiven
+    ? juryOf(dataset, dataset.decided, [spec])
+    : { sample: sampleOf(dataset), unfit: undefined };
+  const [now, then] = [spec, frozen].map((each) => estimateOf(sample, "auc_roc_retain", each, DEFAULT_SEED));
+  const tiers = tierOutcomes(sample, spec, "auc_roc_retain");
+  const lowest = tiers[tiers.length - 1];
+  const lostMrr = sum(tiers.map(({ lost_mrr }) => lost_mrr ?? 0));
+  const period = {
+    as_of: isoOfDay(day),
+    accounts: sample.rows.length,
+    lost: sum(tiers.map(({ lost }) => lost ?? 0)),
+    auc: now.value,
+    ci_low: now.ci_low,
+    ci_high: now.ci_high,
+    first_score_auc: then.value,
+    lowest_tier_share: lowest.accounts / sample.rows.length,
+    lost_mrr: roundTo(lostMrr, 2),
+    lost_mrr_caught: lostMrr > 0 ? (lowest.lost_mrr ?? 0) / lostMrr : null,
+    reused: unfit !== undefined,
+  };
+  const bottom = ladderOf(spec.tiers).names.indexOf(lowest.tier);
+  return [period, Array.from(rungsOf(dataset.table, spec), (rung) => rung === bottom)];
+}
+
+/** The first score's AUC in the earlier half of the periods against the later half. Periods overlap, so each half counts as one. */
+function fadingOf(periods: readonly Period[]): BacktestResult["fading"] {
+  const usable = periods.filter(
+    ({ ci_low, reused, first_score_auc }) => ci_low !== null && first_score_auc !== null && !reused,
+  );
+  if (usable.length < 2) return null;
+  const half = Math.floor(usable.length / 2);
+  const [early, late] = [usable.slice(0, half), usable.slice(-half)].map((part) => ({
+    auc: mean(part.map(({ first_score_auc }) => first_score_auc as number)),
+    error: mean(part.map(({ ci_low, ci_high }) => ((ci_high as number) - (ci_low as number)) / 2 / Z_95)),
+  }));
+  const margin = Math.max(LEAST_FADE, Z_95 * Math.hypot(early.error, late.error));
+  return { is_fading: early.auc - late.auc > margin, early_auc: early.auc, late_auc: late.auc };
+}
+
+export async function backtest(options: BacktestOptions): Promise<BacktestResult> {
+  const { horizon = DEFAULT_HORIZON, every = 30, card, out, signal, onProgress } = options;
+  if (horizon === 0)
+    throw new InputError("a backtest needs outcomes, and --horizon 0 gives none.", "Give a horizon such as 90.");
+  if (options.spec !== undefined && card !== undefined)
+    throw new InputError("--spec is judged as it is, so --card has nothing to fit.", "Pass one or the other.");
+  const given = options.spec === undefined ? undefined : (await loadSpec(options.spec)).spec;
+  const { sources, guesses } = await sourcesOf({ ...options, every });
+  if (out !== undefined)
+    refuseToOverwrite(out, [options.sources, options.spec, ...allSources(sources).map(({ file }) => file)]);
+  const built = await build(sources, { ...options, every }, true);
+  const byDay = new Map(built.plan.days.map((day): [number, Day] => [day, { day, accounts: [], leftAfter: [] }]));
+  for (const { left_after, ...account } of recordsOf(built.table)) {
+    const own = byDay.get(dayOfIso(account.as_of as string)) as Day;
+    own.accounts.push(account);
+    own.leftAfter.push(left_after as number | null);
+  }
+  const history = [...byDay.values()].filter(({ accounts }) => accounts.length > 0);
+
+  const periods: Period[] = [];
+  /** For each leaving, how many days before it the account was first in the lowest tier. */
+  const notice = new Map<string, number | null>();
+  let first = given;
+  for (const [i, each] of history.entries()) {
+    signal?.throwIfAborted();
+    onProgress?.(`Judging ${isoOfDay(each.day)}`, i / history.length);
+    await setImmediate();
+    const data = given ? undefined : fittedBy(each.day, history, horizon);
+    const spec = given ?? (data && (await run({ data, card, holdout: 0, n: 20, threads: 1 })).spec);
+    if (!spec) continue;
+    first ??= spec;
+    const [period, isLowest] = await judged(each, spec, first, given !== undefined);
+    periods.push({ ...period, fitted_rows: data?.length ?? null });
+    for (const [row, days] of each.leftAfter.entries()) {
+      const leaving = `${each.day + (days ?? 0)} ${each.accounts[row].account_id}`;
+      if (days !== null && !period.reused)
+        notice.set(leaving, notice.get(leaving) ?? (isLowest[row] && days > 0 ? days : null));
+    }
+  }
+  if (periods.length === 0)
+    throw new InputError(
+      `none of the ${count(history.length, "as-of day")} has ${LEAST_OF_EACH} lost accounts before it whose ${horizon}-day outcome was known by then, so no score could have been fitted.`,
+      "Use a shorter --horizon or more history, or judge a score of your own with --spec.",
+    );
+  const warned = [...notice.values()].filter((days) => days !== null);
+  const reused = periods.filter((period) => period.reused).length;
+  const result: BacktestResult = {
+    horizon,
+    every,
+    fitted: !given,
+    periods,
+    notice: { lost: notice.size, warned: warned.length, median_days: warned.length > 0 ? median(warned) : null },
+    fading: fadingOf(periods),
+    warnings: [
+      ...guesses,
+      ...built.notes.filter((note) => !note.includes("as the as-of day")),
+      ...built.findings.map(({ message }) => message),
+      ...(reused > 0
+        ? [`In ${count(reused, "period")} every account had a part in tuning the spec, so those figures flatter it.`]
+        : []),
+    ],
+    files: { report: out ?? null },
+  };
+  if (out !== undefined) writeAtomically(out, (await import("./backtest-page.js")).backtestPage(result));
+  return result;
+}

@@ -1,0 +1,168 @@
+// How far the data goes, and which as-of days it allows.
+import { median } from "simple-statistics";
+import { dayOfIso, isoOfDay, nextMonthStart } from "../core/calendar.js";
+import { InputError } from "../core/errors.js";
+import { checkNumber } from "../core/options.js";
+import { count } from "../core/words.js";
+import { parseAsOf } from "../data/accounts/as-of.js";
+import type { Sources } from "./sources.js";
+import { dayNumberSql, type Span, type Tables } from "./tables.js";
+
+export interface DayOptions {
+  /** YYYY-MM-DD, or "today". By default, the latest day whose whole horizon the data covers. */
+  asOf?: string;
+  /** The days from the as-of day to the outcome; 180 by default. With 0 there are no outcomes. */
+  horizon?: number;
+  /** The last day for which the data is complete. */
+  through?: string;
+  /** Stacks as-of days this many days apart. */
+  every?: number;
+  /** The first of those days. */
+  from?: string;
+}
+
+export const DEFAULT_HORIZON = 180;
+const MOST_DAYS = 400;
+
+const dayOf = (typed: string | undefined, flag: string): number | undefined =>
+  typed === undefined ? undefined : dayOfIso(parseAsOf(typed, flag));
+
+export function checkDayOptions({ asOf, horizon, through, every, from }: DayOptions): void {
+  checkNumber("--horizon", horizon, { min: 0, max: 3660, whole: true });
+  checkNumber("--every", every, { min: 1, max: 3660, whole: true });
+  for (const [flag, typed] of Object.entries({ "--as-of": asOf, "--through": through, "--from": from }))
+    dayOf(typed, flag);
+  if (from !== undefined && every === undefined)
+    throw new InputError(
+      "--from is the first of several as-of days, but there is no --every.",
+      "Add --every 30, or use --as-of.",
+    );
+}
+
+export interface Coverage {
+  first: number;
+  /** The last day on which something happened. */
+  sure: number;
+  /** The last day of a run of end dates after that. They may have happened, or only have been agreed. */
+  perhaps: number;
+}
+
+/** The last of the days that follow on from `start` with no long gap. One stray date does not move the data's end. */
+function endOfRun(start: number, days: readonly number[]): number {
+  const gaps = days.slice(1).map((day, i) => day - days[i]);
+  const longest = gaps.length < 20 ? Infinity : Math.max(45, 20 * median(gaps));
+  return days.reduce((last, day) => (day > last && day - last <= longest ? day : last), start);
+}
+
+export async function coverageOf(tables: Tables, revenue: Span): Promise<Coverage> {
+  const { sources, engine, logSpans } = tables;
+  const today = dayOf("today", "") as number;
+  const daysIn = async (column: string): Promise<number[]> =>
+    (
+      await engine.rows(
+        `SELECT DISTINCT ${dayNumberSql(column)} AS day FROM revenue WHERE day <= ${today} AND amount > 0 ORDER BY 1`,
+      )
+    ).map(({ day }) => Number(day));
+  const starts = await daysIn("starts");
+  const latest = endOfRun(starts[Math.floor(starts.length * 0.9)] ?? today, starts);
+  if (!sources.subscriptions) {
+    const last = sources.monthly ? nextMonthStart(latest) - 1 : latest;
+    return { first: revenue.first, sure: last, perhaps: last };
+  }
+  const ends = sources.subscriptions.end ? await daysIn("ends") : [];
+  const perhaps = Math.max(endOfRun(latest, ends), ...logSpans.map(({ last }) => Math.min(last || 0, today)));
+  // Where new subscriptions came often and then stop, the export was made.
+  const isBusy = starts.filter((day) => day > latest - 90 && day <= latest).length >= 20;
+  const logsAgree = logSpans.length > 0 && logSpans.every(({ last }) => last <= latest + 7);
+  if (!isBusy) return { first: revenue.first, sure: perhaps, perhaps };
+  const sure = Math.min(
+    perhaps,
+    Math.max(latest, ...logSpans.map(({ last }) => last || 0)),
+    endOfRun(latest, ends) + 7,
+  );
+  return { first: revenue.first, sure, perhaps: logsAgree ? sure : perhaps };
+}
+
+/** With no data to look at, as for a warehouse's query. None stands for the day on which it runs. */
+export function statedDays(options: DayOptions): number[] {
+  const { asOf, through, horizon = DEFAULT_HORIZON } = options;
+  if (horizon === 0 && (asOf ?? "today") === "today" && options.every === undefined) return [];
+  const last = dayOf(asOf, "--as-of") ?? (dayOf(through, "--through") ?? Number.NaN) - horizon;
+  if (Number.isNaN(last) || (options.every !== undefined && options.from === undefined))
+    throw new InputError(
+      "without the files, the as-of days cannot be found from the data.",
+      "Add --as-of DATE (and with --every, --from DATE), or --horizon 0 for today.",
+    );
+  return stacked(options, last, last);
+}
+
+function stacked({ every, from }: DayOptions, last: number, earliest: number): number[] {
+  if (every === undefined) return [last];
+  const first = dayOf(from, "--from") ?? last - Math.max(0, Math.floor((last - earliest) / every)) * every;
+  const length = Math.floor((last - first) / every) + 1;
+  if (length < 1)
+    throw new InputError(
+      `--from is after ${isoOfDay(last)}, the last as-of day.`,
+      "Give an earlier day, or a shorter --horizon.",
+    );
+  if (length > MOST_DAYS)
+    throw new InputError(
+      `that makes ${count(length, "as-of day")}; the limit is ${MOST_DAYS}.`,
+      "Give a later --from, or a larger --every.",
+    );
+  return Array.from({ length }, (_, i) => first + i * every);
+}
+
+export function chooseDays(
+  options: DayOptions,
+  sources: Sources,
+  coverage: Coverage,
+  logs: readonly Span[],
+): { days: number[]; through: number; notes: string[] } {
+  const { horizon = DEFAULT_HORIZON } = options;
+  const [asked, stated] = [dayOf(options.asOf, "--as-of"), dayOf(options.through, "--through")];
+  const through = stated ?? coverage.sure;
+  // Payments count up to the day before, so they settle the day after their last too.
+  const reach = Number(sources.payments !== undefined || (horizon === 0 && !sources.monthly));
+  const last = asked ?? through + reach - horizon;
+  const notes: string[] = [];
+  if (horizon > 0 && last + horizon > (stated ?? coverage.perhaps) + reach)
+    throw new InputError(
+      `${count(horizon, "day")} after ${isoOfDay(last)} is ${isoOfDay(last + horizon)}, past the data's end on ${isoOfDay(through)}, so those outcomes are not known.`,
+      `Use --as-of ${isoOfDay(through + reach - horizon)} or a shorter --horizon; --horizon 0 gives features alone. If the data is complete to a later day, say so with --through DATE.`,
+    );
+  if (last < coverage.first)
+    throw new InputError(
+      `on ${isoOfDay(last)} no account was paying yet: the data runs from ${isoOfDay(coverage.first)} to ${isoOfDay(through)}.`,
+      "Use a later --as-of, or a shorter --horizon.",
+    );
+  if (last + horizon > through + 1)
+    notes.push(
+      `Nothing but end dates shows that the data goes past ${isoOfDay(through)}, so ${horizon > 0 ? "the outcomes" : "the features"} may be out of date. --through DATE says how far it is complete.`,
+    );
+  if (asked === undefined)
+    notes.push(
+      `Taking ${isoOfDay(last)} as the as-of day, since the data ${stated === undefined ? "seems to end" : "ends"} on ${isoOfDay(through)} (--as-of and --through name others).`,
+    );
+  const longest = Math.max(...sources.windows, 2 * sources.windows[0]);
+  const earliest = Math.max(
+    coverage.first + (sources.payments?.lookback ?? 0),
+    ...logs.map(({ first }) => first + longest || 0),
+  );
+  const days = stacked(options, last, earliest);
+  if (sources.payments && days[0] - sources.payments.lookback < coverage.first)
+    notes.push(
+      `The payments start on ${isoOfDay(coverage.first)}, inside the lookback before ${isoOfDay(days[0])}, so MRR is too low there.`,
+    );
+  for (const { file, first, last: end } of logs) {
+    if (first > days[0] - longest)
+      notes.push(
+        `${file} starts on ${isoOfDay(first)}, ${first < days[0] ? `inside the ${longest}-day window before` : "after"} ${isoOfDay(days[0])}, so its counts are too low there.`,
+      );
+    if (end < last - 14)
+      notes.push(
+        `${file} ends on ${isoOfDay(end)}, ${count(last - end, "day")} before ${isoOfDay(last)}, so every account looks idle.`,
+      );
+  }
+  return { days, through, notes };
+}

@@ -1,0 +1,30 @@
+import { InputError } from "../core/errors.js";
+import type { ReadOptions } from "../data/cells/reading.js";
+import type { DataTable } from "../data/cells/table.js";
+import { readBatches } from "../data/formats/read.js";
+import type { FileSource } from "./sources.js";
+
+const HEAD_ROWS = 2000;
+
+/** A source's own settings outrank the flags, which hold for every file. */
+export function readOptionsOf(source: FileSource, flags: ReadOptions): ReadOptions {
+  return {
+    sheet: source.sheet ?? flags.sheet,
+    encoding: source.encoding ?? flags.encoding,
+    decimal: source.decimal ?? flags.decimal,
+    dateOrder: source.date_order ?? flags.dateOrder,
+  };
+}
+
+/** A file's first rows. */
+export async function headOf(file: string, options: ReadOptions): Promise<DataTable> {
+  if (file === "-")
+    throw new InputError(
+      "a snapshot reads each file twice, so it cannot read standard input.",
+      "Give the file's path.",
+    );
+  const batches = readBatches(file, { ...options, headOnly: true }, HEAD_ROWS);
+  const { value } = await batches.next();
+  await batches.return(undefined);
+  return value as DataTable;
+}

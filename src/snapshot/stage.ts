@@ -1,0 +1,110 @@
+// Puts a user's file into DuckDB as typed columns, read as every other command reads it.
+
+import { InputError } from "../core/errors.js";
+import { countDistinct } from "../core/numbers.js";
+import { hashText } from "../core/random.js";
+import { count, quote } from "../core/words.js";
+import { couldBeCurrency, refuseMixedMoney } from "../data/accounts/currencies.js";
+import { named } from "../data/accounts/dataset.js";
+import { idAt } from "../data/accounts/ids.js";
+import type { DataColumn } from "../data/cells/column.js";
+import { readMonth } from "../data/cells/date-text.js";
+import { daysOnClock } from "../data/cells/moments.js";
+import type { ReadOptions } from "../data/cells/reading.js";
+import type { DataTable } from "../data/cells/table.js";
+import { partsOf } from "../data/formats/parts.js";
+import { readBatches } from "../data/formats/read.js";
+import type { Clock } from "../io/clock.js";
+import { sizeOfFile } from "../io/files.js";
+import { stageDirectly } from "./direct.js";
+import type { Engine } from "./engine.js";
+import type { Field } from "./relations.js";
+
+export interface Staging {
+  file: string;
+  head: DataTable;
+  read: ReadOptions;
+  clock: Clock;
+  /** The name in DuckDB. */
+  table: string;
+  fields: readonly Field[];
+  /** Whether DuckDB may read the file itself, if it is large and plain. */
+  mayBeDirect: boolean;
+}
+
+/** A smaller file is read whole, so that its last rows can settle how its first are read. */
+const LARGE_BYTES = 8 * 2 ** 20;
+const BATCH_ROWS = 2 ** 17;
+
+function moments(column: DataColumn, table: DataTable, { kind }: Field, clock: Clock): Float64Array {
+  if (kind === "month" && column.kind() !== "date") {
+    const { codes, labels } = column.labels();
+    const months = labels.map(readMonth);
+    if (labels.every((label, code) => label === "" || !Number.isNaN(months[code])))
+      return Float64Array.from(codes, (code) => months[code]);
+  }
+  const days = kind === "month" ? column.dates().days : daysOnClock(column, clock);
+  // A stray word in a date would count as a blank, and a blank end as a customer who stayed.
+  const stray = days.findIndex(
+    (day, row) => Number.isNaN(day) && /\d/.test(column.text(row)) && !/^0[-0 :/.]*$/.test(column.text(row)),
+  );
+  if (stray < 0) return days;
+  throw new InputError(
+    `${table.place(stray)}: ${quote(column.name)} holds ${quote(column.text(stray))}, which is not a date.`,
+    "Write dates as 2025-01-31, or empty the cell.",
+  );
+}
+
+function valuesOf(table: DataTable, field: Field, clock: Clock): Float64Array | (string | null)[] {
+  const column = table.require(field.column, `\`${field.role}\` in the sources`);
+  if (field.kind === "text") return Array.from({ length: table.rows }, (_, row) => idAt(column, row) || null);
+  if (field.kind === "number") return column.numbers();
+  if (field.kind !== "money") return moments(column, table, field, clock);
+  refuseMixedMoney(table, column);
+  return column.numbers(true);
+}
+
+/** For each row, a number that two rows share only if all their cells are the same. */
+function rowHashes(table: DataTable): Float64Array {
+  const columns = table.columns.filter(({ cells }) => cells.unsupported === undefined);
+  return Float64Array.from({ length: table.rows }, (_, row) => {
+    const text = columns.map((column) => column.text(row)).join("\n");
+    return hashText(text) * 2 ** 20 + (hashText(text, 1) >>> 12);
+  });
+}
+
+/** Returns what the user should know about the file. */
+export async function stage(engine: Engine, staging: Staging): Promise<string[]> {
+  const { file, head, read, clock, table, fields } = staging;
+  for (const { column, role } of fields) head.require(column, `\`${role}\` in the sources`);
+  const isLarge = partsOf(file).reduce((bytes, part) => bytes + (sizeOfFile(part) ?? 0), 0) > LARGE_BYTES;
+  engine.begin(`Reading ${file}`);
+  if (isLarge && staging.mayBeDirect && (await stageDirectly(engine, staging))) return [];
+
+  const types = fields.map(({ role, kind }) => `"${role}" ${kind === "text" ? "VARCHAR" : "DOUBLE"}`);
+  await engine.rows(`CREATE TABLE ${table}_cells (${types.join(", ")})`);
+  const isUsed = named(fields.map(({ column }) => column));
+  const wants = isLarge ? (name: string): boolean => isUsed(name) || couldBeCurrency(name) : undefined;
+  const notes: string[] = [];
+  let [rows, last] = [0, head];
+  for await (const batch of readBatches(file, { ...read, wants }, isLarge ? BATCH_ROWS : Infinity)) {
+    await engine.append(
+      `${table}_cells`,
+      fields.map((field) => [field.role, valuesOf(batch, field, clock)]),
+    );
+    [rows, last] = [rows + batch.rows, batch];
+    engine.begin(`Reading ${file}: ${count(rows, "row")}`);
+  }
+  const repeats = isLarge || fields.some(({ role }) => role === "id") ? 0 : rows - countDistinct(rowHashes(last));
+  if (repeats > 0)
+    notes.push(
+      `${file}: ${count(repeats, "row")} exactly like an earlier one. With no id to show that they are duplicates, each counts.`,
+    );
+  const typed = fields.map(({ role, kind }) =>
+    kind === "time" || kind === "month"
+      ? `EPOCH_MS(CAST(ROUND("${role}" * 86400000) AS BIGINT)) AS "${role}"`
+      : `"${role}"`,
+  );
+  await engine.rows(`CREATE VIEW ${table} AS SELECT ${typed.join(", ")} FROM ${table}_cells`);
+  return [...last.reading.notes, ...notes];
+}

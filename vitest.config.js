@@ -1,13 +1,29 @@
 import { defineConfig } from "vitest/config";
 
 const shared = { testTimeout: 120_000, hookTimeout: 120_000 };
+/** Suites that are slow, or need more than Node. Each has an npm script of its own. */
+const APART = {
+  docs: ["tests/docs.test.ts"],
+  crashes: ["tests/**/*.crash.test.ts"],
+  browser: ["tests/browser/*.test.ts"],
+  warehouses: ["tests/warehouses/*.test.ts"],
+};
 
 export default defineConfig({
   test: {
     maxWorkers: "100%",
     projects: [
-      { test: { ...shared, name: "unit", include: ["tests/**/*.test.ts"], exclude: ["tests/browser/**"] } },
-      { test: { ...shared, name: "browser", include: ["tests/browser/*.test.ts"] } },
+      {
+        test: {
+          ...shared,
+          name: "unit",
+          include: ["tests/**/*.test.ts"],
+          exclude: ["**/node_modules/**", ...Object.values(APART).flat()],
+        },
+      },
+      ...Object.entries(APART).map(([name, include]) => ({
+        test: { ...shared, name, include, server: { deps: { inline: ["dt-sql-parser"] } } },
+      })),
     ],
   },
 });

@@ -10,16 +10,32 @@ const FIRST_LOOK = 10;
 // The interval decides no winner, so it is not computed.
 const THRESHOLDS = { ...settingsFrom({}), resamples: 0 };
 
+type Draw = (random: Random, variant: number) => number;
+
+const lognormal: Draw = (random) => Math.exp(SIGMA * random.normal());
+/** Most visitors buy nothing, and orders have a long tail. */
+const revenue: Draw = (random) => (random.chance(0.1) ? Math.exp(1.5 * random.normal()) : 0);
+/** The same mean, from twice as many orders of half the size. */
+const smallerOrders: Draw = (random, variant) =>
+  random.chance(0.1 * (variant + 1)) ? Math.exp(1.5 * random.normal()) / (variant + 1) : 0;
+
 /** The share of tests that end with a winner: any, where there is no `lift`, and else the last variant, which has it. */
-function winners(rule: Rule, variants: number, lift: number, lastLook: number, tests: number): string {
+function winners(
+  rule: Rule,
+  variants: number,
+  lift: number,
+  lastLook: number,
+  tests: number,
+  draw: Draw = lognormal,
+  step = 1,
+): string {
   const random = new Random(variants, lastLook);
   let found = 0;
   for (let test = 0; test < tests; test++) {
     const arms = Array.from({ length: variants }, (_, i): [string, number[]] => [String(i), []]);
     for (let n = 1; n <= lastLook; n++) {
-      for (const [i, [, values]] of arms.entries())
-        values.push(Math.exp(SIGMA * random.normal()) * (i === variants - 1 ? 1 + lift : 1));
-      if (n < FIRST_LOOK) continue;
+      for (const [i, [, values]] of arms.entries()) values.push(draw(random, i) * (i === variants - 1 ? 1 + lift : 1));
+      if (n < FIRST_LOOK || n % step !== 0) continue;
       const { status, winner } = judge(
         { arms, direction: "higher", minSamples: FIRST_LOOK, firstLook: FIRST_LOOK, rule },
         THRESHOLDS,
@@ -43,3 +59,9 @@ for (const rule of ["single-look", "sequential"] as const) {
     ]);
 }
 printTable("Scored after every sample", table);
+printTable("Revenue, scored after every 50 samples up to 2,000", [
+  ["Variants", "Winner"],
+  ["Alike", winners("sequential", 2, 0, 2000, 1000, revenue, 50)],
+  ["The same mean, from more and smaller orders", winners("sequential", 2, 0, 2000, 1000, smallerOrders, 50)],
+  ["A true doubling", winners("sequential", 2, 1, 2000, 1000, revenue, 50)],
+]);

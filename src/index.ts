@@ -10,6 +10,7 @@ export type { Metrics, Objective } from "./core/evaluator/metrics.js";
 export type { Spec } from "./core/model/spec.js";
 export type { Verdict } from "./core/stats/verdict.js";
 export type { Data } from "./data/formats/read.js";
+export * as experiment from "./experiment/index.js";
 export { type ExportOptions, type ExportResult, exportSpec } from "./export/export.js";
 export * as loop from "./loop/index.js";
 export { type CompareOptions, type CompareResult, compare } from "./scoring/compare.js";

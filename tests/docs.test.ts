@@ -97,9 +97,9 @@ test("the JSON Schemas are those of the zod schemas", () => {
 
 test("the library's exports are the ones that it has promised", () => {
   const promised =
-    "InputError compare evaluate exampleAccounts explain exportSpec init loop report review run score search tryWeights verify";
+    "InputError backtest campaign compare evaluate exampleAccounts experiment explain exportSpec init loop movers report review run score search snapshot sweep tryWeights verify";
   expect(Object.keys(library).sort().join(" ")).toBe(promised);
-  expect(Object.keys(library.loop).sort().join(" ")).toBe("ideas init log report run status");
+  expect(Object.keys(library.loop).sort().join(" ")).toBe("confirm exportRuns ideas init log report reset run status");
 });
 
 test("every command's help has an example", () => {

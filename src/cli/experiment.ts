@@ -60,6 +60,10 @@ function addRunning(group: Command): void {
     .addOption(choice("--direction <direction>", "which way is better (default: higher)", ["higher", "lower"]))
     .option("--min-samples <n>", "for each variant (default: 10 for content and email, else 30)", number)
     .option("--cycle-hours <hours>", "how often you mean to add a sample, for the record", number)
+    .addOption(
+      choice("--rule <rule>", "single-look makes no correction (default: sequential)", ["sequential", "single-look"]),
+    )
+    .option("--split <ratio>", "the planned sizes of the variants, such as 50:50")
     .option("--batch-mode", "mark it as a test of many variants")
     .action(
       act<CreateOptions>(async (flags, settings, views) => {
@@ -125,6 +129,7 @@ function addRunning(group: Command): void {
     .option("--metrics <numbers>", "as replies=12,sent=300, or as a JSON object")
     .option("--notes <text>", "a note to keep with it")
     .option("--from <file>", "or a file with a variant column and one data point a row")
+    .option("--id-column <column>", "the file's user, who counts once (default: one with a usual name)")
     .option("--force", "add the file's rows even if they were logged before");
   addReadFlags(logging).action(
     act<LogOptions>(async (flags, settings, views) => {
@@ -144,7 +149,10 @@ function addRunning(group: Command): void {
   )
     .requiredOption("--experiment-id <id>", "the experiment")
     .addOption(
-      choice("--rule <rule>", "single-look makes no correction (default: sequential)", ["sequential", "single-look"]),
+      choice("--rule <rule>", "for the first score of a test that was created with none", [
+        "sequential",
+        "single-look",
+      ]),
     )
     .option("--close", "end the test even if it has no result, which frees its accounts")
     .action(
@@ -206,9 +214,12 @@ function addReading(group: Command): void {
       }),
     );
   subcommand(group, "none", "pacing", "hold counts against targets; exit 1 when behind", "pacing --config pacing.yaml")
-    .option("--config <file>", "the targets and their sources", "pacing.yaml")
+    .option(
+      "--config <file>",
+      "the targets and their sources (default: pacing.yaml, or else Growth Engine's variables)",
+    )
     .action(
-      act<{ config: string }>(async (flags, settings, views) => {
+      act<{ config?: string }>(async (flags, settings, views) => {
         const result = await (await import("../experiment/pacing.js")).pacing({
           config: flags.config,
           settings,

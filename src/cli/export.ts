@@ -12,7 +12,7 @@ export function addExport(program: Command): void {
     "export --spec best_spec.yaml --format sql --dialect snowflake --table analytics.accounts",
     "export --journal journal.jsonl --at exp_00034 --format yaml",
   )
-    .requiredOption("--format <format>", "sql, js, markdown, csv, yaml or json")
+    .requiredOption("--format <format>", "sql, js, hubspot, markdown, csv, yaml or json")
     .option("--spec <file>", "the spec to export")
     .option("--journal <file>", "or a journal, for its last run's best")
     .option("--at <id>", "an experiment or a run in the journal")

@@ -1,5 +1,7 @@
 // Flags that several commands share, so that each is spelled and explained in one way.
+
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { InputError } from "../core/errors.js";
 import { shellWord } from "../text/blocks.js";
 
 export function number(text: string): number {
@@ -126,4 +128,33 @@ export function commandLine(words: string[], flags: Record<string, unknown> = {}
     value === undefined ? [] : [`--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`, String(value)],
   );
   return ["gtm-ar", ...words, ...given].map((word) => shellWord(word)).join(" ");
+}
+
+const ONE_FILE = [
+  "data",
+  "holdout-data",
+  "spec",
+  "reference",
+  "previous",
+  "subscriptions",
+  "accounts",
+  "sources",
+  "from",
+];
+
+/** Commander lets a second value replace the first, and a file would then be left out without a word. */
+export function refuseSecondFiles(command: Command): void {
+  for (const name of ONE_FILE) {
+    const given = new Set<string>();
+    command.on(`option:${name}`, (value: string) => {
+      if (given.add(value).size > 1)
+        throw new InputError(
+          `--${name} is given twice, but takes one value.`,
+          name === "data"
+            ? 'To stack files with the same columns, give a pattern in quotes, as --data "exports/*.csv"; a later period goes in --holdout-data.'
+            : "Remove one.",
+        );
+    });
+  }
+  command.commands.forEach(refuseSecondFiles);
 }

@@ -103,6 +103,36 @@ export function addLoop(program: Command): void {
       }),
     );
 
+  subcommand(
+    group,
+    "confirm",
+    "run the baseline and the kept change again, to see if the gain is real",
+    "confirm --repeat 10",
+  )
+    .option("--repeat <n>", "measure each this many times (default: 10)", number)
+    .option("-t, --timeout <seconds>", "for each (default: 600)", number)
+    .action(
+      act(async (flags, loop, views) => {
+        const stopper = new AbortController();
+        abortOnSignals(stopper);
+        const result = await loop.confirm({ ...flags, signal: stopper.signal });
+        await show(result, flags, () => views.loopConfirmView(result));
+      }),
+    );
+
+  subcommand(group, "export", "print the status and every segment's runs as JSON", "export").action(
+    act(async (flags, loop) => show(await loop.exportRuns(flags), { json: true }, () => "")),
+  );
+
+  subcommand(group, "reset", "start a new segment with the same settings; nothing is deleted", "reset")
+    .addOption(new Option("--force").hideHelp())
+    .action(
+      act(async (flags, loop, views) => {
+        const result = await loop.reset(flags);
+        await show(result, flags, () => views.loopInitView(result));
+      }),
+    );
+
   subcommand(group, "ideas", "list the ideas that were logged", "ideas").action(
     act(async (flags, loop) => {
       const result = await loop.ideas(flags);

@@ -6,6 +6,7 @@ import { addEval } from "./eval.js";
 import { addExperiment } from "./experiment.js";
 import { addExplain } from "./explain.js";
 import { addExport } from "./export.js";
+import { refuseSecondFiles } from "./flags.js";
 import { addGenData } from "./gen-data.js";
 import { addInit } from "./init.js";
 import { addLoop } from "./loop.js";
@@ -41,6 +42,7 @@ function buildProgram(): Command {
   for (const add of [addScore, addMovers, addExplain, addExport, addReport]) add(program);
   program.commandsGroup("The same discipline elsewhere:");
   for (const add of [addExperiment, addLoop]) add(program);
+  refuseSecondFiles(program);
   return program;
 }
 

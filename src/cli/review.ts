@@ -1,7 +1,9 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
 import { acceptColumnFlags, define } from "./flags.js";
-import { EXIT, type OutputFlags, show } from "./output.js";
+import { EXIT, type OutputFlags, show, tell } from "./output.js";
 
 interface Flags extends OutputFlags {
   run?: string;
@@ -11,10 +13,19 @@ interface Flags extends OutputFlags {
   diff?: string[];
 }
 
+/** Scripts for gtm-autoresearch ask for its journal's name after a run; and a folder of its may have only that one. */
+function ownJournal(path: string): string {
+  const names = ["experiment_journal.jsonl", "journal.jsonl"];
+  const other = join(dirname(path), names[1 - names.indexOf(basename(path))] ?? basename(path));
+  if (existsSync(path) || !existsSync(other)) return path;
+  tell("note", `Taking ${other}, since there is no ${path}.`);
+  return other;
+}
+
 async function act(named: string | undefined, flags: Flags): Promise<void> {
   const views = await import("../tuning/review-view.js");
   // `--diff A B journal.jsonl` leaves the journal among the ids.
-  const journal = named ?? flags.diff?.[2] ?? "journal.jsonl";
+  const journal = ownJournal(named ?? flags.diff?.[2] ?? "journal.jsonl");
   const { data, diff } = flags;
   if (flags.verify) {
     if (data === undefined)

@@ -1,8 +1,10 @@
 import { InputError } from "../core/errors.js";
-import { checkNumber } from "../core/options.js";
+import { checkChoice, checkNumber } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { changeLab, channelName, now } from "./lab.js";
 import { EXPERIMENT_FORMAT, type ExperimentLine } from "./records.js";
+import type { Rule } from "./rule.js";
+import { RULES } from "./rule.js";
 import type { Settings } from "./settings.js";
 
 export interface CreateOptions {
@@ -10,12 +12,15 @@ export interface CreateOptions {
   hypothesis: string;
   variable: string;
   /** A JSON list, or names with commas between. The first is the baseline. */
-  variants: string;
+  variants: string | readonly string[];
   metric: string;
   direction?: "higher" | "lower";
   minSamples?: number;
   cycleHours?: number;
   batchMode?: boolean;
+  rule?: Rule;
+  /** The planned ratio of the variants' sizes, such as 50:50. */
+  split?: string;
 }
 
 export type Created = Omit<ExperimentLine, "type" | "format"> & { status: "running"; warnings: string[] };
@@ -40,6 +45,15 @@ function parseVariants(text: string, most: number): string[] {
   return names;
 }
 
+function parseSplit(text: string, variants: number): number[] {
+  const shares = text.split(/[:,/]/).map(Number);
+  if (shares.length === variants && shares.every((share) => share > 0 && share < Infinity)) return shares;
+  throw new InputError(
+    `--split cannot be ${quote(text)}.`,
+    `Give a number for each of the ${variants} variants, as in 50:50 or 2:1.`,
+  );
+}
+
 /** The one or two names that a metric is computed from: "replies/sent" is a rate. */
 export function metricParts(metric: string): string[] {
   return metric.split("/").map((part) => part.trim());
@@ -51,7 +65,10 @@ export function defaultMinSamples(agent: string, settings: Settings): number {
 
 export function createExperiment(options: CreateOptions, settings: Settings): Promise<Created> {
   const agent = channelName(options.agent);
-  const variants = parseVariants(options.variants, settings.maxVariants);
+  const variants = parseVariants(
+    typeof options.variants === "string" ? options.variants : JSON.stringify(options.variants),
+    settings.maxVariants,
+  );
   const parts = metricParts(options.metric);
   if (parts.length > 2 || parts.includes(""))
     throw new InputError(
@@ -71,6 +88,9 @@ export function createExperiment(options: CreateOptions, settings: Settings): Pr
       checkNumber("--min-samples", options.minSamples, { min: 2, whole: true }) ?? defaultMinSamples(agent, settings),
     cycle_hours: checkNumber("--cycle-hours", options.cycleHours, { min: 0 }) ?? null,
     batch_mode: options.batchMode === true || variants.length > 2,
+    rule: options.rule && checkChoice("--rule", options.rule, RULES),
+    thresholds: { p_winner: settings.pWinner, p_trend: settings.pTrend, lift_win: settings.liftWin },
+    split: options.split === undefined ? undefined : parseSplit(options.split, variants.length),
     timestamp: now(),
   };
   return changeLab(settings.log, (lab) => {

@@ -1,9 +1,12 @@
 // The state of all experiments, as replaying their one log gives it.
-import { existsSync } from "node:fs";
+
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { quote, suggest } from "../core/words.js";
 import { refuseNewerFormat, replayLog } from "../io/replay.js";
 import { withLog } from "../io/store.js";
+import { shellWord } from "../text/blocks.js";
 import {
   EXPERIMENT_FORMAT,
   type ExperimentLine,
@@ -41,6 +44,18 @@ export function channelName(typed: string): string {
   );
 }
 
+/** Growth Engine keeps its files in the folder where our log would be. */
+function importHint(folder: string): string[] {
+  const isTheirs =
+    statSync(folder, { throwIfNoEntry: false })?.isDirectory() &&
+    readdirSync(folder).some((name) => existsSync(join(folder, name, "experiments.json")));
+  return isTheirs
+    ? [
+        `${folder} holds Growth Engine's experiments, which are read only once they are brought in: gtm-ar experiment import ${shellWord(folder)}`,
+      ]
+    : [];
+}
+
 export class Lab {
   readonly experiments = new Map<string, Experiment>();
   readonly promotions: PromotionLine[] = [];
@@ -51,7 +66,10 @@ export class Lab {
   private readonly spoiled: string[] = [];
 
   constructor(readonly path: string) {
-    if (!existsSync(path)) return;
+    if (!existsSync(path)) {
+      this.warnings.push(...importHint(dirname(path)));
+      return;
+    }
     const { warnings } = replayLog(path, {
       kind: "a gtm-ar experiment log",
       record: (record, line) => {
@@ -84,7 +102,7 @@ export class Lab {
     if (found) return found;
     const fix =
       this.experiments.size === 0
-        ? "Create it with `gtm-ar experiment create`, or check --dir."
+        ? (importHint(dirname(this.path))[0] ?? "Create it with `gtm-ar experiment create`, or check --dir.")
         : suggest(id, [...this.experiments.keys()], "experiments");
     throw new InputError(
       `${this.path} has no experiment ${quote(id)}${agent === undefined ? "" : ` in the channel ${quote(agent)}`}.`,

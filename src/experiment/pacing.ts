@@ -1,5 +1,6 @@
 // Holds counts against daily and weekly targets.
 
+import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { clamp } from "../core/numbers.js";
@@ -11,6 +12,8 @@ import { Clock, mondayOf } from "../io/clock.js";
 import { fetchItems, valueAt } from "../io/fetch-items.js";
 import { Lab } from "./lab.js";
 import { type PacingConfig, readPacingConfig, type Source } from "./pacing-config.js";
+import type { CampaignHealth } from "./pacing-variables.js";
+import { campaignHealth, configFromVariables, usesVariables } from "./pacing-variables.js";
 import type { Settings } from "./settings.js";
 
 export interface Pace {
@@ -31,16 +34,19 @@ export interface PacingResult {
     weekly: Pace | null;
     alert: string | null;
   }[];
+  /** Those in OUTBOUND_CAMPAIGNS and RECRUITING_CAMPAIGNS. */
+  campaigns: CampaignHealth[];
   warnings: string[];
 }
 
 export interface PacingContext {
-  config: string;
+  config?: string;
   settings: Settings;
   environment: Record<string, string | undefined>;
   at?: number;
 }
 
+const DEFAULT_CONFIG = "pacing.yaml";
 const DEFAULT_DATE_COLUMN = "created_at";
 
 /** Each row's time on the user's clock. A time with a zone, or in Unix time, is converted; any other is taken as local. */
@@ -60,7 +66,7 @@ function localDays(table: DataTable, source: Source, clock: Clock): number[] {
 async function daysFrom(
   source: Source,
   clock: Clock,
-  { config, settings, environment }: PacingContext,
+  { config = DEFAULT_CONFIG, settings, environment }: PacingContext,
 ): Promise<number[]> {
   if (source.experiment !== undefined)
     return new Lab(settings.log)
@@ -83,7 +89,14 @@ async function daysFrom(
   return items.length === 0
     ? []
     : localDays(
-        await readTable(items.map((item) => ({ [field]: valueAt(item, field) }))),
+        await readTable(
+          items.map((item) => ({
+            [field]: field
+              .split("|")
+              .map((each) => valueAt(item, each))
+              .find(Boolean),
+          })),
+        ),
         { ...source, date_column: field },
         clock,
       );
@@ -97,7 +110,9 @@ function sharesDue({ hours: [opens, closes], workdays }: PacingConfig, now: numb
 }
 
 export async function pacing(context: PacingContext): Promise<PacingResult> {
-  const config = readPacingConfig(context.config);
+  const { environment } = context;
+  const byVariables = context.config === undefined && !existsSync(DEFAULT_CONFIG) && usesVariables(environment);
+  const config = byVariables ? configFromVariables(environment) : readPacingConfig(context.config ?? DEFAULT_CONFIG);
   const clock = new Clock(config.timezone);
   const now = clock.days(context.at ?? Date.now());
   const due = sharesDue(config, now);
@@ -137,5 +152,15 @@ export async function pacing(context: PacingContext): Promise<PacingResult> {
     },
   );
   const targets = await Promise.all(checked);
-  return { timezone: clock.zone, on_pace: targets.every(({ status }) => status === "on_pace"), targets, warnings: [] };
+  const campaigns = byVariables ? await campaignHealth(environment) : [];
+  return {
+    timezone: clock.zone,
+    on_pace: targets.every(({ status }) => status === "on_pace") && campaigns.every(({ sending }) => sending),
+    targets,
+    campaigns,
+    warnings:
+      !byVariables && usesVariables(environment)
+        ? ["There is a pacing file, so Growth Engine's pacing variables are not used."]
+        : [],
+  };
 }

@@ -1,7 +1,9 @@
 // Logging data points, one from flags or many from a file.
 
+import { createHash } from "node:crypto";
 import { InputError } from "../core/errors.js";
 import { count, nameKey, quote, quoteList, suggest } from "../core/words.js";
+import { distinctShare, idAt } from "../data/accounts/ids.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
 import { readHashedTable } from "../data/formats/read.js";
@@ -17,7 +19,9 @@ export interface LogOptions extends ReadOptions {
   experimentId: string;
   variant?: string;
   /** A JSON object of names and numbers, or a list such as replies=12,sent=300. */
-  metrics?: string;
+  metrics?: string | Record<string, number>;
+  /** The column of `from` that names the user; one with a usual name is found without it. */
+  idColumn?: string;
   notes?: string;
   from?: string;
   /** Logs all of the file, although its rows were logged before. */
@@ -32,7 +36,7 @@ export interface Logged {
   warnings: string[];
 }
 
-type Point = Pick<PointLine, "variant" | "metrics" | "notes">;
+type Point = Pick<PointLine, "variant" | "metrics" | "notes" | "unit">;
 
 /** A point as the log takes it. `where` starts each message. Values beside the experiment's metric are kept if they are numbers. */
 export function checkPoint(
@@ -41,7 +45,11 @@ export function checkPoint(
   given: Record<string, unknown>,
   where: string,
 ): Point {
-  const variant = variants.find((name) => name.toLowerCase() === typed.trim().toLowerCase());
+  // In CSV, a name that starts like a formula has an apostrophe in front.
+  const spellings = [typed.trim(), typed.trim().replace(/^'/, "")];
+  const variant = spellings
+    .map((text) => variants.find((name) => name.toLowerCase() === text.toLowerCase()))
+    .find(Boolean);
   if (variant === undefined)
     throw new InputError(`${where}${id} has no variant ${quote(typed)}.`, suggest(typed, variants, "variants"));
   const numbers = new Map(
@@ -74,7 +82,8 @@ export function checkPoint(
 }
 
 /** Windows shells strip the quotes from JSON, or leave single ones around it, so any list of names and numbers will do. */
-function parseMetrics(text: string): Record<string, unknown> {
+function parseMetrics(text: string | Record<string, number>): Record<string, unknown> {
+  if (typeof text !== "string") return text;
   const parsed = parseLine(text);
   if (parsed) return parsed;
   const pairs = text
@@ -89,7 +98,29 @@ function parseMetrics(text: string): Record<string, unknown> {
   );
 }
 
-function pointsIn(table: DataTable, experiment: Experiment): Point[] {
+const USER_COLUMN =
+  /^((user|visitor|account|customer|lead|contact|member|recipient|person|subscriber|anonymous|distinct|company)(id|uuid|key)|user|email|emailaddress)$/;
+
+function pointsIn(table: DataTable, experiment: Experiment, idColumn: string | undefined): Point[] {
+  // A column with only a few values names the sender, and not the people who were tested.
+  const users =
+    idColumn === undefined
+      ? table.columns.find(
+          (column) =>
+            USER_COLUMN.test(nameKey(column.name)) &&
+            column.kind() !== "unsupported" &&
+            distinctShare(column) * Math.min(table.rows, 100) >= Math.min(table.rows / 2, 5),
+        )
+      : table.require(idColumn, "--id-column");
+  const unitAt = (row: number): string | undefined => {
+    const id = users && idAt(users, row);
+    return id
+      ? createHash("sha256")
+          .update(`${experiment.agent}\n${id.includes("@") ? id.toLowerCase() : id}`)
+          .digest("hex")
+          .slice(0, 16)
+      : undefined;
+  };
   const variants = table.require("variant", "--from");
   const notes = table.find("notes");
   const columns = metricParts(experiment.metric).map(
@@ -103,6 +134,7 @@ function pointsIn(table: DataTable, experiment: Experiment): Point[] {
       `${table.place(row)}: `,
     ),
     notes: notes?.text(row) || undefined,
+    unit: unitAt(row),
   }));
 }
 
@@ -110,10 +142,10 @@ function pointsIn(table: DataTable, experiment: Experiment): Point[] {
 function newPointsIn(
   { table, sha256 }: { table: DataTable; sha256: string },
   experiment: Experiment,
-  force: boolean,
+  { force = false, idColumn }: LogOptions,
   warnings: string[],
 ): (Point & { origin: string })[] {
-  const points = pointsIn(table, experiment);
+  const points = pointsIn(table, experiment, idColumn);
   const { logged, originFrom } = historyOf(table, sha256, experiment.points);
   const repeated = `${logged === table.rows ? "All" : "The first"} ${count(logged, "row")} of ${table.source} were logged to ${experiment.id} before`;
   if (logged > 0)
@@ -142,8 +174,8 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
     const experiment = lab.find(options.experimentId, options.agent);
     const { id } = experiment;
     const points = file
-      ? newPointsIn(file, experiment, options.force ?? false, lab.warnings)
-      : [checkPoint(experiment, variant as string, parseMetrics(metrics as string), "")];
+      ? newPointsIn(file, experiment, options, lab.warnings)
+      : [checkPoint(experiment, variant as string, parseMetrics(metrics ?? ""), "")];
     const timestamp = now();
     for (const point of points) lab.add({ type: "point", id, ...point, notes: point.notes ?? notes, timestamp });
     lab.warnings.push(...(file?.table.reading.notes ?? []));

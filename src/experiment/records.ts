@@ -22,6 +22,11 @@ const experimentLine = z.object({
   min_samples: z.int(),
   cycle_hours: figure,
   batch_mode: z.boolean(),
+  /** Absent where none was named: the first `score` then settles it. */
+  rule: z.optional(z.enum(["sequential", "single-look"])),
+  thresholds: z.optional(z.object({ p_winner: z.number(), p_trend: z.number(), lift_win: z.number() })),
+  /** The variants' planned shares, in any unit. */
+  split: z.optional(z.array(z.number())),
   timestamp,
   /** For an imported experiment: what it was where it came from. */
   origin: z.optional(z.string()),
@@ -33,6 +38,8 @@ const pointLine = z.object({
   variant: z.string(),
   metrics: z.record(z.string(), z.number()),
   notes: z.optional(z.string()),
+  /** A hash of the user's id, where the file had one. */
+  unit: z.optional(z.string()),
   timestamp,
   origin: z.optional(z.string()),
 });
@@ -51,6 +58,7 @@ const variantScore = z.object({
   mean: figure,
   lift_pct: figure,
   p_value: figure,
+  p_mean: z.optional(figure),
   p_adjusted: figure,
   ci_95: interval,
 });

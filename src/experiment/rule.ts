@@ -1,13 +1,16 @@
 // From each variant's samples to a status. No files and no clock, so the simulation in bench/ runs this very code.
+
 import { quantileOfSorted, sum } from "../core/numbers.js";
 import { Random } from "../core/random.js";
 import { mannWhitney } from "../core/stats/mann-whitney.js";
+import { meanTest } from "../core/stats/means.js";
 import { type Proportion, proportionTest, resampledRate } from "../core/stats/proportions.js";
 import { adjustForLooks } from "../core/stats/repeated-looks.js";
 import type { Status, VariantScore } from "./records.js";
 import type { Thresholds } from "./settings.js";
 
-export type Rule = "sequential" | "single-look";
+export const RULES = ["sequential", "single-look"] as const;
+export type Rule = (typeof RULES)[number];
 
 /** One variant's values, or its counts where the metric is a rate. */
 export type Arm = number[] | Proportion;
@@ -32,7 +35,7 @@ export interface Judgement {
 const LEAST_FOR_TREND = 15;
 const SEED = 42;
 
-function sizeOf(arm: Arm): number {
+export function sizeOf(arm: Arm): number {
   return Array.isArray(arm) ? arm.length : arm.trials;
 }
 
@@ -50,6 +53,11 @@ function resampledMean(arm: Arm, random: Random): number {
 /** The one-sided p-value that `higher` exceeds `lower`. */
 function pValue(higher: Arm, lower: Arm): number {
   return Array.isArray(higher) ? mannWhitney(higher, lower as number[]) : proportionTest(higher, lower as Proportion);
+}
+
+/** The same for the mean, which is what the lift is of, and so what a decision rests on. */
+function pOfMean(higher: Arm, lower: Arm): number {
+  return (Array.isArray(higher) ? meanTest(higher, lower as number[]) : undefined) ?? pValue(higher, lower);
 }
 
 /** The improvement in percent, so it is positive for a fall where lower is better. */
@@ -90,7 +98,7 @@ function adjusted(p: number, evidence: Evidence): number {
 
 function untested(variant: string, arm: Arm): VariantScore {
   const mean = sizeOf(arm) > 0 ? meanOf(arm) : null;
-  return { variant, n: sizeOf(arm), mean, lift_pct: null, p_value: null, p_adjusted: null, ci_95: null };
+  return { variant, n: sizeOf(arm), mean, lift_pct: null, p_value: null, p_mean: null, p_adjusted: null, ci_95: null };
 }
 
 /** One variant against the baseline. */
@@ -109,11 +117,12 @@ function compareWithBaseline(variant: string, arm: Arm, evidence: Evidence, thre
   if (smaller === 0) return { score: untested(variant, arm), lift: 0, wins: false, loses: false, trends: false };
   const [better, worse] = direction === "higher" ? [arm, baseline] : [baseline, arm];
   const lift = liftOf(meanOf(baseline), meanOf(arm), direction);
-  const p = pValue(better, worse);
+  const p = pOfMean(better, worse);
   const score = {
     ...untested(variant, arm),
     lift_pct: Number.isFinite(lift) ? lift : null,
-    p_value: p,
+    p_value: pValue(better, worse),
+    p_mean: p,
     p_adjusted: adjusted(p, evidence),
     ci_95: liftInterval(baseline, arm, direction, thresholds.resamples),
   };
@@ -121,7 +130,7 @@ function compareWithBaseline(variant: string, arm: Arm, evidence: Evidence, thre
     score,
     lift,
     wins: score.p_adjusted < thresholds.pWinner && lift >= thresholds.liftWin - 1e-9,
-    loses: lift < 0 && adjusted(pValue(worse, better), evidence) < thresholds.pWinner,
+    loses: lift < 0 && adjusted(pOfMean(worse, better), evidence) < thresholds.pWinner,
     trends: p < thresholds.pTrend && lift > 0 && smaller >= LEAST_FOR_TREND,
   };
 }

@@ -1,13 +1,15 @@
-import { sum } from "../core/numbers.js";
-import { metricParts } from "./create.js";
+import { armsOf, unevenSplit } from "./arms.js";
 import { changeLab, type Experiment, isOpen, type Lab, now } from "./lab.js";
 import type { ScoreLine, Status, VariantScore } from "./records.js";
-import { type Arm, judge, type Rule } from "./rule.js";
-import type { Settings } from "./settings.js";
+import type { Judgement } from "./rule.js";
+import { judge, RULES, type Rule } from "./rule.js";
+import type { Settings, Thresholds } from "./settings.js";
+import { settingsFrom } from "./settings.js";
 
 export interface ScoreOptions {
   agent?: string;
   experimentId: string;
+  /** For an experiment that was created with none, and has not been scored. */
   rule?: Rule;
   /** Ends the experiment, as inconclusive if it has no result. */
   close?: boolean;
@@ -26,26 +28,49 @@ export interface Scored {
   warnings: string[];
 }
 
-function armsOf({ variants, points, metric }: Experiment): [string, Arm][] {
-  const parts = metricParts(metric);
-  return variants.map((variant) => {
-    const own = points.filter(
-      (point) => point.variant === variant && parts.every((name) => Object.hasOwn(point.metrics, name)),
+/** The rule and the thresholds are the experiment's own: chosen after a look at the data, they would prove anything. */
+function termsOf(
+  { id, rule: stated, thresholds, scores }: Experiment,
+  asked: Rule | undefined,
+  settings: Settings,
+  warnings: string[],
+): [Rule, Thresholds] {
+  const earlier = scores.find(({ look }) => look !== null)?.rule;
+  const rule = stated ?? RULES.find((each) => each === earlier) ?? asked ?? "sequential";
+  if (asked !== undefined && asked !== rule)
+    warnings.push(
+      `${id} is judged by the ${rule} rule, as it was ${stated ? "created" : "first scored"}; --rule ${asked} is not applied. A new experiment can have it, with \`create --rule\`.`,
     );
-    const [values, trials] = parts.map((name) => own.map(({ metrics }) => metrics[name]));
-    return [variant, trials ? { hits: sum(values), trials: sum(trials) } : values];
-  });
+  if (rule === "single-look" && earlier)
+    warnings.push(`${id} has been scored before, and the single-look rule is sound only once.`);
+  if (!thresholds) return [rule, settings];
+  const own = { ...settings, pWinner: thresholds.p_winner, pTrend: thresholds.p_trend, liftWin: thresholds.lift_win };
+  const defaults = settingsFrom({});
+  if (
+    (["pWinner", "pTrend", "liftWin"] as const).some(
+      (key) => settings[key] !== own[key] && settings[key] !== defaults[key],
+    )
+  )
+    warnings.push(
+      `${id} keeps the thresholds that it was created with: P_WINNER ${own.pWinner}, P_TREND ${own.pTrend} and LIFT_WIN ${own.liftWin}.`,
+    );
+  return [rule, own];
 }
 
 function look(
   lab: Lab,
   experiment: Experiment,
-  { rule = "sequential", close = false }: ScoreOptions,
+  { rule: asked, close = false }: ScoreOptions,
   settings: Settings,
 ): void {
   const { id, agent, variable, metric, direction, min_samples: minSamples, scores } = experiment;
   const firstLook = scores.find((score) => score.look !== null)?.look ?? undefined;
-  const judged = judge({ arms: armsOf(experiment), direction, minSamples, firstLook, rule }, settings);
+  const [rule, thresholds] = termsOf(experiment, asked, settings, lab.warnings);
+  const arms = armsOf(experiment, lab.warnings);
+  const found = judge({ arms, direction, minSamples, firstLook, rule }, thresholds);
+  const uneven = unevenSplit(experiment, arms);
+  if (uneven) lab.warnings.push(uneven.message);
+  const judged: Judgement = uneven?.isPlanned ? { ...found, status: "running", winner: null } : found;
   const isDecided = judged.status === "keep" || judged.status === "discard";
   const line: ScoreLine = {
     type: "score",

@@ -59,16 +59,18 @@ function statusSentence({ status, winner, variants, min_samples, ended }: Scored
 }
 
 export function scoredView(scored: Scored): Block[] {
-  const rows = scored.variants.map(({ variant, n, mean, lift_pct, p_value, p_adjusted, ci_95 }, i) => [
-    variant,
-    grouped(n),
-    significant(mean),
-    ...(i === 0 ? ["baseline"] : [lift(lift_pct), interval(ci_95), pValueText(p_value), pValueText(p_adjusted)]),
-  ]);
+  const rows = scored.variants.map(
+    ({ variant, n, mean, lift_pct, p_value, p_mean = p_value, p_adjusted, ci_95 }, i) => [
+      variant,
+      grouped(n),
+      significant(mean),
+      ...(i === 0 ? ["baseline"] : [lift(lift_pct), interval(ci_95), pValueText(p_mean), pValueText(p_adjusted)]),
+    ],
+  );
   const note =
     scored.rule === "single-look"
       ? "This rule is sound only if you score once, with two variants."
-      : "The adjusted p allows for the other variants and for scoring as often as you like.";
+      : "The p is about the mean. The adjusted p allows for the other variants and for scoring as often as you like.";
   return [
     { heading: `${scored.id}: ${scored.metric}` },
     { table: [["Variant", "n", "Mean", "Lift", "95% interval", "p", "Adjusted p"], ...rows] },
@@ -171,7 +173,7 @@ export function weekView(week: Week): Block[] {
   ];
 }
 
-export function pacingView({ timezone, targets }: PacingResult): Block[] {
+export function pacingView({ timezone, targets, campaigns }: PacingResult): Block[] {
   const cell = (pace: Pace | null): string =>
     pace ? `${grouped(pace.count)} of ${grouped(pace.target)} (${grouped(pace.expected)} due)` : "";
   const rows = targets.map(({ name, status, daily, weekly }) => [
@@ -183,6 +185,9 @@ export function pacingView({ timezone, targets }: PacingResult): Block[] {
   return [
     { heading: `Pacing, in ${timezone}` },
     { table: [["Target", "Status", "Today", "This week"], ...rows], left: [0, 1] },
+    ...campaigns.map(
+      ({ name, sending, reason }): Block => ({ text: `${name}: ${reason}.`, tone: sending ? "good" : "bad" }),
+    ),
     ...targets.flatMap(({ name, alert }): Block[] =>
       alert === null ? [] : [{ text: `${name} could not be counted: ${alert}`, tone: "bad" }],
     ),

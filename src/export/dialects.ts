@@ -1,4 +1,5 @@
 // What differs between warehouses. Each function takes and returns SQL text.
+import { NO_WORDS, YES_WORDS } from "../core/model/levels.js";
 import { unicodeEscape } from "../core/words.js";
 
 export const DIALECT_NAMES = ["postgres", "duckdb", "sqlite", "snowflake", "bigquery", "spark"] as const;
@@ -15,6 +16,7 @@ export interface Dialect {
   hasDigit(column: string): string;
   /** A column as text without white space at its ends. */
   trimmed(column: string): string;
+  withoutTrailing(text: string, character: string): string;
   /** Whether one text stands within another. */
   includes(text: string, part: string): string;
   /** Whole days from a column's date to `day`. */
@@ -48,11 +50,27 @@ const COMMON = {
   date: (iso: string): string => `DATE '${iso}'`,
   today: "CURRENT_DATE",
   includes: (text: string, part: string): string => `INSTR(${text}, ${part}) > 0`,
+  withoutTrailing: (text: string, character: string): string => `RTRIM(${text}, '${character}')`,
   floor: (value: string): string => `FLOOR(${value})`,
 };
 
-const YES = "('true', 't', 'yes', 'y')";
-const NO = "('false', 'f', 'no', 'n')";
+const [YES, NO] = [YES_WORDS, NO_WORDS].map(
+  (words) =>
+    `(${words
+      .filter((word) => !/\d/.test(word))
+      .map(standardString)
+      .join(", ")})`,
+);
+
+/** Yes and no in words; else the cast. NaN and the infinities, however they are spelled, have an n, and are blank. */
+function numberBy(text: string, cast: string): string {
+  return `CASE WHEN LOWER(TRIM(${text})) IN ${YES} THEN 1 WHEN LOWER(TRIM(${text})) IN ${NO} THEN 0 WHEN LOWER(TRIM(${text})) NOT LIKE '%n%' THEN ${cast} END`;
+}
+
+/** The day as it is written, from 2025-01-31, an ISO time or 20250131. Any other spelling is NULL: each engine would guess its own way. */
+function isoText(text: string): string {
+  return `CASE WHEN ${text} LIKE '____-__-__%' THEN SUBSTR(${text}, 1, 10) WHEN ${text} LIKE '20______' OR ${text} LIKE '19______' THEN SUBSTR(${text}, 1, 4) || '-' || SUBSTR(${text}, 5, 2) || '-' || SUBSTR(${text}, 7, 2) END`;
+}
 
 export const DIALECTS: Record<DialectName, Dialect> = {
   postgres: {
@@ -67,16 +85,16 @@ export const DIALECTS: Record<DialectName, Dialect> = {
       `CASE WHEN ${column}::text ~ '^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)? *$' THEN ${column}::text::float8 WHEN LOWER(${column}::text) IN ${YES} THEN 1 WHEN LOWER(${column}::text) IN ${NO} THEN 0 END`,
     hasDigit: (column) => `${column}::text ~ '[0-9]'`,
     trimmed: (column) => `BTRIM(${column}::text, E' \\t\\r\\n\\u00a0')`,
-    daysBefore: (column, day) => `${day} - CAST(NULLIF(BTRIM(${column}::text), '') AS DATE)`,
+    daysBefore: (column, day) => `${day} - CAST(${isoText(`BTRIM(${column}::text)`)} AS DATE)`,
     lowersOnlyAscii: true,
   },
   duckdb: {
     ...COMMON,
-    number: (column) =>
-      `NULLIF(COALESCE(TRY_CAST(${column} AS DOUBLE), CAST(TRY_CAST(${column} AS BOOLEAN) AS DOUBLE)), CAST('NaN' AS DOUBLE))`,
+    number: (column) => numberBy(`CAST(${column} AS VARCHAR)`, `TRY_CAST(${column} AS DOUBLE)`),
     hasDigit: (column) => `REGEXP_MATCHES(CAST(${column} AS VARCHAR), '[0-9]')`,
     trimmed: (column) => `TRIM(CAST(${column} AS VARCHAR), ' ' || CHR(9) || CHR(10) || CHR(13) || CHR(160))`,
-    daysBefore: (column, day) => `DATE_DIFF('day', TRY_CAST(${column} AS DATE), ${day})`,
+    daysBefore: (column, day) =>
+      `DATE_DIFF('day', TRY_CAST(${isoText(`TRIM(CAST(${column} AS VARCHAR))`)} AS DATE), ${day})`,
   },
   sqlite: {
     ...COMMON,
@@ -86,7 +104,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
       `CASE WHEN ${column} GLOB '*[0-9]*' AND ${column} NOT GLOB '*[^0-9.eE+ -]*' THEN CAST(${column} AS REAL) WHEN LOWER(${column}) IN ${YES} THEN 1.0 WHEN LOWER(${column}) IN ${NO} THEN 0.0 END`,
     hasDigit: (column) => `${column} GLOB '*[0-9]*'`,
     trimmed: (column) => `TRIM(CAST(${column} AS TEXT), CHAR(32, 9, 10, 13, 160))`,
-    daysBefore: (column, day) => `JULIANDAY(${day}) - JULIANDAY(SUBSTR(${column}, 1, 10))`,
+    daysBefore: (column, day) => `JULIANDAY(${day}) - JULIANDAY(${isoText(`TRIM(${column})`)})`,
     date: (iso) => `'${iso}'`,
     // FLOOR is optional in SQLite builds.
     floor: (value) => `(CAST(${value} AS INTEGER) - (${value} < CAST(${value} AS INTEGER)))`,
@@ -98,10 +116,16 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     // Snowflake stores a name that was not quoted in capitals.
     identifier: (name) => doubleQuoted(/^[a-z_][a-z\d_$]*$/i.test(name) ? name.toUpperCase() : name),
     string: (text) => backslashed(text, "'"),
-    number: (column) => `NULLIF(CAST(${column} AS DOUBLE), CAST('NaN' AS DOUBLE))`,
+    // A boolean has no cast to a double, and a double's text has too few digits; a variant holds either whole.
+    number: (column) =>
+      numberBy(
+        `TO_VARCHAR(${column})`,
+        `COALESCE(AS_DOUBLE(TO_VARIANT(${column})), TRY_TO_DOUBLE(TO_VARCHAR(${column})))`,
+      ),
     hasDigit: (column) => `REGEXP_COUNT(CAST(${column} AS VARCHAR), '[0-9]') > 0`,
     trimmed: (column) => `TRIM(CAST(${column} AS VARCHAR), ' \\t\\r\\n\\u00a0')`,
-    daysBefore: (column, day) => `DATEDIFF(day, CAST(${column} AS DATE), ${day})`,
+    daysBefore: (column, day) =>
+      `DATEDIFF(day, TRY_TO_DATE(${isoText(`TRIM(TO_VARCHAR(${column}))`)}, 'YYYY-MM-DD'), ${day})`,
   },
   bigquery: {
     ...COMMON,
@@ -110,20 +134,21 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     double: "FLOAT64",
     includes: (text, part) => `STRPOS(${text}, ${part}) > 0`,
     // BOOL has no cast to FLOAT64, but every type has one to STRING, and a FLOAT64 survives the trip.
-    number: (column) =>
-      `CASE LOWER(CAST(${column} AS STRING)) WHEN 'true' THEN 1 WHEN 'false' THEN 0 WHEN 'nan' THEN NULL ELSE SAFE_CAST(CAST(${column} AS STRING) AS FLOAT64) END`,
+    number: (column) => numberBy(`CAST(${column} AS STRING)`, `SAFE_CAST(CAST(${column} AS STRING) AS FLOAT64)`),
     hasDigit: (column) => `REGEXP_CONTAINS(CAST(${column} AS STRING), '[0-9]')`,
     trimmed: (column) => `TRIM(CAST(${column} AS STRING))`,
-    daysBefore: (column, day) => `DATE_DIFF(${day}, SAFE_CAST(${column} AS DATE), DAY)`,
+    daysBefore: (column, day) =>
+      `DATE_DIFF(${day}, SAFE_CAST(${isoText(`TRIM(CAST(${column} AS STRING))`)} AS DATE), DAY)`,
     today: "CURRENT_DATE()",
   },
   spark: {
     ...COMMON,
     identifier: (name) => `\`${name.replaceAll("`", "``")}\``,
     string: (text) => backslashed(text, "'"),
-    number: (column) => `NANVL(TRY_CAST(${column} AS DOUBLE), CAST(NULL AS DOUBLE))`,
+    withoutTrailing: (text, character) => `TRIM(TRAILING '${character}' FROM ${text})`,
+    number: (column) => numberBy(`CAST(${column} AS STRING)`, `TRY_CAST(${column} AS DOUBLE)`),
     hasDigit: (column) => `CAST(${column} AS STRING) RLIKE '[0-9]'`,
     trimmed: (column) => `TRIM(BOTH ' \\t\\r\\n\\u00a0' FROM CAST(${column} AS STRING))`,
-    daysBefore: (column, day) => `DATEDIFF(${day}, TRY_CAST(${column} AS DATE))`,
+    daysBefore: (column, day) => `DATEDIFF(${day}, TRY_CAST(${isoText(`TRIM(CAST(${column} AS STRING))`)} AS DATE))`,
   },
 };

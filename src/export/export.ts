@@ -15,10 +15,10 @@ import { readHistory } from "../tuning/journal/history.js";
 import { statusSentence } from "../validation/assessment-view.js";
 import { specToCsv } from "./csv.js";
 import { DIALECT_NAMES, type DialectName } from "./dialects.js";
-import { specToJavaScript } from "./javascript.js";
+import { specToHubSpot, specToJavaScript } from "./javascript.js";
 import { specToSql } from "./sql.js";
 
-const FORMATS = ["sql", "js", "markdown", "csv", "yaml", "json"] as const;
+const FORMATS = ["sql", "js", "hubspot", "markdown", "csv", "yaml", "json"] as const;
 
 export interface ExportOptions {
   format: (typeof FORMATS)[number];
@@ -114,7 +114,7 @@ export async function exportSpec(options: ExportOptions): Promise<ExportResult> 
   const spec = withAsOf(found, options.asOf);
   const fromToday = options.asOf === TODAY;
   const [dated] = dateReads(withoutIdle(spec));
-  if (dated && options.asOf === undefined && (format === "sql" || format === "js")) {
+  if (dated && options.asOf === undefined && ["sql", "js", "hubspot"].includes(format)) {
     warnings.push(
       `Date features count the days up to ${dated.days_before}; for a score that runs every day, pass --as-of today.`,
     );
@@ -128,6 +128,7 @@ export async function exportSpec(options: ExportOptions): Promise<ExportResult> 
   const writers = {
     sql: () => specToSql(spec, { dialect, table, dbt, idColumn, mrrColumn, keep: options.keep ?? [], fromToday }),
     js: () => specToJavaScript(spec, fromToday),
+    hubspot: () => specToHubSpot(spec, fromToday),
     markdown: () => toMarkdown(isCard(spec) ? cardBlocks(spec) : scorecardBlocks(spec), 1),
     csv: () => specToCsv(spec),
     yaml: () => specToYaml(spec),

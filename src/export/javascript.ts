@@ -4,17 +4,24 @@ import { textTestOf } from "../core/model/conditions.js";
 import { toFixedPoint } from "../core/model/features.js";
 import { BLANK_WORDS, levelSpellings, NO_WORDS, YES_WORDS } from "../core/model/levels.js";
 import type { Condition, Feature, Spec } from "../core/model/spec.js";
-import { withoutIdle } from "../core/model/spec.js";
+import { columnsInUse, withoutIdle } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
-import { unicodeEscape } from "../core/words.js";
+import { snakeCase, unicodeEscape } from "../core/words.js";
 
 /** JSON that is also safe inside a script tag, and in engines that end a line at U+2028. */
 function literal(value: unknown): string {
   return JSON.stringify(value).replace(/[<\u2028\u2029\x7f-\x9f]/g, unicodeEscape);
 }
 
-function dated({ days_before, date_order }: Pick<Feature, "days_before" | "date_order">, fromToday: boolean): object {
-  return { daysBefore: fromToday && days_before ? "today" : days_before, dateOrder: date_order };
+function dated(
+  { days_before, date_order, blank_codes }: Pick<Feature, "days_before" | "date_order" | "blank_codes">,
+  fromToday: boolean,
+): object {
+  return {
+    daysBefore: fromToday && days_before ? "today" : days_before,
+    dateOrder: date_order,
+    blankCodes: blank_codes,
+  };
 }
 
 function describeConditions(when: readonly Condition[], fromToday: boolean): object[] {
@@ -45,31 +52,42 @@ const BODY = String.raw`
   const cell = (column) => {
     const keys = Object.keys(account);
     const key = keys.includes(column) ? column : keys.find((each) => plain(each) === plain(column));
-    const value = key === undefined ? null : account[key];
+    if (key === undefined) throw new Error("The account has no value for " + column + ": check the key's spelling, and pass null for a blank");
+    const value = account[key];
     return value instanceof Date ? value.toISOString() : value === null || value === undefined ? "" : value;
   };
   const text = (column) => String(cell(column)).trim().toLowerCase();
+  const spellings = (column) => [text(column), /\..{2,}0$/.test(text(column)) ? text(column).replace(/0+$/, "").replace(/\.+$/, "") : text(column)];
+  // A word that a rule of the spec names, such as Unlimited, is a value and no mistake.
+  const blankOrThrow = (column, what) => {
+    const word = text(column);
+    const isNamed = [...features, ...overrides].some(({ when = [] }) => when.some((each) => each.column === column && each.keys && each.keys.includes(word)));
+    if (isNamed || blanks.includes(word) || /^([$€£]? ?[-–—]+|[?.]|none|nil|nat|n\.a\.|#[a-z/0]+[!?]|-?inf(inity)?)$/.test(word)) return NaN;
+    throw new Error(column + " is not " + what + ": " + word);
+  };
   const number = (column) => {
     const word = text(column);
     if (yes.includes(word) || no.includes(word)) return yes.includes(word) ? 1 : 0;
     const digits = word.replace(/[$€£\s]|,(?=\d{3}(\D|$))/g, "").replace(/^\((.*)\)$/, "-$1").replace(/%$/, "e-2");
     if (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/.test(digits)) return Number(digits);
-    if (/^[-\d.,]*\d[-\d.,]*$/.test(digits)) throw new Error(column + " is not a plain number: " + word);
-    return NaN;
+    if (/^(\d+:)?\d+:[0-5]\d$/.test(word)) return word.split(":").reduce((seconds, part) => seconds * 60 + Number(part), 0);
+    return blankOrThrow(column, "a plain number");
   };
-  const day = (value, order) => {
+  const day = (value, order, column) => {
     if (/^\d{12,13}$/.test(value)) return Math.floor(value / 864e5);
-    const [, a, b, c] = /^(\d+)[-/.](\d+)[-/.](\d+)/.exec(value) || [];
-    if (a === undefined) return NaN;
+    const [, a, b, c] = /^(\d+)[-/.](\d+)[-/.](\d+)/.exec(value) || /^(19\d\d|20\d\d)([01]\d)([0-3]\d)$/.exec(value) || [];
+    if (a === undefined) return blankOrThrow(column, "a date such as 2025-01-31");
     if (a.length === 4) return Date.UTC(a, b - 1, c) / 864e5;
     if (c.length !== 4 || !order) throw new Error("Write dates as YYYY-MM-DD, not " + value);
     return (order === "mdy" ? Date.UTC(c, a - 1, b) : Date.UTC(c, b - 1, a)) / 864e5;
   };
-  const input = ({ column, daysBefore, dateOrder }) =>
-    daysBefore ? day(daysBefore === "today" ? Date.now() : daysBefore) - day(text(column), dateOrder) : number(column);
+  const input = ({ column, daysBefore, dateOrder, blankCodes = [] }) => {
+    if (daysBefore) return day(daysBefore === "today" ? Date.now() : daysBefore) - day(text(column), dateOrder, column);
+    return blankCodes.includes(number(column)) ? NaN : number(column);
+  };
   const holds = (condition) => {
     const { column, op, value, keys, isNegated, item } = condition;
-    if (keys) return keys.includes(text(column)) !== isNegated;
+    if (keys) return spellings(column).some((key) => keys.includes(key)) !== isNegated;
     if (item) return (";" + text(column).replace(/[ "'[\]{}\r]/g, "").replace(/[,|\n]/g, ";") + ";").includes(item);
     const x = input(condition);
     return { ">=": x >= value, ">": x > value, "<=": x <= value, "<": x < value, "==": x === value, "!=": x < value || x > value }[op];
@@ -84,7 +102,7 @@ const BODY = String.raw`
     const { column, when, levels, curve, other, missing } = feature;
     if (when) return when.every(holds) ? 1 : 0;
     if (levels) {
-      const level = levels.find(([key]) => key === text(column));
+      const level = spellings(column).map((spelling) => levels.find(([key]) => key === spelling)).find(Boolean);
       return level ? level[1] : blanks.includes(text(column)) ? missing : other;
     }
     const x = input(feature);
@@ -126,4 +144,24 @@ export function specToJavaScript(spec: Spec, fromToday: boolean): string {
     ),
   ];
   return `${lines.join("\n")}\n${BODY}`;
+}
+
+/** For a custom code action in a HubSpot workflow, which hands over each property as text, and may leave out an empty one. */
+export function specToHubSpot(spec: Spec, fromToday: boolean): string {
+  const inputs = columnsInUse(spec).map((column) => [snakeCase(column) || column, column]);
+  const outputs = `score (Number), tier (String)${spec.calibration ? ", probability (Number)" : ""} and blank_inputs (String)`;
+  return `// A HubSpot custom code action, for Node.js. Under "Property to include in code", add one for each key of INPUTS.
+// Under "Data outputs", add ${outputs}.
+const INPUTS = new Map(${literal(inputs)});
+
+exports.main = async (event, callback) => {
+  const given = new Map(Object.entries(event.inputFields || {}).map(([key, value]) => [key.toLowerCase(), value]));
+  const absent = [...INPUTS.keys()].filter((key) => !given.has(key));
+  const unknown = [...given.keys()].filter((key) => !INPUTS.has(key));
+  if (absent.length > 0 && unknown.length > 0) throw new Error("The score needs " + absent.join(", ") + ", but was given " + unknown.join(", "));
+  const result = score(Object.fromEntries([...INPUTS].map(([key, column]) => [column, given.get(key)])));
+  callback({ outputFields: { ...result, blank_inputs: absent.join(", ") } });
+};
+
+${specToJavaScript(spec, fromToday)}`;
 }

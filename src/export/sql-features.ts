@@ -3,6 +3,7 @@
 import { textTestOf } from "../core/model/conditions.js";
 import { BLANK_WORDS, ITEM_MARKS, levelSpellings } from "../core/model/levels.js";
 import type { Condition, Feature } from "../core/model/spec.js";
+import { nameKey } from "../core/words.js";
 import type { Dialect } from "./dialects.js";
 
 /** An exponent makes a literal a double, where a plain one would be a decimal that rounds another way. */
@@ -25,9 +26,10 @@ export class Inputs {
   constructor(
     private readonly dialect: Dialect,
     private readonly fromToday: boolean,
+    private readonly names: Record<string, string> = {},
   ) {}
 
-  number(column: string, daysBefore?: string): string {
+  number(column: string, daysBefore?: string, blankCodes: readonly number[] = []): string {
     const { dialect } = this;
     const source = this.source(column);
     const day = this.fromToday || daysBefore === undefined ? dialect.today : dialect.date(daysBefore);
@@ -37,7 +39,7 @@ export class Inputs {
         : `CAST(${dialect.daysBefore(source, day)} AS ${dialect.double})`,
     );
     this.unreadable.add(`WHEN ${name} IS NULL AND ${dialect.hasDigit(this.add(source).name)} THEN NULL`);
-    return name;
+    return daysBefore === undefined ? blankCodes.reduce((sql, code) => `NULLIF(${sql}, ${double(code)})`, name) : name;
   }
 
   /** The column trimmed and in lower case, with NULL as ''. `keys` are what it will be compared with. */
@@ -60,7 +62,7 @@ export class Inputs {
 
   /** Qualified, because SQLite takes a quoted name that it cannot find for a string. */
   source(column: string): string {
-    return `scored_rows.${this.dialect.identifier(column)}`;
+    return `scored_rows.${this.dialect.identifier(Object.entries(this.names).find(([name]) => nameKey(name) === nameKey(column))?.[1] ?? column)}`;
   }
 
   private add(sql: string): { name: string; letters: Set<string> } {
@@ -78,14 +80,22 @@ function isIn(input: string, keys: readonly string[], dialect: Dialect): string 
   return `${input} IN (${keys.map(dialect.string).join(", ")})`;
 }
 
+/** The test for a number that is padded with zeros, if any of the keys is one. */
+function isInPadded(input: string, keys: readonly string[], dialect: Dialect): string[] {
+  const numbers = keys.filter((key) => /^-?\d+(\.\d*[1-9])?$/.test(key));
+  const bare = dialect.withoutTrailing(dialect.withoutTrailing(input, "0"), ".");
+  return numbers.length === 0 ? [] : [`${input} LIKE '%.__%0' AND ${isIn(bare, numbers, dialect)}`];
+}
+
 function conditionSql(condition: Condition, inputs: Inputs, dialect: Dialect): string {
   const { column, op, value, days_before } = condition;
   if (typeof value === "number")
-    return `${inputs.number(column, days_before)} ${{ "==": "=", "!=": "<>" }[op as string] ?? op} ${double(value)}`;
+    return `${inputs.number(column, days_before, condition.blank_codes)} ${{ "==": "=", "!=": "<>" }[op as string] ?? op} ${double(value)}`;
   const test = textTestOf(condition);
   if ("keys" in test) {
-    const listed = isIn(inputs.text(column, test.keys), test.keys, dialect);
-    return test.isNegated ? `NOT (${listed})` : listed;
+    const input = inputs.text(column, test.keys);
+    const tests = [isIn(input, test.keys, dialect), ...isInPadded(input, test.keys, dialect)];
+    return test.isNegated || tests.length > 1 ? `${test.isNegated ? "NOT " : ""}(${tests.join(" OR ")})` : tests[0];
   }
   const replace =
     (by: string) =>
@@ -129,13 +139,17 @@ export function valueSql(name: string, feature: Feature, inputs: Inputs, dialect
     const input = inputs.text(column, [...spellings.keys()]);
     const byValue = new Map<number, string[]>();
     for (const [key, value] of spellings) byValue.set(value, [...(byValue.get(value) ?? []), key]);
-    const listed = [...byValue].map(([value, keys]) => `WHEN ${isIn(input, keys, dialect)} THEN ${double(value)}`);
+    const listed = [isIn, isInPadded].flatMap((tests) =>
+      [...byValue].flatMap(([value, keys]) =>
+        [tests(input, keys, dialect)].flat().map((test) => `WHEN ${test} THEN ${double(value)}`),
+      ),
+    );
     return caseOf(
       missing === other ? listed : [...listed, `WHEN ${isIn(input, BLANK_WORDS, dialect)} THEN ${missing}`],
       other,
     );
   }
-  const x = inputs.number(column, feature.days_before);
+  const x = inputs.number(column, feature.days_before, feature.blank_codes);
   if (!curve) return feature.missing === undefined ? x : `COALESCE(${x}, ${missing})`;
   return curveSql(curve, x, missing);
 }

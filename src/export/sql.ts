@@ -92,7 +92,7 @@ export function specToSql(whole: Spec, settings: SqlSettings): string {
   const spec = withoutIdle(whole);
   const { calibration, overrides = [] } = spec;
   const { dialect, restore } = withPlaceholders(DIALECTS[settings.dialect], settings.dbt);
-  const inputs = new Inputs(dialect, settings.fromToday);
+  const inputs = new Inputs(dialect, settings.fromToday, spec.sql_names);
   const id = settings.idColumn ?? spec.id_column ?? spec.group_column ?? DEFAULT_COLUMNS.id_column;
   const features = Object.entries(spec.features);
   const values = features.map(

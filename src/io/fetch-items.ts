@@ -1,6 +1,8 @@
 // Fetches every item of a paged JSON list.
+
 import { InputError } from "../core/errors.js";
 import { quote } from "../core/words.js";
+import { HttpError, httpUrl, requestJson } from "./http.js";
 import { isRecord } from "./replay.js";
 
 export interface PagedList {
@@ -16,113 +18,176 @@ export interface PagedList {
 }
 
 const MOST_PAGES = 500;
-const MOST_BYTES = 32 * 2 ** 20;
+const FIX = "Check the source in the pacing file.";
 const USUAL_ITEMS = ["items", "data", "results", "records"];
-const USUAL_NEXT = ["next", "next_url", "next_page_url", "links.next", "paging.next.link", "nextRecordsUrl"];
+const USUAL_NEXT = [
+  "next",
+  "next_url",
+  "next_page",
+  "next_page_url",
+  "links.next",
+  "paging.next",
+  "paging.next.link",
+  "nextRecordsUrl",
+  "@odata.nextLink",
+];
+/** Where services keep their paging fields. */
+const HOLDERS = ["", "meta.", "pagination.", "paging.", "response_metadata.", "page_info.", "meta.pagination."];
+/** A cursor's usual field, and the query parameter that takes it back. */
+const CURSORS: [field: string, parameter: string][] = [
+  ["next_starting_after", "starting_after"],
+  ["next.after", "after"],
+  ["next_cursor", "cursor"],
+  ["nextCursor", "cursor"],
+  ["next_page_token", "page_token"],
+  ["nextPageToken", "pageToken"],
+  ["next_page", "page"],
+  ["next_offset", "offset"],
+];
 
 export function valueAt(value: unknown, path: string): unknown {
+  if (isRecord(value) && Object.hasOwn(value, path)) return value[path];
   return path
     .split(".")
     .reduce((inner, key) => (isRecord(inner) && Object.hasOwn(inner, key) ? inner[key] : undefined), value);
 }
 
-/** A message names a URL without its query, which may hold a secret. */
-function failure(url: URL, cause: string): InputError {
-  return new InputError(`${url.origin}${url.pathname} ${cause}.`, "Check the source in the pacing file.");
+interface Page {
+  url: URL;
+  body: unknown;
+  headers: Headers;
+  items: unknown[];
 }
 
-async function fetchPage(
-  url: URL,
-  token: string | undefined,
-  seconds: number,
-): Promise<{ body: unknown; link: string | undefined }> {
-  try {
-    const headers = { accept: "application/json", ...(token && { authorization: `Bearer ${token}` }) };
-    const response = await fetch(url, {
-      headers,
-      redirect: "manual",
-      signal: AbortSignal.timeout(Math.ceil(seconds * 1000)),
-    });
-    if (!response.ok) {
-      await response.body?.cancel();
-      throw failure(
-        url,
-        `answered ${response.status}${response.status < 400 ? ", a redirect, which is not followed" : ""}`,
-      );
-    }
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of (response.body ?? []) as unknown as AsyncIterable<Uint8Array>) {
-      size += chunk.length;
-      if (size > MOST_BYTES) throw failure(url, `sent a page of more than ${MOST_BYTES / 2 ** 20} MB`);
-      chunks.push(chunk);
-    }
-    return {
-      body: JSON.parse(Buffer.concat(chunks).toString()),
-      link: /<([^>]*)>\s*;\s*rel="?next"?/.exec(response.headers.get("link") ?? "")?.[1],
-    };
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    // The error's own text is never passed on: it can quote the token, or the body.
-    const { name, cause } = error as Error & { cause?: { code?: string } };
-    throw failure(
-      url,
-      name === "TimeoutError"
-        ? `timed out after ${seconds} s`
-        : name === "SyntaxError"
-          ? "did not answer with JSON"
-          : `could not be reached (${cause?.code ?? name})`,
-    );
-  }
+const isPointer = (value: unknown): value is string | number =>
+  (typeof value === "string" && value !== "") || typeof value === "number";
+const isAddress = (value: unknown): value is string => typeof value === "string" && /^(https?:|[/?])/.test(value);
+
+function pagingField(body: unknown, ...names: string[]): unknown {
+  return names
+    .flatMap((name) => HOLDERS.map((holder) => valueAt(body, holder + name)))
+    .find((value) => value !== undefined && value !== null);
 }
 
-function nextPage(url: URL, source: PagedList, page: number, pointer: unknown, items: number): URL | undefined {
-  const { page_param: parameter, next } = source;
-  const hasPointer = (typeof pointer === "string" && pointer !== "") || typeof pointer === "number";
-  if (parameter === undefined) {
-    if (hasPointer && !/^(https?:|[/?])/.test(String(pointer)))
-      throw failure(url, "gave a cursor for its next page, but the source has no `page_param` to put it in");
-    return hasPointer ? new URL(String(pointer), url) : undefined;
-  }
-  if (next === undefined ? items === 0 : !hasPointer) return undefined;
-  const following = new URL(url);
-  following.searchParams.set(parameter, next === undefined ? String(page + 1) : String(pointer));
-  return following;
+function linkedNext(headers: Headers): string | undefined {
+  const links = (headers.get("link") ?? "").matchAll(/<([^>]*)>((?:[^<"]|"[^"]*")*)/g);
+  return [...links].find(([, , parameters]) => /;\s*rel\s*=\s*(?:"(?:[^"]* )?next[ "]|next\b)/i.test(parameters))?.[1];
+}
+
+function withParameter(url: URL, name: string, value: string | number): URL {
+  const next = new URL(url);
+  next.searchParams.set(name, String(value));
+  return next;
+}
+
+/** Whether the page says that there is more, that there is not, or nothing. */
+function saysMore({ body, headers }: Page, pages: number, items: number): boolean | undefined {
+  const [more, done] = [
+    pagingField(body, "has_more", "hasMore", "has_next_page", "hasNextPage", "has_next", "more_records"),
+    valueAt(body, "done"),
+  ];
+  if (typeof more === "boolean" || typeof done === "boolean") return typeof more === "boolean" ? more : !done;
+  const allPages = pagingField(body, "total_pages", "totalPages", "last_page", "page_count");
+  if (typeof allPages === "number") return pages < allPages;
+  const total = Number(
+    pagingField(body, "total", "total_count", "totalCount", "totalSize", "total_items", "count") ??
+      headers.get("x-total-count") ??
+      Number.NaN,
+  );
+  return total > items ? true : undefined;
+}
+
+function nextUrl(page: Page, { next, page_param: parameter }: PagedList, more: boolean | undefined): URL | undefined {
+  const { url, body, headers, items } = page;
+  const named = next === undefined ? undefined : valueAt(body, next);
+  if (isPointer(named) && parameter !== undefined && !isAddress(named)) return withParameter(url, parameter, named);
+  const address = [
+    named,
+    ...(next === undefined ? USUAL_NEXT.map((path) => valueAt(body, path)) : []),
+    linkedNext(headers),
+  ].find(isAddress);
+  if (address) return new URL(address, url);
+  if (more === false || (items.length === 0 && !more)) return undefined;
+  const cursor = CURSORS.find(([field]) => isPointer(pagingField(body, field)));
+  if (cursor) return withParameter(url, parameter ?? cursor[1], pagingField(body, cursor[0]) as string);
+  if (next !== undefined && !isPointer(named)) return undefined;
+  if (isPointer(named ?? valueAt(body, "next")) && parameter === undefined)
+    throw new HttpError(url, "gave a cursor for its next page, but the source has no `page_param` to put it in", FIX);
+  const lastId = valueAt(items.at(-1), "id");
+  const isNumbered =
+    pagingField(body, "page", "current_page", "total_pages", "totalPages") !== undefined ||
+    url.searchParams.has("page");
+  if (
+    more &&
+    isPointer(lastId) &&
+    (parameter === undefined ? !isNumbered && valueAt(body, "has_more") : /after|cursor/.test(parameter))
+  )
+    return withParameter(url, parameter ?? "starting_after", lastId);
+  const counter = parameter ?? (more && isNumbered ? "page" : undefined);
+  if (counter === undefined || items.length === 0) return undefined;
+  const step = /offset|skip|start/i.test(counter) ? items.length : 1;
+  // A first page with no number may be page 0 or page 1. Asking for 1 covers both, since a repeat is dropped.
+  return withParameter(url, counter, Number(url.searchParams.get(counter) ?? 0) + step);
+}
+
+function itemsOf(body: unknown, { items: path }: PagedList): unknown[] | undefined {
+  const lists = isRecord(body) && path === undefined ? Object.values(body).filter(Array.isArray) : [];
+  return [
+    body,
+    ...(path === undefined ? USUAL_ITEMS : [path]).map((each) => valueAt(body, each)),
+    lists.length === 1 && lists[0],
+  ].find(Array.isArray);
+}
+
+export function tokenOf(
+  variable: string | undefined,
+  environment: Record<string, string | undefined>,
+): string | undefined {
+  const token = variable === undefined ? undefined : environment[variable]?.trim().replace(/^Bearer /, "");
+  if (variable === undefined || token) return token;
+  throw new InputError(`the environment variable ${variable} is not set.`, "Set it to the bearer token.");
 }
 
 export async function fetchItems(
   source: PagedList,
   environment: Record<string, string | undefined>,
 ): Promise<unknown[]> {
-  if (!URL.canParse(source.url as string) || !/^https?:/i.test(source.url as string))
-    throw new InputError("the url is not an http or https address.", "Correct it in the pacing file.");
-  const first = new URL(source.url as string);
-  const token = source.token_env === undefined ? undefined : environment[source.token_env]?.trim();
-  if (source.token_env !== undefined && !token)
-    throw new InputError(`the environment variable ${source.token_env} is not set.`, "Set it to the bearer token.");
-
+  const first = httpUrl(source.url as string, "the url", "Correct it in the pacing file.");
+  const token = tokenOf(source.token_env, environment);
+  const failure = (cause: string): HttpError => new HttpError(first, cause, FIX);
   const pages: unknown[][] = [];
   const seen = new Set<string>();
+  let [more, fetched]: [boolean | undefined, number] = [undefined, 0];
   for (let url: URL | undefined = first; url; ) {
-    if (url.origin !== first.origin)
-      throw failure(first, "points to a next page on another host, which is not followed");
+    if (url.origin !== first.origin) throw failure("points to a next page on another host, which is not followed");
     if (seen.has(url.href) || seen.add(url.href).size > MOST_PAGES)
-      throw failure(first, `has pages without end (the limit is ${MOST_PAGES})`);
-    const { body, link } = await fetchPage(url, token, source.timeout_seconds);
-    const items = [
-      body,
-      ...(source.items === undefined ? USUAL_ITEMS : [source.items]).map((path) => valueAt(body, path)),
-    ].find(Array.isArray);
+      throw failure(`has pages without end (the limit is ${MOST_PAGES})`);
+    const { body, headers } = await requestJson(url, { token, seconds: source.timeout_seconds, fix: FIX });
+    const items = itemsOf(body, source);
     if (!items)
       throw failure(
-        first,
         `has no list of items${source.items === undefined ? "; name it with `items`" : ` at ${quote(source.items)}`}`,
       );
-    const pointer =
-      source.next === undefined
-        ? USUAL_NEXT.map((path) => valueAt(body, path)).find((each) => typeof each === "string")
-        : valueAt(body, source.next);
-    url = nextPage(url, source, pages.push(items), pointer ?? link, items.length);
+    const isRepeat = items.length > 0 && JSON.stringify(items) === JSON.stringify(pages.at(-1));
+    const wasGuess =
+      seen.size === 2 &&
+      url.searchParams.get(source.page_param ?? "page") === "1" &&
+      !first.searchParams.has(source.page_param ?? "page");
+    if (!(isRepeat && wasGuess)) {
+      pages.push(items);
+      fetched += items.length;
+    }
+    if (isRepeat && !wasGuess && items.some((item) => valueAt(item, "id") !== undefined))
+      throw failure(
+        "sent the same page again, so it has pages without end; name its paging with `next` and `page_param`",
+      );
+    const page: Page = { url, body, headers, items };
+    more = saysMore(page, pages.length, fetched);
+    url = nextUrl(page, source, more);
   }
+  if (more)
+    throw failure(
+      `says that it has more than the ${fetched} items that were fetched; name its paging with \`next\` and \`page_param\``,
+    );
   return pages.flat();
 }

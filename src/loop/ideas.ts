@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { writeAtomically } from "../io/atomic-file.js";
 import { decodeWhole } from "../io/decode.js";
 import { readSmallFile } from "../io/files.js";
+import { printable } from "../text/blocks.js";
 import { IDEAS } from "./state.js";
 import type { LoopOptions } from "./types.js";
 
@@ -17,7 +18,7 @@ function ideasIn(text: string): string[] {
 }
 
 export function addIdea(folder: string, typed: string): void {
-  const idea = typed.trim().replace(/\s+/g, " ");
+  const idea = printable(typed.trim().replace(/\s+/g, " "));
   const text = readText(folder);
   if (idea === "" || ideasIn(text).includes(idea)) return;
   // Escaped just enough that no tag or link comes of it: agents read this file as it is.

@@ -1,6 +1,8 @@
 // The library's `loop`: one function for each `gtm-ar loop` command.
+
+export { confirm } from "./confirm.js";
 export { ideas } from "./ideas.js";
-export { init } from "./init.js";
+export { init, reset } from "./init.js";
 export { log } from "./log.js";
 export { run } from "./run.js";
-export { report, status } from "./status.js";
+export { exportRuns, report, status } from "./status.js";

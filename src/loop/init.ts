@@ -114,3 +114,17 @@ export async function init(options: LoopInitOptions): Promise<LoopInitResult> {
     };
   });
 }
+
+/** A new segment with the settings of the last. Nothing is deleted. */
+export async function reset(options: LoopOptions = {}): Promise<LoopInitResult> {
+  const {
+    name,
+    metricName: metric,
+    metricUnit: unit,
+    bestDirection: direction,
+    checks,
+    scope,
+    locks,
+  } = new LoopState(options).segment.config;
+  return init({ cwd: options.cwd, name, metric, unit, direction, checks, scope, lock: locks && Object.keys(locks) });
+}

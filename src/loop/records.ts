@@ -38,7 +38,18 @@ export const runSchema = z.object({
   scope_hash: z.optional(z.string()),
 });
 
-export const loopLogSchema = z.union([configSchema, runSchema]);
+/** A rerun of the baseline and of a kept run, turn by turn. */
+export const confirmationSchema = z.object({
+  type: z.literal("confirmation"),
+  run: z.int(),
+  baseline_samples: z.array(z.number()).check(z.minLength(1)),
+  samples: z.array(z.number()).check(z.minLength(1)),
+  timestamp: z.number(),
+});
+
+export const loopLogSchema = z.union([configSchema, confirmationSchema, runSchema]);
+
+export type Confirmation = z.infer<typeof confirmationSchema>;
 
 export type Config = z.infer<typeof configSchema>;
 export type RunRecord = z.infer<typeof runSchema>;

@@ -67,7 +67,7 @@ function settlePending(state: LoopState): void {
   state.setPending(undefined);
 }
 
-function whyCrashed({ failure, metrics }: Execution, name: string): string | undefined {
+export function whyCrashed({ failure, metrics }: Execution, name: string): string | undefined {
   if (failure !== undefined || metrics.has(name)) return failure;
   return `it printed no line METRIC ${name}=<number>${metrics.size > 0 ? ` (only ${quoteList([...metrics.keys()])})` : ""}`;
 }

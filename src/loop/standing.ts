@@ -6,7 +6,7 @@ import type { LoopRun } from "./types.js";
 
 type Measured = LoopRun & { metric: number };
 
-function measured(runs: readonly LoopRun[]): Measured[] {
+export function measured(runs: readonly LoopRun[]): Measured[] {
   return runs.filter((run): run is Measured => run.metric !== null);
 }
 
@@ -25,6 +25,11 @@ export function bestOf(segment: Segment): Measured | undefined {
     kept.reduce((best, run) => (isBetter(segment, run.metric, best.metric) ? run : best), kept[0]) ??
     baselineOf(segment)
   );
+}
+
+/** The last run that was kept, which is what the tree holds. It is the best, unless a worse one was kept on purpose. */
+export function currentOf(segment: Segment): Measured | undefined {
+  return measured(segment.runs).findLast(({ status }) => status === "keep") ?? baselineOf(segment);
 }
 
 export function confidenceOf(segment: Segment): number | null {

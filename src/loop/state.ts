@@ -8,9 +8,11 @@ import { writeAtomically } from "../io/atomic-file.js";
 import { withFile } from "../io/files.js";
 import { parseLine, refuseNewerFormat, replayLog } from "../io/replay.js";
 import { LogWriter } from "../io/store.js";
+import type { Confirmation } from "./records.js";
 import {
   type Config,
   configSchema,
+  confirmationSchema,
   hasUnknownStatus,
   LOOP_FORMAT,
   normalise,
@@ -42,6 +44,7 @@ export interface Segment {
   config: Config;
   number: number;
   runs: LoopRun[];
+  confirmations: Confirmation[];
 }
 
 /** A benchmark beside another would measure neither, so a second command is soon refused. */
@@ -65,6 +68,11 @@ export class LoopState {
 
   get segment(): Segment {
     return this.requireSegment();
+  }
+
+  /** Those of every segment. */
+  get allRuns(): LoopRun[] {
+    return this.segments.flatMap(({ runs }) => runs);
   }
 
   /** Call it before `locked`, which would leave an empty log in a folder that has no loop. */
@@ -93,7 +101,7 @@ export class LoopState {
     }
   }
 
-  append(record: Config | LoopRun): void {
+  append(record: Config | Confirmation | LoopRun): void {
     const log = this.log as LogWriter;
     // The plugin's history is carried over, so that the log holds all of it from now on.
     const carried = log.size === 0 ? this.segments.flatMap(({ config, runs }) => [config, ...runs]) : [];
@@ -101,6 +109,7 @@ export class LoopState {
     log.sync();
     this.warnings.push(...log.warnings.splice(0));
     if (!("type" in record)) this.segment.runs.push(record);
+    else if (record.type === "confirmation") this.segment.confirmations.push(record);
   }
 
   /** The run that was measured and not yet logged. */
@@ -134,7 +143,9 @@ export class LoopState {
       const take = (record: Record<string, unknown>, line: number): boolean => {
         refuseNewerFormat(path, line, record.format, LOOP_FORMAT);
         const config = configSchema.safeParse(record).data;
-        if (config) this.segments.push({ config, number: this.nextSegmentNumber, runs: [] });
+        if (config) this.segments.push({ config, number: this.nextSegmentNumber, runs: [], confirmations: [] });
+        const confirmation = confirmationSchema.safeParse(record).data;
+        if (confirmation) this.segments.at(-1)?.confirmations.push(confirmation);
         const run = this.segments.length > 0 ? runSchema.safeParse(record).data : undefined;
         if (run) this.segment.runs.push(normalise(run));
         if (run && hasUnknownStatus(run))

@@ -28,7 +28,29 @@ export interface LoopRun {
   error?: string;
 }
 
-export interface LoopStatus {
+export interface LoopEvidence {
+  reading: "likely_real" | "not_shown" | "no_gain";
+  /** What it rests on: `loop confirm`, the two runs' repeats, or the spread of all runs. */
+  basis: "rerun" | "samples" | "runs" | null;
+  /** The chance of such a gain by luck, allowing for how many runs were tried. */
+  p: number | null;
+}
+
+/** The AutoResearch SDK's names. */
+export interface SdkStatus {
+  metric_name: string;
+  metric_unit: string;
+  best_direction: "lower" | "higher";
+  runs_in_segment: number;
+  total_runs: number;
+  baseline_metric: number | null;
+  best_metric: number | null;
+  has_pending: boolean;
+  initialized: true;
+  last_run: LoopRun | null;
+}
+
+export interface LoopStatus extends SdkStatus {
   name: string;
   metric: string;
   unit: string;
@@ -37,6 +59,9 @@ export interface LoopStatus {
   checks: string | null;
   baseline: number | null;
   best: number | null;
+  /** The last kept run's value, which is what the tree holds. */
+  current: number | null;
+  evidence: LoopEvidence;
   /** |best − baseline| / MAD of the segment's values; null under three runs, or where the MAD is 0. */
   confidence: number | null;
   /** With repeats: the one-sided Mann-Whitney p that the best run's samples beat the baseline's. */

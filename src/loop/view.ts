@@ -1,11 +1,13 @@
 // What the `loop` commands show.
+
 import { count } from "../core/words.js";
 import { type Block, shellWord } from "../text/blocks.js";
 import { NO_VALUE, pValueText, significant } from "../text/figures.js";
+import type { LoopConfirmResult } from "./confirm.js";
 import type { LoopInitResult } from "./init.js";
 import type { LoopLogResult } from "./log.js";
 import type { LoopRunResult } from "./run.js";
-import type { LoopRun, LoopStatus } from "./types.js";
+import type { LoopEvidence, LoopRun, LoopStatus } from "./types.js";
 
 const RECENT_RUNS = 10;
 const TAIL_LINES = 15;
@@ -31,27 +33,45 @@ function amount(value: number | null, unit = ""): string {
   return `${Math.abs(scaled) >= 999.5 ? significant(scaled) : scaled.toPrecision(3)} ${fitting[0]}`;
 }
 
-/** The samples' own test comes first, because the MAD mixes noise with real change. */
-function evidence({ p_value: p, confidence, runs }: LoopStatus): Block[] {
-  const reading =
-    confidence === null ? "" : confidence >= 2 ? "likely real" : confidence >= 1 ? "marginal" : "within the noise";
-  const why =
-    runs.filter(({ metric }) => metric !== null).length < 3
-      ? "it needs three runs with a value"
-      : "the values do not vary";
-  const spread =
+const BASES = {
+  rerun: "a rerun of both, turn by turn",
+  samples: "the two runs' repeats, allowing for how many runs were tried",
+  runs: "the spread of all runs, allowing for how many were tried",
+};
+
+function evidenceBlock({ reading, basis, p }: LoopEvidence): Block {
+  if (reading === "no_gain") return { text: "There is no gain over the baseline.", tone: "unsure" };
+  const grounds = basis === null ? "" : `, going by ${BASES[basis]} (p: ${pValueText(p)})`;
+  if (reading === "likely_real") return { text: `The gain is likely real${grounds}.`, tone: "good" };
+  const offer =
+    basis === "rerun" ? "" : " `gtm-ar loop confirm` settles it, by running the baseline and the kept change again.";
+  return { text: `The gain could be noise${grounds}.${offer}`, tone: "unsure" };
+}
+
+function evidence({ evidence: found, confidence }: LoopStatus): Block[] {
+  const spread: Block[] =
     confidence === null
-      ? `Confidence: none yet, since ${why}.`
-      : `Confidence: ${confidence.toFixed(1)} times the spread of all runs (MAD), ${reading}.`;
-  if (p === null) return [{ text: spread }];
-  const finding =
-    p < 0.05
-      ? "The best run's samples beat the baseline's"
-      : "The best run's samples do not clearly beat the baseline's";
+      ? []
+      : [{ text: `Confidence: ${confidence.toFixed(1)} times the spread of all runs (MAD).`, tone: "quiet" }];
+  return [evidenceBlock(found), ...spread];
+}
+
+export function loopConfirmView({ baseline, current, samples, evidence: found }: LoopConfirmResult): Block[] {
   return [
-    { text: `${finding} (Mann-Whitney, one-sided p: ${pValueText(p)}).`, tone: p < 0.05 ? "good" : "unsure" },
-    { text: spread, tone: "quiet" },
+    { heading: `${amount(baseline)} → ${amount(current)}, the medians of ${samples.length} runs each` },
+    evidenceBlock(found),
   ];
+}
+
+function betterOnce({ best, current, unit }: LoopStatus): Block[] {
+  return best === current
+    ? []
+    : [
+        {
+          text: `An earlier run reached ${amount(best, unit)}, but a worse one was kept after it: the tree is at ${amount(current, unit)}.`,
+          tone: "unsure",
+        },
+      ];
 }
 
 function checksText({ checks_passed: passed }: LoopRun): string {
@@ -155,6 +175,7 @@ export function loopStatusView(status: LoopStatus): Block[] {
   return [
     { heading: `${name}, segment ${segment}: ${direction} ${metric} is better` },
     { text: `Baseline ${amount(baseline, unit)}, best ${amount(best, unit)}, after ${count(runs.length, "run")}.` },
+    ...betterOnce(status),
     ...evidence(status),
     ...(rows.length > 0
       ? [{ table: [["Run", "Status", "Value", "Checks", "Commit", "Description"], ...rows], left: [1, 3, 4, 5] }]
@@ -170,17 +191,17 @@ export function loopStatusView(status: LoopStatus): Block[] {
   ];
 }
 
-function gainText({ baseline, best, direction, unit, metric }: LoopStatus, speedup: number | null): string {
-  if (baseline === null || best === null || baseline === best) return "no change";
-  const percent = baseline === 0 ? "" : `${Math.abs((100 * (best - baseline)) / baseline).toFixed(1)}% `;
+function gainText({ baseline, current, direction, unit, metric }: LoopStatus, speedup: number | null): string {
+  if (baseline === null || current === null || baseline === current) return "no change";
+  const percent = baseline === 0 ? "" : `${Math.abs((100 * (current - baseline)) / baseline).toFixed(1)}% `;
   const isTime =
     direction === "lower" && (secondsIn(unit) !== undefined || /time|latency|duration|_[mun]?s$/i.test(metric));
   const factor = speedup !== null && speedup >= 1.05 ? `${speedup.toFixed(1)}× ${isTime ? "faster" : "better"}, ` : "";
-  return `${factor}${percent}${best < baseline ? "lower" : "higher"}`;
+  return `${factor}${percent}${current < baseline ? "lower" : "higher"}`;
 }
 
 export function loopReportView(status: LoopStatus, speedup: number | null): Block[] {
-  const { name, metric, unit, baseline, best, runs, checks } = status;
+  const { name, metric, unit, baseline, current, runs, checks } = status;
   const kept = runs.filter((run) => run.status === "keep");
   const tally = (wanted: LoopRun["status"]): number => runs.filter((run) => run.status === wanted).length;
   const failed = runs.filter((run) => run.checks_passed === false).length;
@@ -191,9 +212,10 @@ export function loopReportView(status: LoopStatus, speedup: number | null): Bloc
   return [
     { heading: name || metric },
     {
-      text: `${metric}: ${amount(baseline, unit)} → ${amount(best, unit)} (${gainText(status, speedup)})`,
+      text: `${metric}: ${amount(baseline, unit)} → ${amount(current, unit)} (${gainText(status, speedup)})`,
       tone: "good",
     },
+    ...betterOnce(status),
     ...evidence(status),
     {
       table: [

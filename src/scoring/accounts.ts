@@ -1,11 +1,12 @@
 // Reads accounts to be scored, a batch at a time. They need no outcomes.
 
 import type { Role } from "../core/model/spec.js";
-import { featureColumns, type Spec, withoutIdle } from "../core/model/spec.js";
+import { featureColumns, type Spec } from "../core/model/spec.js";
 import { noteStaleDates } from "../data/accounts/as-of.js";
+import { couldBeCurrency } from "../data/accounts/currencies.js";
 import { named } from "../data/accounts/dataset.js";
-import { RenamedLevels } from "../data/accounts/renamed-levels.js";
 import { couldHaveRole, resolveRoles } from "../data/accounts/roles.js";
+import { SpecChecks } from "../data/accounts/spec-checks.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
 import type { Batch } from "../data/formats/batch.js";
@@ -29,6 +30,7 @@ export interface AccountBatch {
   idAt(row: number): string;
   /** Each row's MRR, where the file has it and it was asked for. */
   mrr: Float64Array | undefined;
+  mrrName: string | undefined;
 }
 
 const BATCH_ROWS = 4096;
@@ -53,12 +55,13 @@ export async function* accountBatches(
   const { id_column = specs[0].group_column, mrr_column } = specs[0];
   const stated = { id_column, mrr_column };
   const isNeeded = named([...specs.flatMap(featureColumns), ...keep]);
-  const wants = (name: string): boolean => isNeeded(name) || couldHaveRole(name, stated, flags, wanted);
+  const wants = (name: string): boolean =>
+    isNeeded(name) || couldBeCurrency(name) || couldHaveRole(name, stated, flags, wanted);
   let idName: string | undefined;
   let mrrName: string | undefined;
   let before = 0;
   let last: DataTable | undefined;
-  const renamed = new RenamedLevels(withoutIdle(specs[0]));
+  const checks = new SpecChecks(specs[0]);
   for await (const table of readBatches(options.data, { ...options, wants }, batchRows)) {
     if (before === 0) {
       const { roles, guesses } = resolveRoles(table, stated, flags, [], wanted);
@@ -72,12 +75,12 @@ export async function* accountBatches(
     if (!isDated) noteStaleDates(table, specs[0]);
     const [ids, first] = [idName === undefined ? undefined : table.require(idName, "the id"), before + 1];
     const mrr = mrrName === undefined ? undefined : table.require(mrrName, "--mrr-column").numbers();
-    yield { table, idName, mrr, idAt: (row) => (ids ? ids.text(row) : String(first + row)) };
+    yield { table, idName, mrr, mrrName, idAt: (row) => (ids ? ids.text(row) : String(first + row)) };
     before += table.rows;
-    renamed.see(table);
+    checks.see(table);
     last = table;
   }
-  if (last) renamed.note(last);
+  if (last) checks.note(last);
 }
 
 /** The columns that pass through, as text. One whose name the output has already gets "input_" in front. */

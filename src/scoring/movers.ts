@@ -6,7 +6,9 @@ import { forTable, mrrAtRisk, probabilityOf } from "../core/model/score.js";
 import { featureColumns, type Spec } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
 import { roundTo, rowsWhere, sum } from "../core/numbers.js";
+import { quote } from "../core/words.js";
 import { noteStaleDates, parseAsOf, withAsOf } from "../data/accounts/as-of.js";
+import { CONVERT, mixedCurrencies } from "../data/accounts/currencies.js";
 import { hashIds, idAt } from "../data/accounts/ids.js";
 import type { Data } from "../data/formats/read.js";
 import { loadSpec } from "../data/spec-file.js";
@@ -78,6 +80,7 @@ class Side {
   readonly explained: Explained;
   readonly rowOf = new Map<string, number>();
   private readonly tiers: string[];
+  private readonly canAddUp: boolean;
 
   constructor(
     readonly accounts: AccountBatch,
@@ -96,6 +99,13 @@ class Side {
     this.spec = forTable(spec, table);
     this.explained = new Explained(table, this.spec);
     this.tiers = ladderOf(spec.tiers).names;
+    const mixed =
+      accounts.mrrName !== undefined && mixedCurrencies(table, table.require(accounts.mrrName, "--mrr-column"));
+    if (mixed)
+      table.reading.note(
+        `${table.source}: ${quote(mixed.column)} holds several currencies, so MRR is not added up, and the order of the lists may mislead. ${CONVERT}`,
+      );
+    this.canAddUp = accounts.mrr !== undefined && !mixed;
   }
 
   tier(row: number): string {
@@ -118,7 +128,7 @@ class Side {
 
   totals(tier: string): [accounts: number, mrr: number | null] {
     const rows = rowsWhere(this.accounts.table.rows, (row) => this.tier(row) === tier);
-    return [rows.length, this.accounts.mrr ? roundTo(sum(Array.from(rows, (row) => this.mrr(row) ?? 0)), 2) : null];
+    return [rows.length, this.canAddUp ? roundTo(sum(Array.from(rows, (row) => this.mrr(row) ?? 0)), 2) : null];
   }
 }
 

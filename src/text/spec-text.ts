@@ -19,6 +19,7 @@ const FEATURE_KEYS: (keyof Feature)[] = [
   "max",
   "days_before",
   "date_order",
+  "blank_codes",
   "curve",
   "levels",
   "when",

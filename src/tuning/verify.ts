@@ -233,7 +233,12 @@ export async function verify({ journal, data, holdoutData, run: typed }: VerifyO
       run({ id, header }, line) {
         audit =
           header && ids.includes(id)
-            ? new Audit(header, line, datasetWithRoles(table, sha256, header.data.columns), laters.get(id))
+            ? new Audit(
+                header,
+                line,
+                datasetWithRoles(table, sha256, header.data.columns, !header.footprints),
+                laters.get(id),
+              )
             : undefined;
         if (audit) result.runs++;
       },

@@ -85,7 +85,7 @@ test.each([
   write("empty.csv", "account_id,x\n");
   write("stayed.csv", toCsv(accounts.filter((row) => row.retained_6mo)));
   write("negative.csv", toCsv(accounts.map((row) => ({ ...row, mrr: -1 }))));
-  write("heavy.json", equalSpec(HEALTH, 26));
+  write("heavy.json", { features: { alert_created: { weight: 26, max: 25 } } });
   const before = readdirSync(dir);
   const { status, stdout, stderr } = cli(args);
   expect([status, stdout, readdirSync(dir)]).toEqual([2, "", before]);

@@ -56,6 +56,7 @@ test("a test runs from create to the playbook and the scorecard, on the command 
     "mean",
     "lift_pct",
     "p_value",
+    "p_mean",
     "p_adjusted",
     "ci_95",
   ]);

@@ -59,7 +59,7 @@ test("the lift lies in its interval, whatever the order of the samples, and the 
   expect(ci_95[0] < lift_pct && lift_pct < ci_95[1]).toBe(true);
   expect(judged(arms.map((arm) => arm.toReversed()))).toEqual(judged(arms));
   expect(
-    [{ LIFT_WIN: "60" }, { P_WINNER: "0.00001" }].map((environment) => judged(arms, {}, environment).status),
+    [{ LIFT_WIN: "60" }, { P_WINNER: "1e-20" }].map((environment) => judged(arms, {}, environment).status),
   ).toEqual(["inconclusive", "running"]);
 });
 

@@ -237,3 +237,46 @@ test.each([
   const { text } = await exportSpec({ format: "sql", dialect, spec });
   for (const piece of pieces) expect(text).toContain(piece);
 });
+
+test.each(Object.keys(ENGINES))(
+  "%s matches padded decimals, and guesses at no date and no infinity",
+  async (dialect) => {
+    const cells = [
+      ["2.000", "inf", "20240815"],
+      ["2.500", "Yes", "2024-08-15T23:30:00-05:00"],
+      ["20.000", "-999", "08/15/2024"],
+    ];
+    const odd = {
+      features: {
+        level: { weight: 20, levels: { 2: 1, 2.5: 0.5 }, other: 0 },
+        amount: { weight: 4, missing: 0.5, blank_codes: [-999] },
+        day: { weight: 1, days_before: "2024-09-01", missing: 0 },
+      },
+    };
+    const { text } = await exportSpec({ format: "sql", dialect, spec: odd });
+    const rows = cells.map(
+      (row, id) =>
+        `SELECT ${id} AS account_id, ${row.map((cell, i) => `'${cell}' AS "${Object.keys(odd.features)[i]}"`)}`,
+    );
+    const found = await ENGINES[dialect](`WITH accounts AS (${rows.join(" UNION ALL ")}) ${text}`);
+    expect(found.map((row) => row.score)).toEqual([39, 31, null]);
+    const data = cells
+      .slice(0, 2)
+      .map(([level, amount, day]) => ({ level, amount: amount === "Yes" ? 1 : amount, day }));
+    expect((await score({ data, spec: odd })).accounts.map((account) => account.score)).toEqual([39, 31]);
+  },
+);
+
+test("the JavaScript throws at a misspelt key or an unreadable cell, and comes wrapped for HubSpot", async () => {
+  const lenient = { features: { "Seats Used": { weight: 2, missing: 0.5 } } };
+  const scoreOf = new Function(`${(await exportSpec({ format: "js", spec: lenient })).text}; return score;`)();
+  expect(scoreOf({ seats_used: null }).score).toBe(1);
+  expect(() => scoreOf({ seat_used: 3 })).toThrow(/spelling/);
+  expect(() => scoreOf({ seats_used: "lots" })).toThrow(/not a plain number/);
+  const action = {};
+  new Function("exports", (await exportSpec({ format: "hubspot", spec: lenient })).text)(action);
+  const call = (inputFields) => new Promise((done, fail) => action.main({ inputFields }, done).catch(fail));
+  expect(await call({ seats_used: "10" })).toEqual({ outputFields: { score: 20, tier: "C", blank_inputs: "" } });
+  expect((await call({})).outputFields.blank_inputs).toBe("seats_used");
+  await expect(call({ seets: "10" })).rejects.toThrow(/needs seats_used/);
+});

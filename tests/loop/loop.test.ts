@@ -135,7 +135,7 @@ test("with repeats the value is the median, and the samples are tested", async (
   const status = await loop.status({ cwd });
   expect([status.baseline, status.best]).toEqual([22, 12]);
   expect(status.p_value).toBeCloseTo(1 / 252, 12);
-  expect(cli("loop status").stdout).toMatch(/samples beat the baseline's.*Confidence/s);
+  expect(cli("loop status").stdout).toMatch(/likely real, going by the two runs' repeats/);
 });
 
 test("ideas are kept once each, as text", async () => {

@@ -2,6 +2,7 @@
 
 import { roundest, withoutRepeats } from "../fit/knots.js";
 import type { LevelTerm, NumberTerm, Term } from "../fit/terms.js";
+import { hasBlankLevel } from "../fit/terms.js";
 import { whereAllHold } from "../model/conditions.js";
 import { yesOrNo } from "../model/levels.js";
 import type { Condition } from "../model/spec.js";
@@ -111,7 +112,9 @@ function binNumbers(term: NumberTerm, isBlank: Uint8Array): Binned {
 }
 
 /** The levels are ordered by their mean of `target`, so that a range of bins is a list of levels that fare alike. */
-function binLevels({ column, levels, slots, mass }: LevelTerm, target: Float64Array): Binned {
+function binLevels(term: LevelTerm, target: Float64Array): Binned {
+  const { column, levels, slots, mass } = term;
+  const mayNegate = !hasBlankLevel(term);
   const totals = new Float64Array(mass.length);
   for (let row = 0; row < slots.length; row++) totals[slots[row]] += target[row];
   const order = [...levels.keys()].sort((a, b) => totals[a] / mass[a] - totals[b] / mass[b]);
@@ -130,13 +133,13 @@ function binLevels({ column, levels, slots, mass }: LevelTerm, target: Float64Ar
         const isEnd = from === 0 || to === named;
         // Nobody would type "is Yes or No", or defend a line on all but a level in the middle.
         if ([0, 1].every((answer) => listed.some((level) => yesOrNo(level) === answer))) continue;
-        if (!(isComplete && isEnd && rest < listed.length - 1))
+        if (!(mayNegate && isComplete && isEnd && rest < listed.length - 1))
           add(from, to, { column, op: listed.length === 1 ? "==" : "in", value });
-        if (isEnd && !(isComplete && rest <= listed.length + 1 && rest <= MOST_LISTED))
+        if (mayNegate && isEnd && !(isComplete && rest <= listed.length + 1 && rest <= MOST_LISTED))
           add(from, to, { column, op: listed.length === 1 ? "!=" : "not_in", value }, true);
       }
     }
-    if (mass[named + 1] === 0) return;
+    if (mass[named + 1] === 0 || !mayNegate) return;
     add(named + 1, named + 2, { column, op: "blank" });
     add(0, named + 1, { column, op: "not_blank" });
   });
@@ -144,6 +147,11 @@ function binLevels({ column, levels, slots, mass }: LevelTerm, target: Float64Ar
 
 export function binColumn(table: Table, term: Term, rows: Uint32Array, target: Float64Array): Binned {
   if (term.kind === "levels") return binLevels(term, target);
+  const { flag } = term;
+  if (flag)
+    return withClauses({ bins: Uint8Array.from(term.values), ordinary: 2, count: 2, isOrdered: false }, (add) =>
+      add(1, 2, flag),
+    );
   const hasGaps = term.values.includes(Number.NaN);
   return binNumbers(
     term,

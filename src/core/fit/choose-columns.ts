@@ -1,7 +1,8 @@
 import type { Sample } from "../evaluator/freeze.js";
-import type { Column } from "../model/table.js";
+import type { Column, Table } from "../model/table.js";
 import { pick, quantileOfSorted } from "../numbers.js";
 import { quote } from "../words.js";
+import { flagsOf } from "./flags.js";
 import {
   blankness,
   contentReason,
@@ -85,6 +86,27 @@ function judge(
   };
 }
 
+/** A multi-select column gives way to its items; a column of numbers has its words beside it. */
+function withFlags(
+  table: Table,
+  column: Column,
+  rows: Uint32Array,
+  labels: Float64Array[],
+  forced: boolean,
+): Usable[] | string {
+  const own = judge(column, rows, labels, table.rows, forced);
+  if (typeof own === "string" && !/^(free text|too many|an id: nearly|constant)/.test(own)) return own;
+  const flags = flagsOf(table, column, rows).map((term) => {
+    const strengths = labels.map((label) => soloAuc(term, label));
+    return { term, strength: strengths[0], suspicion: Math.max(...strengths), isOneSided: false };
+  });
+  const leak = flags.find(({ suspicion }) => suspicion >= LEAK_AUC && !forced);
+  if (leak)
+    return `a leak: ${quote(String(leak.term.flag?.value))} in it gives the outcome away (AUC ${leak.suspicion.toFixed(3)})`;
+  if (flags.length > 0 && (typeof own === "string" || column.kind() === "text")) return flags;
+  return typeof own === "string" ? own : [own, ...flags];
+}
+
 function leakSign({ term, suspicion, isOneSided }: Usable): string | undefined {
   if (suspicion >= SUSPECT_AUC) return `alone gives an AUC of ${suspicion.toFixed(3)}`;
   if (isOneSided) return "is filled only for accounts of one outcome";
@@ -123,9 +145,9 @@ export function chooseColumns(
   const labels = labelsOf(sample, target);
   const judged = sample.table.columns.map(
     (column) =>
-      reserved.get(column.name) ?? judge(column, target.rows, labels, sample.table.rows, forced.includes(column.name)),
+      reserved.get(column.name) ?? withFlags(sample.table, column, target.rows, labels, forced.includes(column.name)),
   );
-  const usable = judged.filter((each) => typeof each !== "string");
+  const usable = judged.filter((each) => typeof each !== "string").flat();
   const ranked = usable.filter(({ term }) => !forced.includes(term.column)).sort((a, b) => b.strength - a.strength);
   const surplus = ranked.slice(MOST_COLUMNS);
   const kept = usable.filter((each) => !surplus.includes(each));
@@ -138,9 +160,14 @@ export function chooseColumns(
       excluded.set(name, each);
       if (each.startsWith("a leak"))
         warnings.push(`Left out ${quote(name)} as ${each}. If it was known beforehand, keep it with --include.`);
-    } else if (surplus.includes(each)) {
+    } else if (each.every((one) => surplus.includes(one))) {
       excluded.set(name, `not among the ${MOST_COLUMNS} strongest columns`);
     }
   }
-  return { terms: kept.map(({ term }) => term), excluded, doubts: kept.flatMap(doubtsAbout), warnings };
+  return {
+    terms: kept.map(({ term }) => term),
+    excluded,
+    doubts: [...new Map(kept.flatMap(doubtsAbout).map((doubt) => [`${doubt.kind} ${doubt.column}`, doubt])).values()],
+    warnings,
+  };
 }

@@ -17,6 +17,7 @@ import { narrowed, type Shaped, shapeOf } from "./shapes.js";
 import type { Target } from "./target.js";
 import { targetOf } from "./target.js";
 import type { Term } from "./terms.js";
+import { termName } from "./terms.js";
 
 export interface FitSettings {
   model: string;
@@ -124,7 +125,7 @@ export function fitModel(sample: Sample, settings: FitSettings): Screened {
     );
   }
   // Terms choose their smoothness in turn; by name, the fit is the same however the columns are arranged.
-  const order = orderByName(terms.map(({ column }) => column));
+  const order = orderByName(terms.map(termName));
   const model = new AdditiveModel(
     order.map((i) => terms[i]),
     target,
@@ -166,6 +167,15 @@ export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
   const shapes = new Map<string, Shaped>();
   for (const term of terms) {
     const i = model.terms.indexOf(term);
+    if (term.kind === "number" && term.flag) {
+      const name = freeKey(
+        snakeCase(termName(term)) || "item",
+        new Map([...shapes, ...terms.map(({ column }) => [column, 0] as const)] as [string, unknown][]),
+      );
+      shapes.set(name, { transform: { when: [term.flag] }, effect: model.effects(i)[1] - model.effects(i)[0] });
+      if (model.isIdle(term)) idle.add(name);
+      continue;
+    }
     if (model.isIdle(term)) idle.add(term.column);
     const shaped = shapeOf(term, {
       effects: model.effects(i),

@@ -1,10 +1,12 @@
 // Two-condition rules, added one at a time: the pair that the model so far explains worst, by a score test.
+
 import type { Condition } from "../model/spec.js";
 import { countBelow } from "../numbers.js";
 import { type AdditiveModel, RULE_PENALTY } from "./additive-model.js";
 import type { Fit } from "./glm.js";
 import { dot } from "./matrix.js";
 import type { Term } from "./terms.js";
+import { hasBlankLevel } from "./terms.js";
 
 /**
  * The chi-square that the first rules need, and then each later one. Of the many thousands of pairs looked at, the
@@ -179,7 +181,7 @@ export function addRules(model: AdditiveModel): Condition[][] {
   if (model.mostRules === 0) return [];
   const terms = model
     .strongestFirst()
-    .filter((term) => !("date" in term))
+    .filter((term) => !("date" in term) && !("flag" in term) && !hasBlankLevel(term))
     .slice(0, MOST_TERMS);
   const columns = terms.map(binned);
   const idle = columns.filter((_, i) => model.isIdle(terms[i]));

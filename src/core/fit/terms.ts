@@ -1,8 +1,9 @@
 // A term is one column as the additive model sees it: a few slots, each with an effect. A row of a number column
 // lies between two knots and shares their slots; any other row has one slot to itself.
+
 import { dayOfIso, isoOfDay } from "../calendar.js";
-import { isBlank, levelKey, yesOrNo } from "../model/levels.js";
-import type { DateOrder } from "../model/spec.js";
+import { isBlank, levelKey, namesAPlace, yesOrNo } from "../model/levels.js";
+import type { Condition, DateOrder } from "../model/spec.js";
 import type { Column } from "../model/table.js";
 import { clamp, countBelow, extent, pick } from "../numbers.js";
 import { chooseKnots, findCodes } from "./knots.js";
@@ -28,6 +29,8 @@ export interface NumberTerm extends Slots {
   isUnit: boolean;
   /** For a column of yes and no in words: how it writes no, and yes. */
   words?: [string, string];
+  /** For a fact within a column: the values are 1 where this holds. */
+  flag?: Condition;
   date?: { days_before: string; date_order?: DateOrder };
 }
 
@@ -99,6 +102,25 @@ function numberTerm(column: string, values: Float64Array, isDate = false): Numbe
   return withMass({ kind: "number" as const, column, size, slots, fractions, values, knots, codes, isUnit });
 }
 
+export function flagTerm(flag: Condition, values: Float64Array): NumberTerm {
+  return { ...numberTerm(flag.column, values), flag };
+}
+
+/** A term's column, with the item or the word where it is a flag. */
+export function termName(term: Term): string {
+  return term.kind === "number" && term.flag ? `${term.column}_${term.flag.value}` : term.column;
+}
+
+/** Among regions or country codes, "NA" is a place and no blank. */
+function blankTest(column: Column): (label: string) => boolean {
+  const { labels } = column.labels();
+  const places = labels
+    .slice(0, 300)
+    .filter((label) => /^(EMEA|APAC|APJ|LATAM|AMER|ANZ|DACH|MEA|EU|US|GB|UK|DE|FR|ZA)$/.test(label));
+  const isPlace = labels.includes("NA") && (places.length > 1 || namesAPlace(column.name));
+  return (label) => isBlank(label) && !(isPlace && label === "NA");
+}
+
 function withinRange(values: Float64Array): Float64Array {
   const [low, high] = extent(values);
   return Math.max(-low, high) > LARGEST ? values.map((value) => clamp(value, -LARGEST, LARGEST)) : values;
@@ -113,11 +135,12 @@ export interface Level {
 /** The levels in these rows by their key, the commonest first. Blanks are left out. */
 export function countLevels(column: Column, rows: Uint32Array): Map<string, Level> {
   const { codes, labels } = column.labels();
+  const isEmpty = blankTest(column);
   const counts = new Map<number, number>();
   for (const row of rows) counts.set(codes[row], (counts.get(codes[row]) ?? 0) + 1);
   const levels = new Map<string, Level>();
   for (const [code, seen] of [...counts].sort((a, b) => b[1] - a[1])) {
-    if (isBlank(labels[code])) continue;
+    if (isEmpty(labels[code])) continue;
     const key = levelKey(labels[code]);
     const level = levels.get(key) ?? { label: labels[code], rows: 0 };
     level.rows += seen;
@@ -180,4 +203,9 @@ export function termOf(column: Column, rows: Uint32Array, asLevels: boolean): Te
   const wordFor = (value: number, fallback: string): string =>
     spelled.find((label) => yesOrNo(label) === value) ?? fallback;
   return { ...term, words: [wordFor(0, "No"), wordFor(1, "Yes")] };
+}
+
+/** Whether a level is one that a condition would take for a blank. Such a term gets no conditions with "not". */
+export function hasBlankLevel(term: Term): boolean {
+  return term.kind === "levels" && !namesAPlace(term.column) && term.levels.some(isBlank);
 }

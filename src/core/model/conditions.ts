@@ -1,5 +1,5 @@
 import { dayOfIso } from "../calendar.js";
-import { BLANK_WORDS, itemsKey, levelKey, valueSpellings } from "./levels.js";
+import { BLANK_WORDS, itemsKey, levelKey, namesAPlace, valueSpellings, withoutZeros } from "./levels.js";
 import type { Comparison, Condition, DateOrder, Spec } from "./spec.js";
 import type { Column, Table } from "./table.js";
 
@@ -18,28 +18,39 @@ export function daysBefore(column: Column, day: string, order: DateOrder | undef
   return column.dates(order).days.map((each) => reference - Math.floor(each));
 }
 
+export function withoutCodes(values: Float64Array, codes: readonly number[] | undefined): Float64Array {
+  return codes?.length ? values.map((value) => (codes.includes(value) ? Number.NaN : value)) : values;
+}
+
 /** A condition on a cell's text, in the one form that scoring, SQL and JavaScript all follow. */
 export type TextTest = { item: string } | { keys: string[]; isNegated: boolean };
 
 /** A negated test lists the blanks among its keys, so a blank cell fails every condition but `blank`. */
-export function textTestOf({ op, value = [] }: Condition): TextTest {
+export function textTestOf({ column, op, value = [], blank_codes = [] }: Condition): TextTest {
   if (op === "contains") return { item: itemsKey(String(value)) };
   const keys = [value].flat().flatMap((each) => valueSpellings(String(each)));
   const isNegated = op === "!=" || op === "not_in" || op === "not_blank";
-  return { keys: [...new Set(isNegated || op === "blank" ? [...keys, ...BLANK_WORDS] : keys)], isNegated };
+  const blanks = [
+    ...BLANK_WORDS.filter((word) => word !== "na" || !namesAPlace(column)),
+    ...blank_codes.flatMap((code) => valueSpellings(String(code))),
+  ];
+  return { keys: [...new Set(isNegated || op === "blank" ? [...keys, ...blanks] : keys)], isNegated };
 }
 
 function conditionTest(column: Column, condition: Condition): (row: number) => boolean {
   const { op, value, days_before: day, date_order: order } = condition;
   if (typeof value === "number") {
-    const cells = day === undefined ? column.numbers() : daysBefore(column, day, order);
+    const cells =
+      day === undefined ? withoutCodes(column.numbers(), condition.blank_codes) : daysBefore(column, day, order);
     const compare = COMPARE[op as Comparison];
     return (row) => compare(cells[row], value);
   }
   const test = textTestOf(condition);
   const { codes, labels } = column.labels();
   const holds = labels.map((label) =>
-    "item" in test ? itemsKey(label).includes(test.item) : test.keys.includes(levelKey(label)) !== test.isNegated,
+    "item" in test
+      ? itemsKey(label).includes(test.item)
+      : [levelKey(label), withoutZeros(levelKey(label))].some((key) => test.keys.includes(key)) !== test.isNegated,
   );
   return (row) => holds[codes[row]];
 }

@@ -1,7 +1,7 @@
 import { InputError } from "../errors.js";
 import { count, quote, quoteList } from "../words.js";
-import { daysBefore, whereAllHold } from "./conditions.js";
-import { isBlank, levelKey, levelSpellings } from "./levels.js";
+import { daysBefore, whereAllHold, withoutCodes } from "./conditions.js";
+import { isBlank, levelKey, levelSpellings, withoutZeros } from "./levels.js";
 import type { Feature } from "./spec.js";
 import type { Column, Table } from "./table.js";
 
@@ -26,9 +26,9 @@ export function curveAt(curve: readonly (readonly [number, number])[], x: number
 }
 
 /** The numbers that a feature's curve takes: the cells, or their days before the feature's date. */
-export function numericInput(column: Column, { days_before, date_order, missing }: Feature): Float64Array {
+export function numericInput(column: Column, { days_before, date_order, missing, blank_codes }: Feature): Float64Array {
   return days_before === undefined
-    ? column.numbers(missing === undefined)
+    ? withoutCodes(column.numbers(missing === undefined), blank_codes)
     : daysBefore(column, days_before, date_order);
 }
 
@@ -45,7 +45,12 @@ function fillLevels(out: Float64Array, column: Column, feature: Feature, rows: U
   const { codes, labels } = column.labels();
   const spellings = levelSpellings(feature.levels ?? {});
   const values = Float64Array.from(labels, (label) =>
-    toFixedPoint(spellings.get(levelKey(label)) ?? (isBlank(label) ? feature.missing : feature.other) ?? Number.NaN),
+    toFixedPoint(
+      spellings.get(levelKey(label)) ??
+        spellings.get(withoutZeros(levelKey(label))) ??
+        (isBlank(label) ? feature.missing : feature.other) ??
+        Number.NaN,
+    ),
   );
   for (let i = 0; i < rows.length; i++) out[i] = values[codes[rows[i]]];
 }

@@ -1,6 +1,7 @@
 import type * as z from "zod/mini";
 import { type Problem, shapeProblem, toInputError } from "./shape-problem.js";
 import type { Condition, Spec } from "./spec.js";
+import { leniently } from "./spec-leniency.js";
 import { specProblems } from "./spec-rules.js";
 import { boundsSchema, conditionSchema, featureSchema, overrideSchema, specSchema, tierSchema } from "./spec-schema.js";
 import { defaultTiers } from "./tiers.js";
@@ -51,7 +52,7 @@ export function parseSpec(input: unknown, locate: (path: PropertyKey[]) => strin
   const refuse = (problem: Problem): never => {
     throw toInputError(problem, locate);
   };
-  const parsed = specSchema.safeParse(input, { reportInput: true });
+  const parsed = specSchema.safeParse(leniently(input), { reportInput: true });
   if (!parsed.success) return refuse(shapeProblem(parsed.error.issues, knownKeys, "docs/spec.md"));
   // zod drops this key without a word, which would change the score.
   if (JSON.stringify(input).includes('"__proto__":')) {

@@ -18,8 +18,8 @@ function* featureProblems(name: string, feature: Feature): Generator<Problem> {
     yield { path: at("weight"), cause: `the weight ${weight} is outside its bounds, ${min} to ${max}`, fix };
   }
   const clashes: [keyof Feature, (keyof Feature)[]][] = [
-    ["when", ["curve", "levels", "column", "missing", "days_before"]],
-    ["levels", ["curve", "days_before"]],
+    ["when", ["curve", "levels", "column", "missing", "days_before", "blank_codes"]],
+    ["levels", ["curve", "days_before", "blank_codes"]],
   ];
   for (const [key, others] of clashes) {
     for (const other of others.filter((each) => feature[key] !== undefined && feature[each] !== undefined)) {

@@ -6,13 +6,17 @@ const whole = z.int().check(z.gte(-1_000_000), z.lte(1_000_000));
 const name = z.string().check(z.minLength(1));
 const label = z.union([z.string(), z.number(), z.boolean()]);
 
-const dated = { days_before: z.optional(z.iso.date()), date_order: z.optional(z.enum(["dmy", "mdy"])) };
+const howToRead = {
+  days_before: z.optional(z.iso.date()),
+  date_order: z.optional(z.enum(["dmy", "mdy"])),
+  blank_codes: z.optional(z.array(z.number())),
+};
 
 export const conditionSchema = z.strictObject({
   column: name,
   op: z.enum([">=", ">", "<=", "<", "==", "=", "!=", "in", "not_in", "contains", "blank", "not_blank"]),
   value: z.optional(z.union([label, z.array(label)])),
-  ...dated,
+  ...howToRead,
 });
 
 const conditions = z.array(conditionSchema).check(z.minLength(1));
@@ -31,7 +35,7 @@ export const featureSchema = z.strictObject({
   weight: whole,
   min: z._default(whole, DEFAULT_BOUNDS.min),
   max: z._default(whole, DEFAULT_BOUNDS.max),
-  ...dated,
+  ...howToRead,
   curve: z.optional(knots),
   levels: z.optional(z.record(z.string(), z.number())),
   other: z.optional(z.number()),
@@ -93,6 +97,7 @@ export const specSchema = z.strictObject({
   group_column: z.optional(name),
   open_values: z.optional(z.array(z.string())),
   required_columns: z.optional(z.array(name)),
+  sql_names: z.optional(z.record(name, name)),
   max_score: z._default(z.number().check(z.gt(0), z.lte(1000)), 100),
   intercept: z._default(z.number(), 0),
   features: z.record(name, featureSchema),

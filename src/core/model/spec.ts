@@ -11,6 +11,7 @@ export interface Condition {
   /** As on a feature: compares the days from the column's date to this one. */
   days_before?: string;
   date_order?: DateOrder;
+  blank_codes?: number[];
 }
 
 /** Puts the accounts that meet every condition in a tier, whatever their score. */
@@ -34,6 +35,8 @@ export interface Feature {
   days_before?: string;
   /** How to read a date such as 03/04/2025. */
   date_order?: DateOrder;
+  /** Numbers, such as -999, that stand for a blank. */
+  blank_codes?: number[];
   /** [input, value] knots: straight between them, flat beyond the ends. */
   curve?: [number, number][];
   levels?: Record<string, number>;
@@ -83,6 +86,8 @@ export interface Spec extends ColumnRoles {
   max_score: number;
   intercept: number;
   required_columns?: string[];
+  /** What the warehouse calls a column, where that is not its name here. */
+  sql_names?: Record<string, string>;
   features: Record<string, Feature>;
   tiers: Record<string, Tier>;
   guardrails?: Record<string, Bounds>;

@@ -11,12 +11,13 @@ import type { ReadOptions } from "../cells/reading.js";
 import type { DataTable } from "../cells/table.js";
 import { type Data, readHashedTable } from "../formats/read.js";
 import { noteStaleDates } from "./as-of.js";
+import { couldBeCurrency, refuseMixedMoney } from "./currencies.js";
 import { couldMarkRepeats, hashGroups, withGroups } from "./groups.js";
 import { DuplicateId, hashIds } from "./ids.js";
 import { openRows, withOpenValues } from "./open-outcomes.js";
 import { lackedRole, readOutcomes, unavailableMetrics, unknownLabel } from "./outcomes.js";
-import { RenamedLevels } from "./renamed-levels.js";
 import { type ColumnOptions, couldHaveRole, ROLE_FACTS, resolveRoles, usualColumns } from "./roles.js";
+import { SpecChecks } from "./spec-checks.js";
 
 /** What every job that reads accounts takes. */
 export interface DataOptions extends ColumnOptions, ReadOptions {
@@ -97,7 +98,8 @@ export async function loadDataset(
   const wants =
     specs.length === 0 || also === "all"
       ? undefined
-      : (name: string): boolean => isNeeded(name) || couldHaveRole(name, stated, options) || couldMarkRepeats(name);
+      : (name: string): boolean =>
+          isNeeded(name) || couldBeCurrency(name) || couldHaveRole(name, stated, options) || couldMarkRepeats(name);
   const { table, sha256 } = await readHashedTable(options.data, { ...options, wants });
   for (const name of specs.flatMap((spec) => spec.required_columns ?? []))
     table.require(name, "the spec's `required_columns`");
@@ -123,7 +125,7 @@ export async function loadDataset(
     );
   for (const spec of specs) {
     noteStaleDates(table, spec);
-    new RenamedLevels(spec).see(table).note(table);
+    new SpecChecks(spec).see(table).note(table);
   }
   for (const [role, name] of Object.entries(absent))
     reading.note(`${table.source} has no column ${quote(name)}, which the spec names as its ${role}.`);
@@ -133,11 +135,11 @@ export async function loadDataset(
   return { ...dataset, unavailable: unavailableMetrics(dataset.outcomes, absent) };
 }
 
-/** For roles that are settled already. */
-export function datasetWithRoles(table: DataTable, sha256: string, roles: ColumnRoles): Dataset {
+/** For roles that are settled already. `asWritten` takes every amount as it stands, as a run with no footprints did. */
+export function datasetWithRoles(table: DataTable, sha256: string, roles: ColumnRoles, asWritten = false): Dataset {
   const idHashes = hashIds(table, roles.id_column === undefined ? undefined : table.find(roles.id_column));
   const open = openRows(table, roles);
-  const { outcomes, blanks } = readOutcomes(table, roles, open);
+  const { outcomes, blanks } = readOutcomes(table, roles, open, asWritten);
   const group = roles.group_column === undefined ? undefined : table.require(roles.group_column, "--group-column");
   return {
     table,
@@ -158,14 +160,20 @@ export function sampleOf({ table, outcomes, groups, decided }: Dataset, rows: Ui
 }
 
 /** The spec, naming the columns that this data has for each role, wherever the default name would not find them. */
-export function withRoles(spec: Spec, { roles }: Dataset): Spec {
+export function withRoles(spec: Spec, { roles, table }: Dataset): Spec {
   const rest: Spec = { ...spec };
   for (const key of ["retain_column", "retain_value", "churn_column", "churn_value", "open_values", "outcome"] as const)
     delete rest[key];
   const stated = Object.entries(roles).filter(
     ([key, value]) => key in spec || value !== DEFAULT_COLUMNS[key as keyof typeof DEFAULT_COLUMNS],
   );
-  return { ...rest, ...Object.fromEntries(stated) };
+  const isUsed = named([...featureColumns(spec), roles.id_column, roles.group_column, roles.mrr_column]);
+  const broken = [...table.reading.brokenHeaders].filter(([name]) => isUsed(name));
+  return {
+    ...rest,
+    ...Object.fromEntries(stated),
+    ...(broken.length > 0 && { sql_names: { ...Object.fromEntries(broken), ...spec.sql_names } }),
+  };
 }
 
 function isLabel(role: string): boolean {
@@ -173,9 +181,15 @@ function isLabel(role: string): boolean {
 }
 
 /** Refuses data that lacks a column for this metric, and shows which columns could serve. */
-export function requireMetric({ table, outcomes, unavailable }: Dataset, key: MetricKey, wantedBy: string): void {
+export function requireMetric(
+  { table, outcomes, unavailable, roles }: Dataset,
+  key: MetricKey,
+  wantedBy: string,
+): void {
   const role = lackedRole(key, outcomes);
   if (!role) return;
+  const present = roles[role] === undefined ? undefined : table.find(roles[role]);
+  if (present) refuseMixedMoney(table, present);
   const lacks = `${table.source} has no column ${quote(unavailable[key])}, which ${wantedBy} needs`;
   if (!NEEDS[key].includes("retained") || !isLabel(role))
     throw new InputError(

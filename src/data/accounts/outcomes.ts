@@ -7,6 +7,7 @@ import { rowsWhere } from "../../core/numbers.js";
 import { count, quote, quoteList } from "../../core/words.js";
 import { type DataColumn, listValues } from "../cells/column.js";
 import type { DataTable } from "../cells/table.js";
+import { CONVERT, mixedCurrencies } from "./currencies.js";
 import { ROLE_FACTS } from "./roles.js";
 
 /** Past this, sums of amounts would no longer be finite. */
@@ -106,16 +107,55 @@ function readLabel(table: DataTable, column: DataColumn, role: Role, roles: Colu
   return new Float64Array(codes).map((code) => values[code]);
 }
 
+/** The end MRR, with 0 where an account was lost and the cell is blank. Notes the rows in which the two disagree. */
+function endAgainstLabel(
+  table: DataTable,
+  name: string,
+  end: Float64Array,
+  retained: Float64Array,
+  start: Float64Array | undefined,
+): Float64Array {
+  const differing = rowsWhere(table.rows, (row) =>
+    retained[row] === 0 ? end[row] > 0 : retained[row] === 1 && end[row] === 0 && start?.[row] !== 0,
+  );
+  if (differing.length > 0) {
+    const first = Array.from(
+      differing.subarray(0, 5),
+      (row) => `${table.position(row)} (${retained[row] ? "retained, with none" : "lost, with some"})`,
+    );
+    table.reading.note(
+      `${table.source}: the label and ${quote(name)} disagree in ${count(differing.length, "row")}: ${first.join(", ")}${differing.length > 5 ? " and more" : ""}. AUC goes by the label, and NRR by the amounts; check that both are of the same day.`,
+    );
+  }
+  const isGone = (row: number): boolean => retained[row] === 0 && Number.isNaN(end[row]);
+  const gone = rowsWhere(table.rows, isGone).length;
+  const [lost, stayed] = [0, 1].map((label) => rowsWhere(table.rows, (row) => retained[row] === label));
+  // Where the accounts that stayed are blank about as often, a blank is just a figure that is missing.
+  const missing = stayed.filter((row) => Number.isNaN(end[row])).length / stayed.length || 0;
+  if (gone === 0 || (gone < lost.length / 2 && missing > gone / lost.length / 3)) return end;
+  table.reading.note(
+    `Taking ${quote(name)} as 0 where it is blank for an account that was lost (${count(gone, "row")}).`,
+  );
+  return end.map((amount, row) => (isGone(row) ? 0 : amount));
+}
+
 export interface ReadOutcomes {
   outcomes: Outcomes;
   /** How many cells are blank in each outcome column that has any. */
   blanks: Record<string, number>;
 }
 
-/** `open` is 1 in the rows that are undecided, whose blanks are not counted. */
-export function readOutcomes(table: DataTable, roles: ColumnRoles, open?: Uint8Array): ReadOutcomes {
+/** `open` is 1 in the rows that are undecided, whose blanks are not counted. `asWritten` takes every amount as it stands. */
+export function readOutcomes(
+  table: DataTable,
+  roles: ColumnRoles,
+  open: Uint8Array | undefined,
+  asWritten: boolean,
+): ReadOutcomes {
   const read: Partial<Record<Role, Float64Array>> = {};
-  const blanks: [string, number][] = [];
+  const blanks = new Map<string, number>();
+  const blanksIn = (values: Float64Array): number =>
+    values.includes(Number.NaN) ? values.filter((value, row) => Number.isNaN(value) && !open?.[row]).length : 0;
   for (const role of ROLES) {
     const name = roles[role];
     if (name === undefined || role === "id_column") continue;
@@ -125,27 +165,39 @@ export function readOutcomes(table: DataTable, roles: ColumnRoles, open?: Uint8A
         ? readAmounts(table, column, role)
         : readLabel(table, column, role, roles);
     read[role] = values;
-    const blank = values.includes(Number.NaN)
-      ? values.filter((value, row) => Number.isNaN(value) && !open?.[row]).length
-      : 0;
-    if (blank > 0) blanks.push([name, blank]);
+    blanks.set(name, blanksIn(values));
   }
-  const { mrr_column: start, mrr_end_column: end, retain_column: retain, churn_column: churn } = read;
+  const { mrr_column: start, mrr_end_column: statedEnd, retain_column: retain, churn_column: churn } = read;
+  const label = roles.outcome === "conversion" ? undefined : (retain ?? churn?.map((each) => 1 - each));
+  const end =
+    statedEnd && label && !asWritten
+      ? endAgainstLabel(table, roles.mrr_end_column as string, statedEnd, label, start)
+      : statedEnd;
+  if (end !== statedEnd) blanks.set(roles.mrr_end_column as string, blanksIn(end as Float64Array));
+  const inOneCurrency = (role: Role, amounts: Float64Array | undefined): Float64Array | undefined => {
+    const mixed =
+      amounts && !asWritten && mixedCurrencies(table, table.require(roles[role] as string, ROLE_FACTS[role].flag));
+    if (mixed)
+      table.reading.note(
+        `${table.source}: ${quote(mixed.column)} holds ${quoteList(mixed.codes)}, so ${quote(roles[role] as string)} cannot be added up, and no figure is made from it. ${CONVERT}`,
+      );
+    return mixed ? undefined : amounts;
+  };
   const stillPaying = (): Float64Array | undefined =>
     start && end?.map((amount, row) => (start[row] > 0 ? Math.sign(amount) : Number.NaN));
   const retained = retain ?? churn?.map((label) => 1 - label) ?? stillPaying();
   const differs = retain && churn?.some((label, row) => !Object.is(1 - label, retain[row]));
   return {
     outcomes: {
-      start,
-      end,
-      ltv: read.ltv_column,
+      start: inOneCurrency("mrr_column", start),
+      end: inOneCurrency("mrr_end_column", end),
+      ltv: inOneCurrency("ltv_column", read.ltv_column),
       retained,
       churned: differs ? churn : undefined,
       wonBack: read.winback_column,
       activated: read.activation_column,
     },
-    blanks: Object.fromEntries(blanks),
+    blanks: Object.fromEntries([...blanks].filter(([, blank]) => blank > 0)),
   };
 }
 

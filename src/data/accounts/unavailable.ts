@@ -15,5 +15,5 @@ export function unavailableBlocks(unavailable: Record<string, string>, outcome: 
       .map((key) => metricLabel(key, outcome));
     return `${quote(column)}${role ? ` (${ROLE_FACTS[role].flag})` : ""}: ${labels.join("; ")}`;
   });
-  return list.length === 0 ? [] : [{ text: "Not computed, for want of a column:" }, { list }];
+  return list.length === 0 ? [] : [{ text: "Not computed, for want of a usable column:" }, { list }];
 }

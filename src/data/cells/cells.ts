@@ -82,12 +82,12 @@ export class CellsBuilder {
     else this.pushText(String(value ?? ""));
   }
 
-  finish(): Cells {
+  finish(from = 0): Cells {
     const { length, labels } = this;
     return {
-      numbers: this.numbers.subarray(0, length),
-      decimals: this.decimals.subarray(0, length),
-      codes: this.codes?.subarray(0, length),
+      numbers: this.numbers.subarray(from, length),
+      decimals: this.decimals.subarray(from, length),
+      codes: this.codes?.subarray(from, length),
       labels,
     };
   }

@@ -63,10 +63,12 @@ export class DataColumn implements Column {
       if (strict || !(wordRows <= FEW_WORDS || isMostlyNumbers(survey))) {
         throw new InputError(
           `${found}.`,
-          "Correct or empty those cells. If the column holds categories, give its feature `levels`.",
+          "Correct or empty those cells. If the column holds categories, give its feature `levels`; if the word is a value of its own, give it `missing`, and add a rule for the word.",
         );
       }
-      this.table.reading.note(`${found}; such cells count as blank.`, `words ${this.name}`);
+      // A word that is common is a value of its own; whether the spec has a rule for it is checked elsewhere.
+      if (!this.hasOnlyCommonWords())
+        this.table.reading.note(`${found}; such cells count as blank.`, `words ${this.name}`);
     }
     if (!this.cachedNumbers && this.currencies().length > 1) {
       this.table.reading.note(
@@ -106,6 +108,17 @@ export class DataColumn implements Column {
   labels(): Labels {
     this.cachedLabels ??= this.collectLabels();
     return this.cachedLabels;
+  }
+
+  private hasOnlyCommonWords(): boolean {
+    const { isWord, words } = this.surveyedNumbers();
+    const { codes = [], labels } = this.cells;
+    if (words > FEW_WORDS) return false;
+    const sizes = new Uint32Array(labels.length);
+    for (const code of codes) sizes[code]++;
+    return labels.every(
+      (label, code) => !isWord[code] || (sizes[code] >= Math.max(2, codes.length / 20) && /\p{L}/u.test(label)),
+    );
   }
 
   private at(row: number): string {

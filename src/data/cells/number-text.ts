@@ -14,9 +14,22 @@ const PARTS = /^([-+]?) ?([^\d.,+\-%]*?) ?([-+]?) ?([.,]?\d[\d.,' ]*?)(e[-+]?\d{
 const WITH_POINT = /^(\d*|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|[1-9]\d{0,2}(?:[' ]\d{3})+)(?:\.(\d*))?$/;
 const WITH_COMMA = /^(\d*|[1-9]\d{0,2}(?:\.\d{3})+|[1-9]\d{0,2}(?:[' ]\d{3})+)(?:,(\d+))?$/;
 
-/** Reads 1,234.50, 1.234,50, $1,200, 45%, (300), 1e-5 and the like. */
+const CLOCK = /^(-?)(?:(\d+) ?(?:days?,?|d)? (?=\d+:))?(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)$/;
+const SPOKEN =
+  /^()(?:P(?=[\dT])|(?=.*\d ?(?:h|min|s)))(?:(\d+) ?d(?:ays?)?,? ?)?T?(?:(\d+) ?h(?:(?:ou)?rs?)?,? ?)?(?:(\d+) ?m(?:in(?:ute)?s?)?,? ?)?(?:(\d+(?:\.\d+)?) ?s(?:ec(?:ond)?s?)?)?$/i;
+
+/** The seconds in 1:40:56, 40:56, "2 days 01:00:00", "1h 40m" or PT1H40M; else NaN. */
+function readDuration(text: string): number {
+  const [, sign, ...parts] = CLOCK.exec(text) ?? SPOKEN.exec(text) ?? [];
+  if (!parts.some(Boolean)) return Number.NaN;
+  return (sign ? -1 : 1) * [86_400, 3600, 60, 1].reduce((sum, size, i) => sum + size * Number(parts[i] ?? 0), 0);
+}
+
+/** Reads 1,234.50, 1.234,50, $1,200, 45%, (300), 1e-5 and the like. A duration is its seconds. */
 export function readNumber(cell: string): NumberReadings {
   if (cell.length > 64) return NOT_A_NUMBER;
+  const seconds = readDuration(cell);
+  if (!Number.isNaN(seconds)) return { point: seconds, comma: seconds };
   // Excel keeps a number as text with ="12" or '12.
   let text = cell
     .replace(/^="(.*)"$|^'/, "$1")

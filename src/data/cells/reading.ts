@@ -21,6 +21,8 @@ export class Reading {
   /** What earlier batches settled, by column. */
   readonly decimalMarks = new Map<string, DecimalMark>();
   readonly dateOrders = new Map<string, DateOrder>();
+  /** Each header that has a line break, as the file has it, by the name that it is given. */
+  readonly brokenHeaders = new Map<string, string>();
   private readonly noted = new Map<string, string>();
 
   constructor(

@@ -52,6 +52,13 @@ export function cleanHeader(text: string): string {
     .normalize("NFC");
 }
 
+/** As `cleanHeader`, and remembers what a warehouse would call the column. */
+export function headerName(text: string, reading: Reading): string {
+  const name = cleanHeader(text);
+  if (text.trim().includes("\n")) reading.brokenHeaders.set(name, text.trim());
+  return name;
+}
+
 export function refuseDuplicateHeaders(where: string, names: readonly string[]): void {
   const seen = new Map<string, number>();
   for (const [i, name] of names.entries()) {

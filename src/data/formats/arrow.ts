@@ -1,9 +1,10 @@
 // Arrow vectors to cells. Works on the buffers, and by type id, so a table from any copy of apache-arrow will do.
+
 import type { Data, DataType, Date_, Decimal, Float, Table, Timestamp, Vector } from "apache-arrow";
 import { Type } from "apache-arrow/enum";
 import { type Cells, CellsBuilder, unreadCells } from "../cells/cells.js";
 import type { Reading } from "../cells/reading.js";
-import { cleanHeader, DataTable, noRows, refuseDuplicateHeaders } from "../cells/table.js";
+import { DataTable, headerName, noRows, refuseDuplicateHeaders } from "../cells/table.js";
 import { checkColumns, checkRows } from "./limits.js";
 
 const TEXT_TYPES = [
@@ -15,7 +16,17 @@ const TEXT_TYPES = [
   Type.BinaryView,
   Type.FixedSizeBinary,
 ];
-const NUMBER_TYPES = [Type.Int, Type.Float, Type.Decimal, Type.Bool, Type.Date, Type.Timestamp, Type.Null];
+const NUMBER_TYPES = [
+  Type.Int,
+  Type.Float,
+  Type.Decimal,
+  Type.Bool,
+  Type.Date,
+  Type.Timestamp,
+  Type.Duration,
+  Type.Time,
+  Type.Null,
+];
 
 export function isSupported(type: DataType): boolean {
   if (type.typeId === Type.Dictionary) return isSupported((type as DataType & { dictionary: DataType }).dictionary);
@@ -47,13 +58,35 @@ function shortest(value: number): number {
   return value;
 }
 
+const NANOSECONDS = 3;
+
+/**
+ * Parquet's INT96 is decoded to 64 bits of nanoseconds, which wrap around every 584 years: 9999-12-31 comes out in 1816.
+ * Such far dates stand for "never" and fall on the edge of a minute, which only one number of turns gives back.
+ */
+function unwrapped(nanoseconds: bigint): bigint {
+  const odd = Number(((nanoseconds % 1000n) + 1000n) % 1000n);
+  if (odd === 0 || odd % 8 !== 0) return nanoseconds;
+  // 2^64 ends in 616, and 13 turns end in 008.
+  for (let turns = ((((1000 - odd) / 8) * 13) % 125) - 125; turns < 600; turns += 125) {
+    const value = nanoseconds + BigInt(turns) * 2n ** 64n;
+    const toMinute = Number(((-value % 60_000_000_000n) + 60_000_000_000n) % 60_000_000_000n);
+    if ([0, 1e3, 1e6, 3e6, 1e9].includes(toMinute)) return value;
+  }
+  return nanoseconds;
+}
+
 function numberReader(data: Data, vector: Vector, offset: number): (row: number) => number {
   const { type, values } = data;
   if (type.typeId === Type.Decimal) return (row) => decimalAt(data as Data<Decimal>, row);
   if (type.typeId === Type.Timestamp) {
     const perDay = 86_400 * 1000 ** (type as Timestamp).unit;
-    return (row) => Number(values[row]) / perDay;
+    return (type as Timestamp).unit === NANOSECONDS
+      ? (row) => Number(unwrapped(values[row])) / perDay
+      : (row) => Number(values[row]) / perDay;
   }
+  if (type.typeId === Type.Duration || type.typeId === Type.Time)
+    return (row) => Number(values[row]) / 1000 ** (type as Timestamp).unit;
   if (type.typeId === Type.Date)
     return (type as Date_).unit === 0 ? (row) => values[row] : (row) => Number(values[row]) / 86_400_000;
   if (type.typeId === Type.Int) return (row) => Number(values[row]);
@@ -148,7 +181,7 @@ export class ArrowColumn {
 
 /** Checks a typed source's shape before anything is read, and gives its columns' names. */
 export function checkedNames(reading: Reading, rawNames: readonly string[], rows: number, streamed: boolean): string[] {
-  const names = rawNames.map((name, column) => cleanHeader(name) || `Unnamed: ${column}`);
+  const names = rawNames.map((name, column) => headerName(name, reading) || `Unnamed: ${column}`);
   if (rows === 0) throw noRows(reading.source);
   checkColumns(reading.source, names.length);
   if (!streamed) checkRows(reading.source, rows, names.filter(reading.wants).length);

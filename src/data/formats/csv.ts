@@ -1,5 +1,6 @@
 import Papa from "papaparse";
 import { InputError } from "../../core/errors.js";
+import { clamp } from "../../core/numbers.js";
 import type { Reading } from "../cells/reading.js";
 import type { GridRow } from "./grid-edges.js";
 import { MAX_RECORD } from "./limits.js";
@@ -74,9 +75,13 @@ export function* csvRows(pieces: Iterable<string>, reading: Reading): Generator<
     );
   }
 
+  // An unfinished row is parsed again only when it has doubled, so a huge cell costs no more than its size.
+  let enough = 2 ** 16;
   for (const piece of pieces) {
     pending += piece;
-    if (pending.length >= 2 ** 16) yield* drain(true);
+    if (pending.length < enough) continue;
+    yield* drain(true);
+    enough = clamp(2 * pending.length, 2 ** 16, MAX_RECORD + 1);
   }
   yield* drain(false);
 }

@@ -99,10 +99,48 @@ export function isTotals(row: GridRow, above: readonly GridRow[], sums: () => nu
   if (labelled && words.length === 1 && (lacking || replacesNumber)) return true;
   // With no label, a few small numbers could add up by chance.
   if (!labelled && !(words.length === 0 && texts[0] === "" && alwaysFilled(0) && above.length >= 5)) return false;
-  return sums().some((sum, column) => {
+  return above.length > 1 && holdsSum(texts, sums());
+}
+
+function holdsSum(texts: readonly string[], sums: readonly number[]): boolean {
+  return sums.some((sum, column) => {
     const { point, comma } = readNumber(texts[column] ?? "");
-    return above.length > 1 && Math.abs(sum) > 1 && [point, comma].some((value) => Math.abs(value - sum) <= 0.51);
+    return Math.abs(sum) > 1 && [point, comma].some((value) => Math.abs(value - sum) <= 0.51);
   });
+}
+
+const GROUP_TOTAL =
+  /^(?:grand )?totals?\b|\btotals?\W*$|^sub-? ?totals?\b|\bsub-?totals?\W*$|^zwischensumme|^sous-total/i;
+
+/** A quick look, which nearly every row of data fails. */
+export function hasTotalLabel({ cells }: GridRow): boolean {
+  return (
+    cells.includes("") &&
+    cells.slice(0, 4).some((cell) => typeof cell === "string" && cell.length < 80 && GROUP_TOTAL.test(cell))
+  );
+}
+
+/**
+ * Whether a row within the table sums up a group, as a pivot table's and a CRM report's do. It lacks something that the
+ * rows above have, and either says "subtotal" or holds one of `sums`, which are those of the group.
+ */
+export function isSubtotal(
+  row: GridRow,
+  above: readonly GridRow[],
+  isRightAfterOne: boolean,
+  sums: () => number[],
+): boolean {
+  const texts = row.cells.map((_, column) => textAt(row, column));
+  const isLacking =
+    above.length > 0 &&
+    texts.some((text, column) => text === "" && above.every((other) => textAt(other, column) !== ""));
+  if (!isLacking) return false;
+  const words = texts.filter((text) => text !== "" && !isNumber(text));
+  return (
+    isRightAfterOne ||
+    words.some((text) => /sub-? ?total|zwischensumme|sous-total/i.test(text)) ||
+    (words.length <= 2 && holdsSum(texts, sums()))
+  );
 }
 
 const FOOTER_WORDS =

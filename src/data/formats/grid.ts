@@ -5,22 +5,33 @@ import { count, nameKey, quote } from "../../core/words.js";
 import { CellsBuilder, unreadCells } from "../cells/cells.js";
 import { numbersOf, provenMark, surveyNumbers } from "../cells/column-numbers.js";
 import type { Reading } from "../cells/reading.js";
-import { cleanHeader, DataTable, HeaderOnly, noRows, refuseDuplicateHeaders } from "../cells/table.js";
+import { cleanHeader, DataTable, HeaderOnly, headerName, noRows, refuseDuplicateHeaders } from "../cells/table.js";
 import type { GridRow } from "./grid-edges.js";
-import { filledCells, findHeader, isDescriptions, isFooter, isTotals, textAt } from "./grid-edges.js";
+import {
+  filledCells,
+  findHeader,
+  hasTotalLabel,
+  isDescriptions,
+  isFooter,
+  isSubtotal,
+  isTotals,
+  textAt,
+} from "./grid-edges.js";
 import { checkColumns, checkRows } from "./limits.js";
 
 /** The header is looked for in this many rows, and this many are held back in case they are totals or a footer. */
 const HEAD_ROWS = 60;
 const TAIL_ROWS = 16;
+/** A subtotal lacks something that all of this many rows above it have. */
+const RECENT_ROWS = 32;
 
 /** Nothing, or just the dashes of a ruled line. */
 function isEmpty({ cells }: GridRow): boolean {
   return cells.every((cell) => typeof cell === "string" && /^[-\s=+\u2013\u2014]*$/.test(cell));
 }
 
-function total(builder: CellsBuilder | undefined): number {
-  const cells = builder?.finish();
+function total(builder: CellsBuilder | undefined, from: number): number {
+  const cells = builder?.finish(from);
   if (!cells) return 0;
   const survey = surveyNumbers(cells);
   return numbersOf(cells, survey, provenMark(survey) ?? "point", false).reduce((sum, value) => sum + (value || 0), 0);
@@ -35,6 +46,9 @@ class Body {
   private readonly firstNamed: number;
   private builders: (CellsBuilder | undefined)[] = [];
   private kept = 0;
+  private readonly recent: GridRow[] = [];
+  /** The first row after the last subtotal. */
+  private groupStart = 0;
   private lines = new CellsBuilder();
   /** The first data row's number of cells, once known. */
   private length: number | undefined;
@@ -44,7 +58,7 @@ class Body {
     private readonly unit: string,
     private readonly header: GridRow,
   ) {
-    this.headers = header.cells.map((cell) => cleanHeader(String(cell)));
+    this.headers = header.cells.map((cell) => headerName(String(cell), reading));
     this.width = this.headers.findLastIndex((name) => name !== "") + 1;
     this.firstNamed = this.headers.findIndex((name) => name !== "");
     this.headerKeys = new Set(this.headers.filter((name) => name !== "").map(nameKey));
@@ -73,7 +87,15 @@ class Body {
         "Remove this line, and check that the columns below it are in the same order.",
       );
     }
+    if (this.skipsAsSubtotal(row)) {
+      this.reading.note(`${this.at(row)}: skipped a row of subtotals, and any others like it.`, "subtotals");
+      return;
+    }
     if (cells.length > this.width && cells.slice(this.width).some((cell) => String(cell).trim() !== "")) {
+      if (cells.slice(0, this.width).every((cell) => cell === "")) {
+        this.reading.note(`${this.at(row)}: skipped a row with nothing under the header.`, "beside the table");
+        return;
+      }
       this.reading.note(
         `${this.at(row)}: there is a value to the right of the last header. If a cell holds the delimiter without quotes, this row's cells are shifted.`,
         "beyond the header",
@@ -86,11 +108,20 @@ class Body {
       else builders[column]?.pushNumber(cell);
     }
     this.lines.pushNumber(row.line);
+    this.recent[this.rows % RECENT_ROWS] = row;
     if (this.rows % 4096 === 1) checkRows(this.reading.source, this.rows, this.kept);
   }
 
-  sums(): number[] {
-    return this.builders.map(total);
+  sums(from = 0): number[] {
+    return this.builders.map((builder) => total(builder, from));
+  }
+
+  private skipsAsSubtotal(row: GridRow): boolean {
+    if (!hasTotalLabel(row)) return false;
+    const isRightAfterOne = this.groupStart > 0 && this.groupStart === this.rows;
+    const found = isSubtotal(row, this.recent.filter(Boolean), isRightAfterOne, () => this.sums(this.groupStart));
+    if (found) this.groupStart = this.rows;
+    return found;
   }
 
   /** The rows pushed since the last call. */
@@ -118,6 +149,7 @@ class Body {
     );
     this.kept = this.builders.filter(Boolean).length;
     this.lines = new CellsBuilder();
+    this.groupStart = 0;
   }
 
   private repeatsHeader(row: GridRow): boolean {

@@ -71,7 +71,7 @@ async function* fileTables(bytes: ByteSource, reading: Reading, batchRows: numbe
   const magic = head.toString("latin1");
   if (magic.startsWith("PAR1")) return yield* (await import("./parquet.js")).parquetTables(bytes, reading, batchRows);
   if (magic.startsWith("PK\x03\x04"))
-    return yield* gridTables(await (await import("./xlsx.js")).sheetRows(bytes, reading), reading, "row", batchRows);
+    return yield* gridTables((await import("./xlsx.js")).sheetRows(bytes, reading), reading, "row", batchRows);
   const other = OTHER_FORMATS.find(([pattern]) => pattern.test(magic));
   if (other) throw new InputError(`${bytes.name} is ${other[1]}.`, other[2]);
   if (/\.parquet$/i.test(bytes.name) && !/^[^\n]*[,;\t|].*\n/s.test(magic.replace(/.*\0.*/s, ""))) {

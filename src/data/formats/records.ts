@@ -8,7 +8,7 @@ import { checkColumns, checkRows, MAX_RECORD } from "./limits.js";
 type Numbered = readonly [record: unknown, number: number];
 
 /** Outside strings: an id too long for a number to hold, or the NaN and Infinity that Python writes. Read as text. */
-const BEYOND_JSON = /"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])(-?\d{16,}|NaN|-?Infinity)(?![\d.eE])/g;
+const BEYOND_JSON = /"[^"\\]*(?:\\.[^"\\]*)*"|(?<![\d.eE+-])(-?\d{16,}|NaN|-?Infinity)(?![\d.eE])/g;
 
 export function parseJson(text: string, where: string): unknown {
   try {
@@ -32,7 +32,8 @@ export function* jsonLines(pieces: Iterable<string>, source: string): Generator<
     }
   }
   for (const piece of pieces) {
-    const lines = (pending + piece).split("\n");
+    const lines = piece.split("\n");
+    lines[0] = pending + lines[0];
     pending = lines.pop() as string;
     yield* parse(lines);
     if (pending.length > MAX_RECORD) {

@@ -1,99 +1,171 @@
-import { Unzip, UnzipInflate } from "fflate";
-import readWorkbook from "read-excel-file/node";
+// A workbook's sheet as rows. Only the cells that are there take memory, however far apart they lie.
 import { InputError } from "../../core/errors.js";
-import { grouped, nameKey, quote, quoteList, suggest } from "../../core/words.js";
+import { count, grouped, nameKey, quote, quoteList, suggest } from "../../core/words.js";
 import type { ByteSource } from "../../io/byte-source.js";
 import type { Reading } from "../cells/reading.js";
 import type { GridRow } from "./grid-edges.js";
-import { MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES } from "./limits.js";
+import { MAX_SHEET_CELLS } from "./limits.js";
+import { SAVE_AS_CSV, unescaped, Workbook, walkXml } from "./workbook-parts.js";
 
-const SAVE_AS_CSV = "Save the sheet with the data as CSV.";
+type Cell = string | number;
 
-function columnNumber(letters: string): number {
-  return [...letters].reduce((number, letter) => number * 26 + letter.charCodeAt(0) - 64, 0);
+interface Sheet {
+  /** By row number. A row has holes where it has no cells. */
+  rows: Map<number, Cell[]>;
+  filled: number;
+  width: number;
+  merged: string[];
+  /** The formulas whose value was never saved. */
+  uncalculated: { first: string; count: number };
 }
 
-/** Unpacks the workbook without keeping it, since the sizes that a zip file states can be false. */
-function guardSize(bytes: ByteSource): void {
-  let unpacked = 0;
-  let isWorkbook = false;
-  const tooLarge = (what: string): InputError =>
-    new InputError(`${bytes.name} ${what}, which is the limit for a workbook.`, SAVE_AS_CSV);
-  const unzip = new Unzip((entry) => {
-    isWorkbook ||= /workbook\d*\.xml$/.test(entry.name);
-    if (!/\.(xml|rels)$/.test(entry.name)) return;
-    let [rows, columns, carried] = [1, 1, ""];
-    entry.ondata = (error, chunk) => {
-      if (error) throw error;
-      unpacked += chunk.length;
-      if (Math.max(unpacked, entry.originalSize ?? 0) > MAX_WORKBOOK_BYTES)
-        throw tooLarge(`unpacks to more than ${MAX_WORKBOOK_BYTES / 2 ** 20} MB`);
-      if (!entry.name.includes("worksheets/")) return;
-      // One value in a far corner would make the reader fill the whole rectangle up to it.
-      const xml = carried + Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString("latin1");
-      for (const [, letters, digits] of xml.matchAll(/c [^>]{0,40}?r="([A-Z]{1,3})(\d+)"[^>/]{0,80}>/g)) {
-        if (letters.length > 1 || columns < 26) columns = Math.max(columns, columnNumber(letters));
-        rows = Math.max(rows, Number(digits));
+function columnOf(reference: string): number {
+  let column = 0;
+  for (let i = 0; reference.charCodeAt(i) >= 65; i++) column = column * 26 + reference.charCodeAt(i) - 64;
+  return column - 1;
+}
+
+function clockText(days: number): string {
+  const seconds = Math.round(Math.abs(days) * 86_400);
+  const two = (value: number): string => String(Math.floor(value) % 60).padStart(2, "0");
+  return `${days < 0 ? "-" : ""}${Math.floor(seconds / 3600)}:${two(seconds / 60)}:${two(seconds)}`;
+}
+
+function cellOf(text: string, type: string, style: number, book: Workbook): Cell {
+  if (type === "s") return book.strings[Number(text)] ?? "";
+  if (type === "b") return String(/^(1|true)$/.test(text));
+  if (type !== "n" || !Number.isFinite(Number(text))) return unescaped(text);
+  const kind = book.kinds[style];
+  if (kind === "duration") return clockText(Number(text));
+  // A sheet's times have no time zone.
+  if (kind === "date" && Math.abs(Number(text)) < 3e6)
+    return new Date(Math.round((Number(text) + book.epoch) * 86_400) * 1000)
+      .toISOString()
+      .replace(/(T00:00:00)?\.000Z$/, "");
+  // A long whole number is an id, and keeps its digits; the rest are rounded to the 15 digits that Excel shows.
+  return text.length <= 15 ? Number(text) : /^\d+$/.test(text) ? text : Number(Number(text).toPrecision(15));
+}
+
+function readSheet(book: Workbook, part: string): Sheet {
+  const sheet: Sheet = { rows: new Map(), filled: 0, width: 0, merged: [], uncalculated: { first: "", count: 0 } };
+  let [line, column, style] = [0, -1, 0];
+  let [reference, type, text] = ["", "n", ""];
+  let [isValue, isPhonetic, isFormula] = [false, false, false];
+  walkXml(book.xml(part), {
+    open(tag, attribute) {
+      isPhonetic ||= tag === "rPh";
+      isValue = (tag === "v" || tag === "t") && !isPhonetic;
+      isFormula ||= tag === "f";
+      if (tag === "row") [line, column] = [Number(attribute("r") ?? line + 1), -1];
+      else if (tag === "mergeCell") sheet.merged.push(attribute("ref") ?? "");
+      else if (tag === "c") {
+        [reference, type, style, text, isFormula] = [
+          attribute("r") ?? "",
+          attribute("t") ?? "n",
+          Number(attribute("s") ?? 0),
+          "",
+          false,
+        ];
+        column = reference ? columnOf(reference) : column + 1;
       }
-      carried = xml.slice(-160);
-      if (rows * columns > MAX_SHEET_CELLS)
-        throw tooLarge(`has a sheet that spans more than ${grouped(MAX_SHEET_CELLS)} cells`);
-    };
-    entry.start();
+    },
+    text(piece) {
+      if (isValue) text += piece;
+    },
+    close(tag) {
+      isValue = false;
+      isPhonetic &&= tag !== "rPh";
+      if (tag !== "c") return;
+      if (text === "" && isFormula && type !== "str" && sheet.uncalculated.count++ === 0)
+        sheet.uncalculated.first = reference || `row ${line}`;
+      if (text === "") return;
+      if (!sheet.rows.has(line)) sheet.rows.set(line, []);
+      (sheet.rows.get(line) as Cell[])[column] = cellOf(text, type, style, book);
+      sheet.width = Math.max(sheet.width, column + 1);
+      sheet.filled++;
+    },
   });
-  unzip.register(UnzipInflate);
-  // Small pushes, because each can unpack to a thousand times its size.
-  for (const chunk of bytes.chunks(2 ** 14)) unzip.push(Uint8Array.from(chunk));
-  unzip.push(new Uint8Array(0), true);
-  if (!isWorkbook)
-    throw new InputError(
-      `${bytes.name} is a zip archive, but not an Excel .xlsx workbook.`,
-      `Unpack it, or open it in its own program. ${SAVE_AS_CSV}`,
+  return sheet;
+}
+
+/** A value that is merged down over several rows holds for each of them. Returns those ranges. */
+function fillMerged({ rows, merged }: Sheet): string[] {
+  let budget = MAX_SHEET_CELLS;
+  return merged.filter((range) => {
+    const [from, to = from] = range.split(":");
+    const [top, bottom] = [from, to].map((reference) => Number(reference.replace(/\D/g, "")));
+    const value = rows.get(top)?.[columnOf(from)];
+    for (let line = top + 1; line <= bottom && value !== undefined && budget-- > 0; line++) {
+      const row = rows.get(line);
+      if (row) row[columnOf(from)] ??= value;
+    }
+    return (
+      value !== undefined &&
+      rows.has(bottom) &&
+      (bottom > top || (rows.get(top) as Cell[]).filter(() => true).length > 1)
     );
+  });
 }
 
-/** A long whole number is an id, and keeps its digits; the rest are rounded to the 15 digits that Excel shows. */
-function parseNumber(text: string): number | string {
-  if (text.length <= 15) return Number(text);
-  return /^\d+$/.test(text) ? text : Number(Number(text).toPrecision(15));
+function chosenSheet(book: Workbook, { source, options }: Reading, note: (text: string) => void): Sheet | undefined {
+  const names = book.sheets.map(({ name }) => name);
+  const asked = options.sheet;
+  if (asked !== undefined) {
+    const sheet =
+      book.sheets.find(({ name }) => name === asked) ??
+      book.sheets.find(({ name }) => nameKey(name) === nameKey(asked));
+    if (!sheet) throw new InputError(`${source} has no sheet ${quote(asked)}.`, suggest(asked, names, "sheets"));
+    return readSheet(book, sheet.part);
+  }
+  const filled = book.sheets
+    .filter(({ isHidden }) => !isHidden)
+    .map(({ name, part }) => ({ name, ...readSheet(book, part) }))
+    .filter((sheet) => sheet.filled > 0)
+    .sort((a, b) => b.filled - a.filled);
+  const others = [...filled.slice(1), ...book.sheets.filter(({ isHidden }) => isHidden)].map(({ name }) => name);
+  if (filled.length === 0 && others.length > 0)
+    throw new InputError(
+      `${source} has no data on a sheet that is shown.`,
+      `Name a hidden one with --sheet: ${quoteList(others)}.`,
+    );
+  if (others.length > 0)
+    note(
+      `${source}: read the sheet ${quote(filled[0].name)}, which holds the most data of those that are shown; --sheet picks another (${quoteList(others)}).`,
+    );
+  return filled[0];
 }
 
-/** A sheet's times have no time zone. */
-function toCell(value: unknown): string | number {
-  if (typeof value === "number") return value;
-  return value instanceof Date && !Number.isNaN(value.getTime())
-    ? value.toISOString().replace(/(T00:00:00\.000)?Z$/, "")
-    : String(value ?? "");
-}
-
-/** The rows of the sheet that was asked for, or else of the one with the most cells filled. */
-export async function sheetRows(bytes: ByteSource, reading: Reading): Promise<GridRow[]> {
-  let sheets: { sheet: string; data: unknown[][] }[];
+/** The rows of the sheet that was asked for, or else of the visible one with the most cells filled. */
+export function* sheetRows(bytes: ByteSource, reading: Reading): Generator<GridRow> {
+  let sheet: Sheet | undefined;
   try {
-    guardSize(bytes);
-    sheets = await readWorkbook(bytes.read(0, bytes.size), { parseNumber });
+    sheet = chosenSheet(new Workbook(bytes), reading, (text) => reading.note(text));
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(
-      `${bytes.name} is a damaged workbook, perhaps cut short (${(error as Error).message}).`,
+      `${bytes.name} is a damaged workbook, perhaps cut short (${(error as Error).message.split("\n")[0]}).`,
       "Save or download it again.",
     );
   }
-  const names = sheets.map(({ sheet }) => sheet);
-  const sizes = sheets.map(({ data }) =>
-    data.reduce((sum, row) => sum + row.filter((cell) => cell !== null).length, 0),
-  );
-  const asked = reading.options.sheet;
-  let chosen = sizes.indexOf(Math.max(...sizes));
-  if (asked !== undefined) {
-    chosen = names.includes(asked) ? names.indexOf(asked) : names.findIndex((name) => nameKey(name) === nameKey(asked));
-    if (chosen < 0)
-      throw new InputError(`${bytes.name} has no sheet ${quote(asked)}.`, suggest(asked, names, "sheets"));
-  } else if (sizes.filter((size) => size > 0).length > 1) {
-    const others = names.filter((_, i) => i !== chosen && sizes[i] > 0);
-    reading.note(
-      `${bytes.name}: read the sheet ${quote(names[chosen])}, which holds the most data; --sheet picks another (${quoteList(others)}).`,
+  if (!sheet) return;
+  const { rows, width, uncalculated } = sheet;
+  if (rows.size * width > MAX_SHEET_CELLS)
+    throw new InputError(
+      `${bytes.name} has a sheet that spans more than ${grouped(MAX_SHEET_CELLS)} cells, which is the limit for a workbook.`,
+      SAVE_AS_CSV,
     );
+  const merged = fillMerged(sheet);
+  if (merged.length > 0)
+    reading.note(
+      `${bytes.name} has ${count(merged.length, "range")} of merged cells, the first at ${merged[0]}. Each row of one gets its value, in its first column alone.`,
+    );
+  if (uncalculated.count > 0)
+    reading.note(
+      `${bytes.name} has ${count(uncalculated.count, "formula")} with no saved value, the first in ${uncalculated.first}; they count as blank. Open the file in Excel and save it, which calculates them.`,
+    );
+  for (const line of [...rows.keys()].sort((a, b) => a - b)) {
+    const cells = rows.get(line) as Cell[];
+    rows.delete(line);
+    yield { line, cells: Array.from({ length: width }, (_, column) => cells[column] ?? "") };
   }
-  return (sheets[chosen]?.data ?? []).map((row, i) => ({ cells: row.map(toCell), line: i + 1 }));
 }

@@ -7,7 +7,7 @@ import { parseSpec } from "../../../src/core/model/parse-spec.js";
 import { scoreRows } from "../../../src/core/model/score.js";
 import { withWeights } from "../../../src/core/model/spec.js";
 import { Random } from "../../../src/core/random.js";
-import { loadDataset, sampleOf } from "../../../src/data/accounts/dataset.js";
+import { datasetWithRoles, loadDataset, sampleOf } from "../../../src/data/accounts/dataset.js";
 import { loadSpec } from "../../../src/data/spec-file.js";
 import { evaluate } from "../../../src/scoring/evaluate.js";
 import { equalSpec, fixture, refusal, SEEDED } from "../../support.js";
@@ -64,7 +64,11 @@ const cases = fc
     return { records, spec: parseSpec({ intercept, features }), draw, random };
   });
 
-const sampleFor = async (records, spec) => sampleOf(await loadDataset({ data: records }, [spec]));
+/** With every amount as it stands: what a blank means is the reader's question, and not the evaluator's. */
+async function sampleFor(data, spec) {
+  const { table, sha256, roles } = await loadDataset({ data }, [spec]);
+  return sampleOf(datasetWithRoles(table, sha256, roles, Array.isArray(data)));
+}
 
 test("the worked example has the expected scores and metrics", async () => {
   const expected = JSON.parse(readFileSync(fixture("metrics/expected.json"), "utf8"));

@@ -19,7 +19,10 @@ test.each([
     "features:\n  a: {weight: 5}\n  b:\n    wieght: 5\n",
     /line 4: features\.b\.wieght: unknown key "wieght".*Did you mean "weight"/,
   ],
-  ["features:\n  a: {weight: 30}\n", /line 2: features\.a\.weight: the weight 30 is outside its bounds, -5 to 25/],
+  [
+    "features:\n  a: {weight: 30, max: 25}\n",
+    /line 2: features\.a\.weight: the weight 30 is outside its bounds, -5 to 25/,
+  ],
   ["features:\n  a: {weight: 2.5}\n", /line 2: .*whole number, but it is 2\.5/],
   ["max_score: 5000\nfeatures: {a: {weight: 1}}\n", /line 1: max_score: .*at most 1000/],
   ["features:\n  a:\n    weight: 1\n    curve:\n      - [5, 0]\n      - [5, 1]\n", /line 6: .*must rise/],

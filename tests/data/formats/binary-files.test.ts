@@ -115,7 +115,9 @@ test("a workbook that is cut short, or unpacks or spreads to something huge, is 
     await refusal(
       readTable(
         withSheet(
-          strToU8('<worksheet><sheetData><row r="999999"><c r="XFD999999"><v>1</v></c></row></sheetData></worksheet>'),
+          strToU8(
+            `<worksheet><sheetData>${'<row><c r="XFD1"><v>1</v></c></row>'.repeat(2000)}</sheetData></worksheet>`,
+          ),
         ),
       ),
     ),

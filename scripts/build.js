@@ -9,7 +9,7 @@ rmSync("dist", { recursive: true, force: true });
 
 // One bundle, split at each dynamic import, loads several times faster than the same modules one by one.
 await build({
-  entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts" },
+  entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", "sweep-job": "src/cli/sweep-job.ts" },
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
   splitting: true,

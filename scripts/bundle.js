@@ -11,7 +11,16 @@ export const BUNDLE = {
   minifySyntax: true,
   define: { VERSION: JSON.stringify(JSON.parse(readFileSync("package.json", "utf8")).version) },
   // These find a binary beside themselves, or are large and serve one command.
-  external: ["parquet-wasm", "libsql", "@duckdb/node-api", "@observablehq/plot", "linkedom"],
+  external: [
+    "parquet-wasm",
+    "libsql",
+    "bullmq",
+    "ioredis",
+    "@anthropic-ai/sdk",
+    "@duckdb/node-api",
+    "@observablehq/plot",
+    "linkedom",
+  ],
   banner: {
     js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
   },

@@ -4,11 +4,24 @@ import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const SHARED = ["validation", "data", "text", "io", "core"];
-const JOBS = ["snapshot", "tuning", "scoring", "export", "report", "synthetic", "experiment", "loop"];
+const JOBS = [
+  "sweep",
+  "campaign",
+  "snapshot",
+  "tuning",
+  "scoring",
+  "export",
+  "report",
+  "synthetic",
+  "experiment",
+  "loop",
+];
 
 export const MAY_IMPORT = {
   cli: [...JOBS, ...SHARED],
   "index.ts": [...JOBS, ...SHARED],
+  sweep: ["report", "tuning", "scoring", "loop", ...SHARED],
+  campaign: ["experiment", "scoring", ...SHARED],
   snapshot: ["report", "export", "tuning", ...SHARED],
   report: ["tuning", "scoring", ...SHARED],
   export: ["tuning", ...SHARED],

@@ -5,6 +5,7 @@ import type { BacktestOptions } from "./snapshot/backtest.js";
 import type { BacktestResult } from "./snapshot/backtest-types.js";
 import type { SnapshotOptions, SnapshotResult } from "./snapshot/snapshot.js";
 
+export * as campaign from "./campaign/index.js";
 export { InputError } from "./core/errors.js";
 export type { Metrics, Objective } from "./core/evaluator/metrics.js";
 export type { Spec } from "./core/model/spec.js";
@@ -18,6 +19,7 @@ export { type EvaluateOptions, type EvaluateResult, evaluate } from "./scoring/e
 export { type ExplainOptions, type ExplainResult, explain } from "./scoring/explain.js";
 export { type MoversOptions, type MoversResult, movers } from "./scoring/movers.js";
 export { type ScoreOptions, type ScoreResult, score } from "./scoring/score.js";
+export * as sweep from "./sweep/index.js";
 export { exampleAccounts } from "./synthetic/generate.js";
 export { type InitOptions, type InitResult, init } from "./tuning/init.js";
 export { type ReviewOptions, type ReviewResult, review } from "./tuning/review.js";

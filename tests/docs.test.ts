@@ -4,9 +4,12 @@ import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, sy
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { FILES } from "../scripts/schemas.js";
+import { readSettings } from "../src/campaign/settings.js";
 import { loadSpec } from "../src/data/spec-file.js";
 import { readPacingConfig } from "../src/experiment/pacing-config.js";
 import * as library from "../src/index.js";
+import { loadSources } from "../src/snapshot/sources.js";
+import { readSweepFile } from "../src/sweep/sweep-file.js";
 import { BIN, folder, POSIX, ROOT } from "./support.js";
 
 const PAGES = [
@@ -28,6 +31,8 @@ const PROMISED = {
   "examples/churn_risk.md": /the best one meets them all.*support_tickets +-5 → [1-9]/s,
   "examples/icp_fit.md": /Better than the starting spec: .*Gates: all pass/s,
   "examples/experiment.md": /Trending: .*Keep: question/s,
+  "examples/campaign/README.md": /only the plan.*is live.*is the new baseline.*version 2/s,
+  "README.md": /Ready: .*SELECT/s,
   "examples/loop/README.md": /Run 2: keep.*Run 3: discard/s,
 };
 
@@ -66,9 +71,12 @@ test.each(pagesWith("yaml"))("the YAML in %s is valid", async (page) => {
   const { write } = folder();
   for (const code of blocksOf(page, "yaml")) {
     const path = write("example.yaml", code);
-    expect(
-      code.includes("targets:") ? readPacingConfig(path).targets : Object.keys((await loadSpec(path)).spec.features),
-    ).not.toHaveLength(0);
+    if (code.includes("targets:")) expect(readPacingConfig(path).targets).not.toHaveLength(0);
+    else if (code.includes("subscriptions:")) expect(loadSources(path).subscriptions).toBeDefined();
+    else if (code.includes("jobs:")) expect((await readSweepFile(path)).jobs).not.toHaveLength(0);
+    else if (code.includes("mailboxes:"))
+      expect(readSettings(dirname(write("campaign.yaml", code))).mailboxes).not.toHaveLength(0);
+    else expect(Object.keys((await loadSpec(path)).spec.features)).not.toHaveLength(0);
   }
 });
 
@@ -112,5 +120,5 @@ test("every command's help has an example", () => {
       : [];
     return commands.reduce((count, name) => count + check([...words, name]), 1);
   };
-  expect(check([])).toBe(30);
+  expect(check([])).toBe(56);
 });

@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../core/errors.js";
 import { guardLongWrites } from "../io/atomic-file.js";
+import { addCampaign } from "./campaign.js";
 import { addCompare } from "./compare.js";
 import { addEval } from "./eval.js";
 import { addExperiment } from "./experiment.js";
@@ -18,6 +19,7 @@ import { addRun } from "./run.js";
 import { addScore } from "./score.js";
 import { discardOnSignals } from "./signals.js";
 import { addBacktest, addSnapshot } from "./snapshot.js";
+import { addSweep } from "./sweep.js";
 import { addTry } from "./try.js";
 
 /** Set by the build, from package.json. */
@@ -41,7 +43,7 @@ function buildProgram(): Command {
   program.commandsGroup("Put a score to work:");
   for (const add of [addScore, addMovers, addExplain, addExport, addReport]) add(program);
   program.commandsGroup("The same discipline elsewhere:");
-  for (const add of [addExperiment, addLoop]) add(program);
+  for (const add of [addExperiment, addCampaign, addLoop, addSweep]) add(program);
   refuseSecondFiles(program);
   return program;
 }
@@ -57,7 +59,7 @@ async function fail(error: unknown): Promise<void> {
     "This is a bug in gtm-ar. Please report it, with the output of the same command under GTM_AR_DEBUG=1.",
   ];
   const isAbort = (error as Error | undefined)?.name === "AbortError";
-  if (isAbort) [message, fix] = ["interrupted.", "Nothing was recorded."];
+  if (isAbort) [message, fix] = ["interrupted.", "What had finished is kept, and nothing is half-written."];
   if (error instanceof InputError) fix = error.fix;
   if (error instanceof CommanderError) {
     const [, usage, suggestion] = /^(?:error: )?(.*?)(?:\n\((Did you mean .*)\))?$/s.exec(message) as RegExpExecArray;

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../core/errors.js";
 
 export interface Request {
-  method?: "GET" | "POST" | "PATCH";
+  method?: "GET" | "POST" | "DELETE";
   token?: string;
   body?: unknown;
   seconds: number;

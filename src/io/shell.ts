@@ -6,7 +6,12 @@ import type { Readable } from "node:stream";
 export interface ShellOptions {
   cwd: string;
   seconds: number;
+  /** At the time limit the command is asked to stop, and has this long before it is killed. */
+  graceSeconds?: number;
   signal?: AbortSignal;
+  env?: Record<string, string>;
+  /** With these, `command` is a program, and no shell is used. */
+  args?: string[];
   /** Is handed the command's standard output, and then its standard error. */
   read(stream: Readable): void;
 }
@@ -31,8 +36,9 @@ interface Report {
  */
 const KEEPER = `import("node:child_process").then(({ spawn, spawnSync }) => {
   let child;
-  process.on("message", ({ command, shell }) => {
-    child = spawn(command, { shell, stdio: ["ignore", "inherit", "inherit"], windowsHide: true });
+  process.on("message", ({ command, args = [], shell }) => {
+    if (command === undefined) return process.platform === "win32" || process.kill(0, "SIGTERM");
+    child = spawn(command, args, { shell, stdio: ["ignore", "inherit", "inherit"], windowsHide: true });
     child.on("error", ({ message }) => process.send({ code: null, error: message }, () => {}));
     child.on("exit", (code, signal) => process.send({ code, signal }, () => {}));
   });
@@ -55,9 +61,11 @@ function failureOf({ code, signal, error }: Report): string | undefined {
 }
 
 /** The shell is bash where there is one, and else the system's own: sh, or cmd.exe. */
-export function runInShell(command: string, { cwd, seconds, signal, read }: ShellOptions): Promise<Ending> {
+export function runInShell(command: string, options: ShellOptions): Promise<Ending> {
+  const { cwd, seconds, graceSeconds = 0, signal, env, args, read } = options;
   const keeper = spawn(process.execPath, ["--eval", KEEPER], {
     cwd,
+    env: { ...process.env, ...env },
     detached: true,
     windowsHide: true,
     stdio: ["ignore", "pipe", "pipe", "ipc"],
@@ -67,21 +75,24 @@ export function runInShell(command: string, { cwd, seconds, signal, read }: Shel
   const stop = (): void => void (keeper.connected && keeper.disconnect());
   let report: Report | undefined;
   let timedOut = false;
-  const limit = setTimeout(() => {
+  let limit = setTimeout(() => {
     timedOut = true;
-    stop();
+    if (graceSeconds === 0 || !keeper.connected) return stop();
+    keeper.send({}, () => {});
+    limit = setTimeout(stop, graceSeconds * 1000);
   }, seconds * 1000);
   signal?.addEventListener("abort", stop);
   for (const stream of streams) read(stream);
   keeper.on("spawn", () => {
     const shell = process.platform !== "win32" && existsSync("/bin/bash") ? "/bin/bash" : true;
-    if (keeper.connected) keeper.send({ command, shell }, () => {});
+    if (keeper.connected) keeper.send({ command, args, shell: !args && shell }, () => {});
   });
   keeper.on("message", (message: Report) => {
     report = message;
     clearTimeout(limit);
-    // What it left running would disturb the next measurement.
-    stop();
+    // What it left running would disturb the next measurement. After a request to stop, its children get their time too.
+    if (!timedOut) return stop();
+    limit = setTimeout(stop, Math.min(1, graceSeconds) * 1000);
   });
 
   return new Promise((resolve) => {

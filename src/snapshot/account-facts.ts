@@ -1,11 +1,11 @@
 // Columns from the accounts table. They are as of today, so any that shows how things turned out is left out.
 
-import { isoOfDay } from "../core/calendar.js";
-import { blankness, isCodeColumn, SUSPECT_AUC, soloAuc, strengthOf } from "../core/fit/screen.js";
+import { blankness, SUSPECT_AUC, soloAuc, strengthOf } from "../core/fit/screen.js";
 import { termOf } from "../core/fit/terms.js";
 import { pick, rowsWhere, sum } from "../core/numbers.js";
 import { nameKey, quote, quoteList } from "../core/words.js";
 import { idAt } from "../data/accounts/ids.js";
+import { plainValues } from "../data/accounts/plain-values.js";
 import type { DataColumn } from "../data/cells/column.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { Batch } from "../data/formats/batch.js";
@@ -42,19 +42,6 @@ function whyLeftOut(
   return auc >= SUSPECT_AUC ? `alone it gives the outcome away (AUC ${auc.toFixed(2)})` : undefined;
 }
 
-function valuesOf(column: DataColumn, rows: readonly (number | undefined)[]): Batch[number][1] {
-  const kind = column.kind();
-  if (kind === "number" && !column.hasWords() && !isCodeColumn(column)) {
-    const numbers = column.numbers();
-    return Float64Array.from(rows, (row) => numbers[row ?? -1] ?? Number.NaN);
-  }
-  const days = kind === "date" ? column.dates().days : undefined;
-  return rows.map((row) => {
-    if (row === undefined) return null;
-    return days ? (Number.isNaN(days[row]) ? null : isoOfDay(days[row])) : column.text(row) || null;
-  });
-}
-
 /** `snapshot` is the table so far; the columns come in its order. */
 export async function accountFacts(
   source: AccountsSource,
@@ -80,7 +67,7 @@ export async function accountFacts(
       if (reason) excluded.set(column.name, reason);
       return !reason;
     });
-  const columns = kept.map((column) => [column.name, valuesOf(column, rows)] as const);
+  const columns = kept.map((column) => [column.name, plainValues(column, rows)] as const);
   const missing = new Set(ids.filter((_, i) => rows[i] === undefined)).size;
   const today = `${quoteList(kept.map(({ name }) => name))} in ${table.source} ${kept.length === 1 ? "is" : "are"} as of today, not of the as-of day. Remove from the sources any that may have changed since, such as a plan or seats.`;
   return {

@@ -1,7 +1,7 @@
 import { type Block, printable } from "./blocks.js";
 
 /** Text that Markdown shows as it is: no emphasis, link, HTML, table cell, mention or issue reference comes of it. */
-function escapeMarkdown(text: string): string {
+export function escapeMarkdown(text: string): string {
   return printable(text)
     .replace(/[\\`*[\]|~$]|(?<![\p{L}\d])_|_(?![\p{L}\d])/gu, "\\$&")
     .replaceAll("&", "&amp;")

@@ -2,13 +2,11 @@ import { moments, sum } from "../numbers.js";
 import { upperTail } from "./normal.js";
 import { proportionTest } from "./proportions.js";
 
-/** The mean, its variance, and how many degrees of freedom that variance has: few where a few large values make up most of it. */
 function summary(values: readonly number[]): { mean: number; variance: number; freedom: number } {
   const { n, mean } = moments(values);
-  const squares = values.map((value) => (value - mean) ** 2);
-  const spread = sum(squares);
-  const kurtosis = n * sum(squares.map((square) => (square / spread) ** 2)) || 1;
-  return { mean, variance: spread / (n - 1) / n, freedom: Math.min(n - 1, (2 * n) / Math.max(kurtosis - 1, 1e-9)) };
+  // Where most values are 0, it is the others that say how large the spread is.
+  const informative = Math.max(2, values.filter((value) => value !== 0).length);
+  return { mean, variance: sum(values.map((value) => (value - mean) ** 2)) / (n - 1) / n, freedom: informative - 1 };
 }
 
 /** The one-sided p-value that `higher` has the greater mean: Welch's test, or for 0 and 1 that of two rates. Undefined where nothing varies. */

@@ -1,0 +1,187 @@
+import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { InputError } from "../core/errors.js";
+import { checkNumber } from "../core/options.js";
+import { count, quote, quoteList } from "../core/words.js";
+import { isSamePath } from "../io/files.js";
+import { copyProblems } from "./copy-check.js";
+import type { Desk } from "./desk.js";
+import { draw } from "./draw.js";
+import { type Email, emailKey, MERGE_TAGS, readEmail, tagsIn } from "./email.js";
+import { type Challenger, sourcesOf, triedBy } from "./generate.js";
+import { ARMS, type Arm, isLaunched, type Test } from "./history.js";
+import { EXAMPLE } from "./init.js";
+import { launch } from "./launch.js";
+
+export interface DeployOptions {
+  /** An email file of your own. By default, a challenger that earned another round, or else the preview. */
+  challenger?: string;
+  mailbox?: readonly string[];
+  leadsPerArm?: number;
+  /** Draws the leads that score best by this spec. */
+  spec?: string;
+  /** Without it, nothing is recorded and nothing is written to Instantly. */
+  live?: boolean;
+}
+
+export interface Deployed {
+  test: string;
+  live: boolean;
+  /** Whether this is a test that an earlier deploy left unfinished. */
+  resumed: boolean;
+  round: number;
+  hypothesis: string;
+  mailboxes: string[];
+  arms: Record<Arm, { name: string; campaign_id: string | null; leads: number; email: Email }>;
+}
+
+/** A refusal that time will lift, so that a scheduled cycle need not fail over it. */
+export class NoRoom extends InputError {}
+
+/** Instantly's own advice, for a mailbox that states no cap. */
+const USUAL_DAILY_CAP = 30;
+const MOST_SENDING_DAYS = 10;
+
+export function needsChallenger(desk: Desk): boolean {
+  const preview = desk.path("preview");
+  const isWaiting =
+    desk.history.open.some((test) => !isLaunched(test)) || desk.history.promising(desk.baseline().email);
+  return !isWaiting && (!existsSync(preview) || triedBy(desk).has(emailKey(readEmail(preview).email)));
+}
+
+function challengerFor(desk: Desk, given: string | undefined): Challenger {
+  const promising = desk.history.promising(desk.baseline().email);
+  const path = given ?? desk.path("preview");
+  if (given === undefined && needsChallenger(desk))
+    throw new InputError(
+      "there is no new challenger.",
+      "Run `gtm-ar campaign generate`, or pass your own with --challenger FILE.",
+    );
+  const file = given === undefined && promising ? undefined : readEmail(path);
+  if (promising && (!file || emailKey(file.email) === emailKey(promising.emails.challenger)))
+    return { ...promising, email: promising.emails.challenger };
+  const { email, facts, steps } = file as NonNullable<typeof file>;
+  // What a person wrote is its own source; what the model wrote is not.
+  const own = isSamePath(path, desk.path("preview")) ? "" : `${email.subject}\n${email.body}`;
+  const problems = copyProblems(email, `${sourcesOf(desk)}\n${own}`, triedBy(desk));
+  if (problems.length > 0)
+    throw new InputError(`${path} cannot be sent: ${problems.join("; ")}.`, "Edit it, and deploy again.");
+  if (steps > 1) desk.warnings.push(`${path} has ${steps} steps; only the first is sent.`);
+  return { email, hypothesis: facts.hypothesis ?? "", lever: facts.lever ?? "copy" };
+}
+
+/** Refuses unless the mailboxes work, and can send this test and what the live ones still owe. */
+export async function checkRoom(
+  desk: Desk,
+  { mailbox, leadsPerArm, live }: DeployOptions,
+): Promise<{ mailboxes: string[]; size: number }> {
+  const { settings, history } = desk;
+  const size =
+    checkNumber("--leads-per-arm", leadsPerArm, { min: 1, max: 100_000, whole: true }) ?? settings.leads_per_arm;
+  const mailboxes = [...new Set((mailbox ?? settings.mailboxes).map((each) => each.trim().toLowerCase()))];
+  if (history.open.length >= settings.max_live_tests)
+    throw new NoRoom(
+      `${count(history.open.length, "test")} ${history.open.length === 1 ? "is" : "are"} live, which is the cap.`,
+      "Wait for `gtm-ar campaign harvest`, or raise `max_live_tests` in campaign.yaml.",
+    );
+  if (!live && (mailboxes.length === 0 || !desk.environment.INSTANTLY_API_KEY)) {
+    desk.warnings.push(
+      `The mailboxes are not checked, since ${mailboxes.length === 0 ? "none is named" : "INSTANTLY_API_KEY is not set"}.`,
+    );
+    return { mailboxes, size };
+  }
+  if (mailboxes.length === 0)
+    throw new InputError(
+      "no mailbox is named to send from.",
+      "List them under `mailboxes` in campaign.yaml, or pass --mailbox ADDRESS.",
+    );
+  const instantly = desk.instantly();
+  const usable = (await instantly.mailboxes()).filter(({ status, setup_pending }) => status === 1 && !setup_pending);
+  const caps = new Map(usable.map(({ email, daily_limit }) => [email.toLowerCase(), daily_limit ?? USUAL_DAILY_CAP]));
+  const unusable = mailboxes.find((each) => !caps.has(each));
+  if (unusable !== undefined)
+    throw new InputError(
+      `${quote(unusable)} is not an active mailbox in Instantly.`,
+      `Those that are: ${quoteList([...caps.keys()]) || "none"}.`,
+    );
+  let owed = 0;
+  for (const { campaign_id: id, leads = 0 } of history.open
+    .filter((test) => test.mailboxes.some((each) => mailboxes.includes(each)))
+    .flatMap(({ arms }) => Object.values(arms)))
+    owed += Math.max(0, leads - ((id && (await instantly.analytics(id))?.new_leads_contacted_count) || 0));
+  const daily = mailboxes.reduce((sum, each) => sum + (caps.get(each) ?? 0), 0);
+  if (owed + 2 * size <= daily * MOST_SENDING_DAYS) return { mailboxes, size };
+  throw new (2 * size <= daily * MOST_SENDING_DAYS ? NoRoom : InputError)(
+    `the mailboxes send ${daily} a day, so ${2 * size} more emails${owed > 0 ? `, after the ${owed} that live tests still owe,` : ""} would take over ${MOST_SENDING_DAYS} working days.`,
+    "Add mailboxes, lower --leads-per-arm, or wait.",
+  );
+}
+
+function described(desk: Desk, test: Test, live: boolean, resumed: boolean): Deployed {
+  const arms = ARMS.map((arm) => [
+    arm,
+    {
+      name: test.names[arm],
+      campaign_id: test.arms[arm].campaign_id ?? null,
+      leads: test.arms[arm].leads ?? test.leads[arm].length,
+      email: test.emails[arm],
+    },
+  ]);
+  const round = desk.history.roundsOf(test.emails).filter((each) => each.test !== test.test).length + 1;
+  return {
+    test: test.test,
+    live,
+    resumed,
+    round,
+    hypothesis: test.hypothesis,
+    mailboxes: test.mailboxes,
+    arms: Object.fromEntries(arms),
+  };
+}
+
+export async function deploy(desk: Desk, options: DeployOptions): Promise<Deployed> {
+  const { history, settings } = desk;
+  const { live = false } = options;
+  const unfinished = history.open.find((test) => !isLaunched(test));
+  if (unfinished) {
+    if (live) await launch(desk, unfinished);
+    return described(desk, unfinished, live, true);
+  }
+  const baseline = desk.baseline();
+  if (live && emailKey(baseline.email) === emailKey(EXAMPLE))
+    throw new InputError(`${desk.path("baseline")} is still the example.`, "Write your own email there.");
+  const unknown = tagsIn(baseline.email).find((tag) => !Object.hasOwn(MERGE_TAGS, tag));
+  if (unknown !== undefined)
+    throw new InputError(
+      `${desk.path("baseline")} has the unknown merge tag {{${unknown}}}.`,
+      `Use ${Object.keys(MERGE_TAGS).join(", ")}.`,
+    );
+  if (baseline.steps > 1)
+    desk.warnings.push(`${desk.path("baseline")} has ${baseline.steps} steps; only the first is sent.`);
+  const { mailboxes, size } = await checkRoom(desk, options);
+  const { email, hypothesis, lever } = challengerFor(desk, options.challenger);
+  const emails = { baseline: baseline.email, challenger: email };
+  const drawn = await draw(
+    desk.available(),
+    emails,
+    size,
+    options.spec ?? (settings.spec && join(desk.folder, settings.spec)),
+    desk.warnings,
+  );
+  const test = `test-${String(history.tests.size + 1).padStart(3, "0")}`;
+  const perArm = <T>(value: (arm: Arm) => T): Record<Arm, T> => ({
+    baseline: value("baseline"),
+    challenger: value("challenger"),
+  });
+  const mark = randomBytes(3).toString("hex");
+  const planned = {
+    ...{ type: "planned" as const, test, emails, hypothesis, lever, mailboxes },
+    names: perArm((arm) => `gtm-ar ${test} ${arm} ${mark}`),
+    leads: perArm((arm) => drawn[arm].map((lead) => history.hash(lead.email))),
+  };
+  if (!live) return described(desk, { ...planned, at: "", arms: perArm(() => ({})) }, false, false);
+  desk.record(planned);
+  await launch(desk, history.tests.get(test) as Test);
+  return described(desk, history.tests.get(test) as Test, true, false);
+}

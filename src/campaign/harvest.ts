@@ -1,0 +1,139 @@
+import { InputError } from "../core/errors.js";
+import { quote, suggest } from "../core/words.js";
+import { writeAtomically } from "../io/atomic-file.js";
+import type { Desk } from "./desk.js";
+import { emailKey, emailText } from "./email.js";
+import { ARMS, type Arm, isLaunched, type Test } from "./history.js";
+import { COMPLETED, type Instantly } from "./instantly.js";
+import { tellExperiments } from "./playbook.js";
+import { added, type Counts, decide } from "./rule.js";
+
+export interface Harvested {
+  test: string;
+  decision: "promote" | "continue" | "drop" | "abandon" | "wait";
+  reason: string;
+  round: number;
+  /** Over all the rounds of these two emails; for a test that must wait, this round's so far. */
+  counts: Record<Arm, Counts> | null;
+}
+
+/** A few leads are never reached: they are skipped, or were blocked after the upload. */
+const LEAST_CONTACTED = 0.95;
+
+async function countsOf(
+  instantly: Instantly,
+  { campaign_id: id = "", leads = 0 }: Test["arms"][Arm],
+): Promise<{ counts: Counts; isDone: boolean; raw: unknown }> {
+  const raw = await instantly.analytics(id);
+  const contacted = raw?.new_leads_contacted_count ?? 0;
+  // `reply_count` is of messages, so where the count of people is missing, the leads are asked.
+  const people =
+    raw &&
+    (raw.reply_count_unique ?? (await instantly.leads(id)).filter(({ email_reply_count }) => email_reply_count).length);
+  return {
+    counts: {
+      contacted,
+      replies: Math.min(contacted, people ?? 0),
+      bounces: raw?.bounced_count ?? 0,
+      unsubscribes: raw?.unsubscribed_count ?? 0,
+    },
+    isDone:
+      contacted > 0 &&
+      (contacted >= leads * LEAST_CONTACTED || (raw?.campaign_status === COMPLETED && contacted >= leads / 2)),
+    raw,
+  };
+}
+
+function totalsOf(rounds: readonly (Record<Arm, Counts> | undefined)[]): Record<Arm, Counts> {
+  const [baseline, challenger] = ARMS.map((arm) => added(rounds.flatMap((round) => round?.[arm] ?? [])));
+  return { baseline, challenger };
+}
+
+/** The decision is recorded first, so a crash here is mended by the next harvest. */
+async function settle(desk: Desk, test: Test): Promise<void> {
+  const { email, facts } = desk.baseline();
+  const isPromoted = test.result?.decision === "promote";
+  const isDue = isPromoted && emailKey(email) === emailKey(test.emails.baseline);
+  const version = (Number(facts.version) || 1) + Number(isDue);
+  if (isDue)
+    writeAtomically(
+      desk.path("baseline"),
+      emailText(test.emails.challenger, {
+        version,
+        last_updated: new Date().toISOString().slice(0, 10),
+        experiment_id: test.test,
+      }),
+    );
+  await tellExperiments(desk, test, totalsOf(desk.history.roundsOf(test.emails).map(({ result }) => result?.counts)));
+  desk.record({ type: "settled", test: test.test, version: isPromoted ? version : undefined });
+}
+
+async function harvestOne(desk: Desk, test: Test): Promise<Harvested> {
+  const earlier = desk.history
+    .roundsOf(test.emails)
+    .flatMap(({ result }) => (result?.counts && !result.imported ? result.counts : []));
+  const base = { test: test.test, round: earlier.length + 1 };
+  if (!isLaunched(test))
+    return {
+      ...base,
+      decision: "wait",
+      reason: "its deploy did not finish; `campaign deploy --live` finishes it",
+      counts: null,
+    };
+  const hoursLeft =
+    desk.settings.wait_hours - (Date.now() - Date.parse(test.arms.challenger.at ?? test.at)) / 3_600_000;
+  if (hoursLeft > 0)
+    return {
+      ...base,
+      decision: "wait",
+      reason: `it has ${Math.ceil(hoursLeft)} of its ${desk.settings.wait_hours} hours to go`,
+      counts: null,
+    };
+  const instantly = desk.instantly();
+  const [baseline, challenger] = [
+    await countsOf(instantly, test.arms.baseline),
+    await countsOf(instantly, test.arms.challenger),
+  ];
+  const counts = { baseline: baseline.counts, challenger: challenger.counts };
+  if (!baseline.isDone || !challenger.isDone) {
+    const reached = ARMS.map((arm) => `${counts[arm].contacted} of ${test.arms[arm].leads}`).join(" and ");
+    return { ...base, decision: "wait", reason: `only ${reached} leads have been contacted`, counts };
+  }
+  const totals = totalsOf([...earlier, counts]);
+  const found = decide(totals.baseline, totals.challenger, base.round);
+  const isStale = found.decision === "promote" && emailKey(test.emails.baseline) !== emailKey(desk.baseline().email);
+  const outcome = isStale
+    ? ({
+        decision: "continue",
+        reason: "it beat a baseline that has been replaced since, and must now face the new one",
+      } as const)
+    : found;
+  desk.record({
+    type: "harvested",
+    test: test.test,
+    ...outcome,
+    counts,
+    raw: { baseline: baseline.raw, challenger: challenger.raw },
+  });
+  await settle(desk, test);
+  return { ...base, ...outcome, counts: totals };
+}
+
+export async function harvest(desk: Desk, { abandon }: { abandon?: string }): Promise<{ tests: Harvested[] }> {
+  const { history } = desk;
+  for (const test of history.tests.values()) if (test.result && !test.settled) await settle(desk, test);
+  if (abandon !== undefined) {
+    const ids = history.open.map(({ test }) => test);
+    if (!ids.includes(abandon))
+      throw new InputError(
+        `there is no live test ${quote(abandon)}.`,
+        ids.length > 0 ? suggest(abandon, ids, "live tests") : "None is live.",
+      );
+    const reason = "it was given up by hand; its campaigns are as they were, and its leads stay contacted";
+    desk.record({ type: "harvested", test: abandon, decision: "abandon", reason }, { type: "settled", test: abandon });
+    return { tests: [{ test: abandon, decision: "abandon", reason, round: 1, counts: null }] };
+  }
+  const tests: Harvested[] = [];
+  for (const test of history.open) tests.push(await harvestOne(desk, test));
+  return { tests };
+}

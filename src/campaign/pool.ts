@@ -1,0 +1,96 @@
+// The leads, in SQLite. Who has been written to is not here but in the history, which has no addresses and so can be shared.
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import type Database from "libsql";
+import { InputError } from "../core/errors.js";
+import { snakeCase } from "../core/words.js";
+import { makeFolder, withFile } from "../io/files.js";
+import { openDatabase } from "../io/sqlite.js";
+import type { Lead } from "./lead-filter.js";
+import { CAMPAIGN_FORMAT } from "./settings.js";
+
+const USUAL_NAMES: Record<string, RegExp> = {
+  email: /^(work_|business_|contact_)?e_?mail(_address)?$/,
+  first_name: /^(first_?name|given_name|first)$/,
+  last_name: /^(last_?name|surname|family_name|last)$/,
+  company_name: /^(company|organi[sz]ation|account)(_?name)?$/,
+  job_title: /^(job_?)?title$|^position$/,
+  industry: /^(company_)?industry$/,
+  size: /^(company_size|employees|headcount|(number_of|num)_employees|employee_count)$/,
+};
+
+export function addressIn(text: string): string | undefined {
+  const address = (/<([^<>]*)>\s*$/.exec(text)?.[1] ?? text)
+    .trim()
+    .toLowerCase()
+    .replace(/^mailto:/, "");
+  return address.length < 255 && /^[^\s@,;<>]+@[^\s@,;<>.]+(\.[^\s@,;<>.]+)+$/.test(address) ? address : undefined;
+}
+
+/** Each field under its own name, and the usual ones under ours too. Undefined where there is no sound address. */
+export function leadOf(record: object): Lead | undefined {
+  const fields = Object.entries(record).flatMap(([key, value]) =>
+    value === null || value === undefined || String(value).trim() === ""
+      ? []
+      : [[snakeCase(key), String(value).trim()]],
+  );
+  const usual = Object.entries(USUAL_NAMES).flatMap(([name, pattern]) =>
+    fields
+      .filter(([key]) => pattern.test(key))
+      .slice(0, 1)
+      .map(([, value]) => [name, value]),
+  );
+  const lead = Object.fromEntries([...usual, ...fields]);
+  const email = addressIn(lead.email ?? "");
+  return email === undefined ? undefined : { ...lead, email };
+}
+
+export function withDatabase<T>(path: string, work: (database: Database.Database) => T): T {
+  let database: Database.Database | undefined;
+  try {
+    database = openDatabase(resolve(path));
+    return work(database);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(
+      `${path} cannot be used as a database of leads: ${(error as Error).message.split("\n")[0]}.`,
+      "Check that it is the file you meant, and that it is whole.",
+    );
+  } finally {
+    database?.close();
+  }
+}
+
+function withPool<T>(path: string, work: (database: Database.Database) => T): T {
+  return withDatabase(path, (database) => {
+    database.exec("PRAGMA busy_timeout = 5000");
+    const [{ user_version: format }] = database.prepare("PRAGMA user_version").all() as { user_version: number }[];
+    if (format > CAMPAIGN_FORMAT)
+      throw new InputError(`${path} has format ${format}, from a newer gtm-ar.`, "Upgrade gtm-ar.");
+    if (format === 0)
+      database.exec(
+        `CREATE TABLE IF NOT EXISTS leads (email TEXT PRIMARY KEY, fields TEXT NOT NULL); PRAGMA user_version = ${CAMPAIGN_FORMAT}`,
+      );
+    return work(database);
+  });
+}
+
+export function readPool(path: string): Lead[] {
+  if (!existsSync(path)) return [];
+  return withPool(path, (database) =>
+    (database.prepare("SELECT fields FROM leads ORDER BY email").all() as { fields: string }[]).map(({ fields }) =>
+      JSON.parse(fields),
+    ),
+  );
+}
+
+/** All or none. Returns how many were new. */
+export function addToPool(path: string, leads: readonly Lead[]): number {
+  withFile(path, "write", () => makeFolder(dirname(path)));
+  return withPool(path, (database) => {
+    const insert = database.prepare("INSERT OR IGNORE INTO leads VALUES (?, ?)");
+    return database.transaction(() =>
+      leads.reduce((sum, lead) => sum + insert.run(lead.email, JSON.stringify(lead)).changes, 0),
+    )();
+  });
+}

@@ -1,0 +1,73 @@
+// The one place that loads BullMQ and its Redis client, and the names of what a sweep keeps there.
+import { Queue, Worker } from "bullmq";
+import { Redis } from "ioredis";
+import { InputError } from "../core/errors.js";
+
+export type { Redis };
+export { Queue, Worker };
+
+export interface FleetOptions {
+  /** Such as redis://:password@host:6379. */
+  redis: string;
+  /** Keeps one group of workers apart from another. */
+  queue?: string;
+  signal?: AbortSignal;
+}
+
+/** Whatever a caller leaves behind expires after this. */
+export const KEEP_SECONDS = 7 * 86_400;
+
+export function keysOf(sweep: string): {
+  wanted: string;
+  done: string;
+  file(hash: string): string;
+  result(job: string): string;
+} {
+  const prefix = `gtm-ar:${sweep}`;
+  return {
+    wanted: `${prefix}:wanted`,
+    done: `${prefix}:done`,
+    file: (hash) => `${prefix}:file:${hash}`,
+    result: (job) => `${prefix}:result:${job}`,
+  };
+}
+
+export function queueName({ queue = "default" }: FleetOptions): string {
+  if (/^[\w-]{1,64}$/.test(queue)) return `gtm-ar-${queue}`;
+  throw new InputError("--queue is not a name.", "Use letters, digits, - and _.");
+}
+
+/** Once connected, it waits out any outage. `place` is the address without its password. */
+export async function connect({ redis: url }: FleetOptions): Promise<{ redis: Redis; place: string }> {
+  if (!URL.canParse(url) || !/^rediss?:\/\//.test(url))
+    throw new InputError(
+      "--redis is not a Redis address.",
+      "Write it as redis://HOST:6379, or redis://:PASSWORD@HOST:6379.",
+    );
+  const { host: place } = new URL(url);
+  let isUp = false;
+  let cause = "no answer";
+  const redis = new Redis(url, {
+    lazyConnect: true,
+    maxRetriesPerRequest: null,
+    connectTimeout: 5000,
+    retryStrategy: (tries) => (isUp ? Math.min(2000, 100 * tries) : null),
+  });
+  redis.on("error", (error: NodeJS.ErrnoException) => {
+    cause = /WRONGPASS|NOAUTH|password/i.test(error.message)
+      ? "the password is wrong or missing"
+      : (error.code ?? cause);
+  });
+  try {
+    await redis.connect();
+    await redis.ping();
+  } catch {
+    redis.disconnect();
+    throw new InputError(
+      `cannot use Redis at ${place}: ${cause}.`,
+      "Start it, and check the address; docs/sweeps.md shows how.",
+    );
+  }
+  isUp = true;
+  return { redis, place };
+}

@@ -6,8 +6,9 @@ import { median } from "simple-statistics";
 import { BUNDLE } from "../scripts/bundle.js";
 import { Random } from "../src/core/random.js";
 import { grouped } from "../src/core/words.js";
-import { type Batch, formatOfPath, writeTable } from "../src/data/formats/write.js";
-import { BIN, cli, forgetJournal, measured, printTable, work } from "./support.js";
+import type { Batch } from "../src/data/formats/batch.js";
+import { formatOfPath, writeTable } from "../src/data/formats/write.js";
+import { BIN, cli, forgetJournal, measured, printTable, python, work } from "./support.js";
 
 /** An id, `features` columns of six-digit fractions, and four outcomes. */
 function* accounts(rows: number, features: number): Generator<Batch> {
@@ -63,6 +64,8 @@ for (const format of ["parquet", "csv"]) {
   recordRun(`run --n 200, 100,000 × 20, ${format}`, "--data", small, "--n", 200);
   recordRun(`run --n 200, 1,000,000 × 20, ${format}`, "--data", large, "--n", 200);
   if (format !== "csv") continue;
+  record("eval, 1,000,000 × 20, csv", "eval", "--data", large, "--spec", "best_spec.yaml");
+  table.push(["pandas, only reading that file", python<number>("pandas", "read.py", join(work, large))?.toFixed(2) ?? "skipped", ""]);
   record("score, 100,000 × 20, csv", "score", "--data", small, "--spec", "best_spec.yaml", "--out", "scores.csv");
   record("score, 1,000,000 × 20, csv", "score", "--data", large, "--spec", "best_spec.yaml", "--out", "scores.csv");
 }

@@ -38,7 +38,7 @@ export function addGenData(program: Command): void {
   define(
     program,
     "gen-data",
-    "write example accounts with planted signals",
+    "write example data to practise on",
     "gen-data saas",
     "gen-data health_score",
     "gen-data icp_fit --rows 20000 --out leads.csv",

@@ -27,23 +27,28 @@ declare const VERSION: string;
 
 function buildProgram(): Command {
   const program = new Command("gtm-ar")
-    .description("Tune a health, churn or lead score against real outcomes, and learn whether the new one is better.")
+    .description(
+      "From your raw tables to a health, churn or lead score that you can type, and an honest answer on whether to ship it.",
+    )
     .version(VERSION)
     .helpCommand("help [command]", "show a command's help")
     .exitOverride()
     .configureOutput({ outputError: () => {} })
     .addHelpText(
       "after",
-      "\nExample:\n  gtm-ar run --data accounts.csv --churn-column Churn\n\n`gtm-ar <command> --help` has each command's flags and examples.",
+      "\nExample:\n  gtm-ar snapshot --subscriptions subscriptions.csv --events usage.csv\n  gtm-ar run --data accounts.parquet --card 12\n  gtm-ar export --spec best_spec.yaml --format sql\n\nWith one row an account already, start at `run`. `gtm-ar <command> --help` has each command's flags.",
     );
-  program.commandsGroup("Find a better score:");
-  for (const add of [addSnapshot, addRun, addInit, addReview, addGenData]) add(program);
-  program.commandsGroup("Test a score:");
-  for (const add of [addEval, addTry, addCompare, addBacktest]) add(program);
-  program.commandsGroup("Put a score to work:");
-  for (const add of [addScore, addMovers, addExplain, addExport, addReport]) add(program);
-  program.commandsGroup("The same discipline elsewhere:");
-  for (const add of [addExperiment, addCampaign, addLoop, addSweep]) add(program);
+  const groups = {
+    "1. From raw tables to a card:": [addSnapshot, addRun, addGenData],
+    "2. May I ship it?": [addReport, addBacktest, addEval, addCompare],
+    "3. Put it to work:": [addExport, addScore, addMovers, addExplain],
+    "Tune by hand:": [addInit, addTry, addReview],
+    "The same discipline elsewhere:": [addExperiment, addCampaign, addLoop, addSweep],
+  };
+  for (const [heading, commands] of Object.entries(groups)) {
+    program.commandsGroup(heading);
+    for (const add of commands) add(program);
+  }
   refuseSecondFiles(program);
   return program;
 }

@@ -55,8 +55,9 @@ export function addRun(program: Command): void {
   const command = define(
     program,
     "run",
-    "search for better weights, and judge them on a holdout",
-    "run --data accounts.csv --churn-column Churn --mrr-column MRR",
+    "fit or tune a score, and say whether it may be shipped",
+    "run --data accounts.csv --card 12",
+    "run --data accounts.csv --churn-column Churn --incumbent-column health",
     "run --data accounts.csv --spec spec.yaml --n 10000",
   )
     .option("--data <file>", `${DATA_HELP} (default: what gen-data wrote, or a built-in example)`)

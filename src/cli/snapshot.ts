@@ -68,7 +68,7 @@ export function addBacktest(program: Command): void {
   const command = define(
     program,
     "backtest",
-    "replay the past, and see how early and how well a score would have warned",
+    "replay the past: how early would it have warned?",
     "backtest --sources sources.yaml --card 12 --horizon 90",
     "backtest --sources sources.yaml --spec best_spec.yaml",
   );

@@ -21,6 +21,9 @@ import {
 
 export interface Experiment extends ExperimentLine {
   points: PointLine[];
+  /** How many points each variant has, and each origin. */
+  sizes: Map<string, number>;
+  origins: Map<string, number>;
   scores: ScoreLine[];
   /** Each hashed account id, to its variant. */
   accounts: Map<string, string>;
@@ -65,7 +68,11 @@ export class Lab {
   /** Ids on damaged lines stay used. */
   private readonly spoiled: string[] = [];
 
-  constructor(readonly path: string) {
+  /** With `countsOnly`, no point and no assignment is kept, so memory does not grow with the log. */
+  constructor(
+    readonly path: string,
+    private readonly countsOnly = false,
+  ) {
     if (!existsSync(path)) {
       this.warnings.push(...importHint(dirname(path)));
       return;
@@ -120,23 +127,38 @@ export class Lab {
 
   private apply(line: Line): void {
     if (line.type === "experiment")
-      this.experiments.set(line.id, { ...line, points: [], scores: [], accounts: new Map() });
+      this.experiments.set(line.id, {
+        ...line,
+        points: [],
+        sizes: new Map(),
+        origins: new Map(),
+        scores: [],
+        accounts: new Map(),
+      });
     if (line.type === "promotion") this.promotions.push(line);
     const experiment = this.experiments.get(line.id);
     if (!experiment) this.spoiled.push(line.id);
-    else if (line.type === "point") experiment.points.push(line);
-    else if (line.type === "score") experiment.scores.push(line);
-    else if (line.type === "assignment")
+    else if (line.type === "point") {
+      const { sizes, origins, points } = experiment;
+      sizes.set(line.variant, (sizes.get(line.variant) ?? 0) + 1);
+      if (line.origin !== undefined) origins.set(line.origin, (origins.get(line.origin) ?? 0) + 1);
+      if (!this.countsOnly) points.push(line);
+    } else if (line.type === "score") experiment.scores.push(line);
+    else if (line.type === "assignment" && !this.countsOnly)
       for (const account of line.accounts) experiment.accounts.set(account, line.variant);
   }
 }
 
 /** Replays, lets `change` add lines, and appends them, all under the log's lock. If `change` throws, nothing is written. */
-export async function changeLab<T>(path: string, change: (lab: Lab) => T): Promise<T & { warnings: string[] }> {
+export async function changeLab<T>(
+  path: string,
+  change: (lab: Lab) => T,
+  countsOnly = false,
+): Promise<T & { warnings: string[] }> {
   // A change that is refused must not leave an empty log behind.
   if (!existsSync(path)) change(new Lab(path));
   return withLog(path, (log) => {
-    const lab = new Lab(path);
+    const lab = new Lab(path, countsOnly);
     const result = change(lab);
     if (lab.added.length > 0) log.append(lab.added);
     return { ...result, warnings: [...lab.warnings, ...log.warnings] };

@@ -3,7 +3,6 @@
 import { createHash } from "node:crypto";
 import { orderByName } from "../core/words.js";
 import type { DataTable } from "../data/cells/table.js";
-import type { PointLine } from "./records.js";
 
 /** A file may start with a shorter earlier one by chance, as two days of yes and no can; not with one this long. */
 const LEAST_PREFIX = 20;
@@ -28,10 +27,9 @@ export interface FileHistory {
   originFrom(row: number): string;
 }
 
-export function historyOf(table: DataTable, sha256: string, points: readonly PointLine[]): FileHistory {
+/** `sizes` is how many points the experiment has from each origin. */
+export function historyOf(table: DataTable, sha256: string, sizes: ReadonlyMap<string, number>): FileHistory {
   const fingerprint = fingerprinter(table);
-  const sizes = new Map<string, number>();
-  for (const { origin = "" } of points) sizes.set(origin, (sizes.get(origin) ?? 0) + 1);
   // A log may also name a file by its bytes, and may hold only the first part of it.
   let logged = Math.min(table.rows, sizes.get(`file ${sha256.slice(0, 16)}`) ?? 0);
   for (const [origin, size] of [...sizes].reverse()) {

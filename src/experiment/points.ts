@@ -9,7 +9,7 @@ import type { DataTable } from "../data/cells/table.js";
 import { readHashedTable } from "../data/formats/read.js";
 import { parseLine } from "../io/replay.js";
 import { metricParts } from "./create.js";
-import { changeLab, type Experiment, isOpen, now, statusOf } from "./lab.js";
+import { changeLab, type Experiment, isOpen, type Lab, now, statusOf } from "./lab.js";
 import { historyOf } from "./logged-before.js";
 import type { ExperimentLine, PointLine } from "./records.js";
 import type { Settings } from "./settings.js";
@@ -146,7 +146,7 @@ function newPointsIn(
   warnings: string[],
 ): (Point & { origin: string })[] {
   const points = pointsIn(table, experiment, idColumn);
-  const { logged, originFrom } = historyOf(table, sha256, experiment.points);
+  const { logged, originFrom } = historyOf(table, sha256, experiment.origins);
   const repeated = `${logged === table.rows ? "All" : "The first"} ${count(logged, "row")} of ${table.source} were logged to ${experiment.id} before`;
   if (logged > 0)
     warnings.push(
@@ -170,7 +170,7 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
     );
   }
   const file = from === undefined ? undefined : await readHashedTable(from, options);
-  return changeLab(settings.log, (lab) => {
+  const add = (lab: Lab): Omit<Logged, "warnings"> => {
     const experiment = lab.find(options.experimentId, options.agent);
     const { id } = experiment;
     const points = file
@@ -184,9 +184,8 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
     return {
       id,
       logged: points.length,
-      points: Object.fromEntries(
-        experiment.variants.map((name) => [name, experiment.points.filter((point) => point.variant === name).length]),
-      ),
+      points: Object.fromEntries(experiment.variants.map((name) => [name, experiment.sizes.get(name) ?? 0])),
     };
-  });
+  };
+  return changeLab(settings.log, add, true);
 }

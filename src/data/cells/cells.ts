@@ -58,9 +58,9 @@ export class CellsBuilder {
   }
 
   pushText(cell: string): void {
-    if (this.pushPlain(cell)) return;
+    if (this.pushPlain(cell, 0, cell.length)) return;
     const text = cell.trim();
-    if (text.length < cell.length && this.pushPlain(text)) return;
+    if (text.length < cell.length && this.pushPlain(text, 0, text.length)) return;
     this.pushNumber(Number.NaN);
     if (text === "") return;
     let code = this.labels.length > MOST_INDEXED ? undefined : this.index.get(text);
@@ -72,6 +72,11 @@ export class CellsBuilder {
     }
     this.codes ??= new Int32Array(this.numbers.length);
     this.codes[this.length - 1] = code;
+  }
+
+  /** As `pushText` for a part of a longer text. A plain number needs no string of its own. */
+  pushPart(text: string, start: number, end: number): void {
+    if (!this.pushPlain(text, start, end)) this.pushText(text.slice(start, end));
   }
 
   /** Any value that a typed source can hold. */
@@ -93,24 +98,24 @@ export class CellsBuilder {
   }
 
   /** Takes -12.50 and the like, but nothing whose text a number would lose: 007, or an id of twenty digits. */
-  private pushPlain(text: string): boolean {
-    const { length } = text;
-    const first = text.charCodeAt(0) === 45 ? 1 : 0;
+  private pushPlain(text: string, start: number, end: number): boolean {
+    const isNegative = text.charCodeAt(start) === 45;
+    const first = isNegative ? start + 1 : start;
     let mantissa = 0;
     let point = -1;
-    for (let i = first; i < length; i++) {
+    for (let i = first; i < end; i++) {
       const digit = text.charCodeAt(i) - 48;
       if (digit >= 0 && digit <= 9) mantissa = mantissa * 10 + digit;
-      else if (digit === -2 && point < 0 && i > first && i < length - 1) point = i;
+      else if (digit === -2 && point < 0 && i > first && i < end - 1) point = i;
       else return false;
     }
-    const whole = (point < 0 ? length : point) - first;
+    const whole = (point < 0 ? end : point) - first;
     if (whole === 0 || whole > 15 || (whole > 1 && text.charCodeAt(first) === 48)) return false;
-    const decimals = point < 0 ? 0 : length - point - 1;
+    const decimals = point < 0 ? 0 : end - point - 1;
     // Up to 15 digits, both operands are exact, so the quotient is the correctly rounded value.
     if (whole + decimals > 15 && whole > 9) return false;
-    if (whole + decimals > 15) this.pushNumber(Number(text));
-    else this.pushNumber((first ? 0 - mantissa : mantissa) / POWERS_OF_TEN[decimals], decimals);
+    if (whole + decimals > 15) this.pushNumber(Number(text.slice(start, end)));
+    else this.pushNumber((isNegative ? 0 - mantissa : mantissa) / POWERS_OF_TEN[decimals], decimals);
     return true;
   }
 

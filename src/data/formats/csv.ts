@@ -2,7 +2,7 @@ import Papa from "papaparse";
 import { InputError } from "../../core/errors.js";
 import { clamp } from "../../core/numbers.js";
 import type { Reading } from "../cells/reading.js";
-import type { GridRow } from "./grid-edges.js";
+import type { GridRow, PlainLines } from "./grid-edges.js";
 import { MAX_RECORD } from "./limits.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -39,19 +39,34 @@ function badQuote(source: string, line: number, unclosed: boolean): InputError {
   );
 }
 
+/** The header is found among the first rows, and a footer among the last. */
+const [ROWS_BEFORE_PLAIN, ROWS_AFTER_PLAIN] = [200, 24];
+
+function plainLength(text: string): number {
+  let end = text.length;
+  for (let rows = 0; rows <= ROWS_AFTER_PLAIN && end > 0; rows++) end = text.lastIndexOf("\n", end - 1);
+  return end > 0 ? end + 1 : 0;
+}
+
 /** Splits text into rows, each with the line on which it starts. */
-export function* csvRows(pieces: Iterable<string>, reading: Reading): Generator<GridRow> {
+export function* csvRows(pieces: Iterable<string>, reading: Reading): Generator<GridRow | PlainLines> {
   let line = 1;
   let pending = "";
   let spaced = false;
 
-  function* drain(moreToCome: boolean): Generator<GridRow> {
+  function* drain(moreToCome: boolean): Generator<GridRow | PlainLines> {
     if (reading.delimiter === undefined) {
       const stated = /^"?sep=(.)"?[,;\t]*\n/i.exec(pending);
       if (stated) [pending, line] = [pending.slice(stated[0].length), 2];
       reading.delimiter = stated?.[1] ?? guessDelimiter(pending.slice(0, 2 ** 17));
     }
     const hasQuotes = pending.includes('"');
+    const plain = hasQuotes || line < ROWS_BEFORE_PLAIN ? 0 : plainLength(pending);
+    if (plain > 0) {
+      const text = pending.slice(0, plain);
+      yield { text, line };
+      [line, pending] = [line + lineBreaks([text]), pending.slice(plain)];
+    }
     // `a, "b, c"`: a space typed before an opening quote would make the quote part of the text.
     if (hasQuotes && line <= 2 && reading.delimiter !== "\t")
       spaced = !pending.includes(`${reading.delimiter}"`) && pending.includes(`${reading.delimiter} "`);

@@ -9,6 +9,12 @@ export interface GridRow {
   line: number;
 }
 
+/** Whole lines with no quote in them, each ending in "\n". Rows always follow, so none of these is a footer. */
+export interface PlainLines {
+  text: string;
+  line: number;
+}
+
 export function textAt({ cells }: GridRow, column: number): string {
   return String(cells[column] ?? "").trim();
 }

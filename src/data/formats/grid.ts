@@ -6,7 +6,7 @@ import { CellsBuilder, unreadCells } from "../cells/cells.js";
 import { numbersOf, provenMark, surveyNumbers } from "../cells/column-numbers.js";
 import type { Reading } from "../cells/reading.js";
 import { cleanHeader, DataTable, HeaderOnly, headerName, noRows, refuseDuplicateHeaders } from "../cells/table.js";
-import type { GridRow } from "./grid-edges.js";
+import type { GridRow, PlainLines } from "./grid-edges.js";
 import {
   filledCells,
   findHeader,
@@ -46,6 +46,10 @@ class Body {
   private readonly firstNamed: number;
   private builders: (CellsBuilder | undefined)[] = [];
   private kept = 0;
+  /** Where each cell of a line ends. */
+  private readonly ends: Int32Array;
+  /** Finds what may be a subtotal, a ruled line, or the header again. */
+  private readonly notData: RegExp;
   private readonly recent: GridRow[] = [];
   /** The first row after the last subtotal. */
   private groupStart = 0;
@@ -62,6 +66,9 @@ class Body {
     this.width = this.headers.findLastIndex((name) => name !== "") + 1;
     this.firstNamed = this.headers.findIndex((name) => name !== "");
     this.headerKeys = new Set(this.headers.filter((name) => name !== "").map(nameKey));
+    this.ends = new Int32Array(this.headers.length + 1);
+    const firstName = (this.headers[this.firstNamed] ?? "").replace(/[^a-z\d]+/gi, ".*");
+    this.notData = new RegExp(`total|summe|\\n[\\u2013\\u2014]|(?:^|\\n)\\W?${firstName}\\W`, "i");
     checkColumns(reading.source, this.width);
     refuseDuplicateHeaders(
       this.at(header),
@@ -110,6 +117,36 @@ class Body {
     this.lines.pushNumber(row.line);
     this.recent[this.rows % RECENT_ROWS] = row;
     if (this.rows % 4096 === 1) checkRows(this.reading.source, this.rows, this.kept);
+  }
+
+  /** The quick way for a large file. Any line that is not plainly a row of data goes the usual way. */
+  pushLines({ text, line }: PlainLines): void {
+    const { builders, ends } = this;
+    const delimiter = this.reading.delimiter as string;
+    const code = delimiter.charCodeAt(0);
+    const needsCare = this.length !== this.width || this.width !== builders.length || this.notData.test(text);
+    for (let start = 0, number = line; start < text.length; number++) {
+      let [cells, end] = [0, start];
+      for (let next = text.charCodeAt(end); next !== 10; next = text.charCodeAt(++end))
+        if (next === code) ends[cells++] = end;
+      ends[cells++] = end;
+      if (
+        needsCare ||
+        cells !== builders.length ||
+        ends[0] === start ||
+        text.charCodeAt(start) < 48 ||
+        text.charCodeAt(start) === 61
+      ) {
+        const row = { cells: text.slice(start, end).split(delimiter), line: number };
+        if (!isEmpty(row)) this.push(row);
+      } else {
+        for (let column = 0; column < cells; column++)
+          builders[column]?.pushPart(text, column === 0 ? start : ends[column - 1] + 1, ends[column]);
+        this.lines.pushNumber(number);
+      }
+      start = end + 1;
+    }
+    checkRows(this.reading.source, this.rows, this.kept);
   }
 
   sums(from = 0): number[] {
@@ -232,7 +269,7 @@ function closeBody(body: Body, tail: GridRow[], reading: Reading): void {
 
 /** Tables of about `batchRows` rows each. `unit` is what the source calls a row in a message. */
 export function* gridTables(
-  rows: Iterable<GridRow>,
+  rows: Iterable<GridRow | PlainLines>,
   reading: Reading,
   unit: "line" | "row",
   batchRows: number,
@@ -240,8 +277,14 @@ export function* gridTables(
   let body: Body | undefined;
   const held: GridRow[] = [];
   for (const row of rows) {
+    if ("text" in row) {
+      body ??= openBody(held, reading, unit);
+      for (const ready of held.splice(0)) body.push(ready);
+      body.pushLines(row);
+      continue;
+    }
     if (isEmpty(row)) continue;
-    if (held.push(row) < HEAD_ROWS + TAIL_ROWS) continue;
+    if (held.push(row) < (body ? 0 : HEAD_ROWS) + TAIL_ROWS + 1) continue;
     body ??= openBody(held, reading, unit);
     for (const ready of held.splice(0, held.length - TAIL_ROWS)) body.push(ready);
     if (body.rows >= batchRows) yield body.take();

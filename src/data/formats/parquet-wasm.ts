@@ -1,19 +1,59 @@
-// Loads parquet-wasm, and contains its failures on damaged files.
+// Loads parquet-wasm, and contains its failures on damaged files without touching anything that the process shares.
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { dirname } from "node:path";
+import { compileFunction } from "node:vm";
 import type * as ParquetWasm from "parquet-wasm/node";
 import type { ByteSource } from "../../io/byte-source.js";
 
-const MODULE = "parquet-wasm/node";
+interface Instance {
+  wasm: typeof ParquetWasm;
+  /** Told of a trap that no promise can catch. */
+  watchers: Set<(error: unknown) => void>;
+}
 
-/** `require` spares the scan for named exports that `import` makes of a CommonJS module. */
+let current: Instance | undefined;
+
+/**
+ * Some damage makes the decoder trap inside a microtask of its own, which would end the process. So it is loaded as a
+ * private copy, whose `queueMicrotask` catches that.
+ */
+function load(): Instance {
+  const path = createRequire(import.meta.url).resolve("parquet-wasm/node");
+  const module = { exports: {} };
+  const watchers: Instance["watchers"] = new Set();
+  const guarded = (task: () => void): void =>
+    queueMicrotask(() => {
+      try {
+        task();
+      } catch (error) {
+        for (const watcher of watchers) watcher(error);
+      }
+    });
+  const scope = {
+    module,
+    exports: module.exports,
+    require: createRequire(path),
+    __dirname: dirname(path),
+    queueMicrotask: guarded,
+  };
+  compileFunction(readFileSync(path, "utf8"), Object.keys(scope), { filename: path })(...Object.values(scope));
+  return { wasm: module.exports as typeof ParquetWasm, watchers };
+}
+
+function instance(): Instance {
+  current ??= load();
+  return current;
+}
+
 export function loadParquetWasm(): typeof ParquetWasm {
-  return createRequire(import.meta.url)(MODULE);
+  return instance().wasm;
 }
 
 /** The decoder's work on one file. */
 export class Decoding {
-  readonly wasm = loadParquetWasm();
+  private readonly own = instance();
+  readonly wasm = this.own.wasm;
   private hasFailed = false;
 
   constructor(private readonly bytes: ByteSource) {}
@@ -32,29 +72,21 @@ export class Decoding {
     } as Blob;
   }
 
-  /**
-   * Some damage makes the decoder trap inside a callback of its own, where no promise can catch it and the process
-   * would end. While `work` runs, such a trap rejects it; the instance is then spoiled, and the next file gets a new one.
-   */
+  /** While `work` runs, a trap rejects it. The instance is then spoiled, and the next file gets a new one. */
   async guard<T>(work: () => Promise<T>): Promise<T> {
-    let onError: (error: Error) => void = () => {};
+    let watcher: (error: unknown) => void = () => {};
     const trapped = new Promise<never>((_, reject) => {
-      onError = (error) => {
-        if (error instanceof WebAssembly.RuntimeError) reject(error);
-        else if (process.listenerCount("uncaughtException") === 1) throw error;
-      };
+      watcher = reject;
     });
-    process.prependListener("uncaughtException", onError);
+    this.own.watchers.add(watcher);
     try {
       return await Promise.race([work(), trapped]);
     } catch (error) {
       this.hasFailed = true;
-      const { cache, resolve } = createRequire(import.meta.url);
-      delete cache[resolve(MODULE)];
-      await nextTurn();
+      if (current === this.own) current = undefined;
       throw error;
     } finally {
-      process.off("uncaughtException", onError);
+      this.own.watchers.delete(watcher);
     }
   }
 }

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { tableFromArrays } from "apache-arrow";
 import { strToU8, unzipSync, zipSync } from "fflate";
@@ -122,4 +123,14 @@ test("a workbook that is cut short, or unpacks or spreads to something huge, is 
       ),
     ),
   ).toMatch(/spans more than/);
+});
+
+test("reading Parquet adds no listener to the process, and nothing to the require cache", async () => {
+  const path = await parquet(folder().path("a.parquet"), "SELECT 1 AS x");
+  const added = [];
+  const watch = (event) => added.push(event);
+  process.on("newListener", watch);
+  await readTable(path).finally(() => process.off("newListener", watch));
+  const cached = Object.keys(createRequire(import.meta.url).cache).filter((name) => name.includes("parquet-wasm"));
+  expect([added, cached]).toEqual([[], []]);
 });

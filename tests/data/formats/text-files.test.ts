@@ -234,3 +234,16 @@ test("a file with random damage is read or refused, and never crashes the reader
   });
   await fc.assert(property, { ...SEEDED, numRuns: 300 });
 });
+
+test("far into a large file, rows are read and faults are placed as they are near its start", async () => {
+  const lines = Array.from({ length: 30_000 }, (_, i) => `a${i},${i % 7 ? -i / 8 : ""},${i % 3 ? "Pro" : " 007 "}`);
+  const read = (all) => readTable(folder().write("a.csv", `id,x,plan\n${all.join("\n")}\n`));
+  const cells = (table) =>
+    table.columns.map((column) => Array.from({ length: table.rows }, (_, row) => column.text(row)));
+  const quoted = await read(lines.map((line) => line.replace(/^\w+/, '"$&"')));
+  const plain = await read(lines.toSpliced(15_000, 0, "", ",,", "Subtotal,5,"));
+  expect(cells(plain)).toEqual(cells(quoted));
+  expect(plain.place(20_000)).toMatch(/line 20005$/);
+  expect(await refusal(read(lines.with(20_000, "a,1")))).toMatch(/line 20002: 2 cells/);
+  expect(await refusal(read(lines.with(20_000, "ID,X,Plan")))).toMatch(/line 20002: the header stands here again/);
+});

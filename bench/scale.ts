@@ -65,7 +65,11 @@ for (const format of ["parquet", "csv"]) {
   recordRun(`run --n 200, 1,000,000 × 20, ${format}`, "--data", large, "--n", 200);
   if (format !== "csv") continue;
   record("eval, 1,000,000 × 20, csv", "eval", "--data", large, "--spec", "best_spec.yaml");
-  table.push(["pandas, only reading that file", python<number>("pandas", "read.py", join(work, large))?.toFixed(2) ?? "skipped", ""]);
+  table.push([
+    "pandas, only reading that file",
+    python<number>("pandas", "read.py", join(work, large))?.toFixed(2) ?? "skipped",
+    "",
+  ]);
   record("score, 100,000 × 20, csv", "score", "--data", small, "--spec", "best_spec.yaml", "--out", "scores.csv");
   record("score, 1,000,000 × 20, csv", "score", "--data", large, "--spec", "best_spec.yaml", "--out", "scores.csv");
 }

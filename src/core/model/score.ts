@@ -80,7 +80,10 @@ export function rungsOf(
   const ladder = ladderOf(spec.tiers);
   const forced = overridesAt(table, spec, rows);
   const rungs = (spec.overrides ?? []).map(({ tier }) => ladder.names.indexOf(tier));
-  return Uint8Array.from(scores, (score, i) => (forced && forced[i] >= 0 ? rungs[forced[i]] : rungOf(ladder, score)));
+  const found = new Uint8Array(scores.length);
+  for (let i = 0; i < found.length; i++)
+    found[i] = forced && forced[i] >= 0 ? rungs[forced[i]] : rungOf(ladder, scores[i]);
+  return found;
 }
 
 /** The chance of the good outcome for a score in millionths, to four places. The exported SQL rounds the same way. */

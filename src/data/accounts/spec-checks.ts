@@ -30,10 +30,11 @@ function numberReaders(name: string, feature: Feature): Reader[] {
 
 function percentHint(column: DataColumn, reader: Reader): string | undefined {
   const sample = column.cells.labels.slice(0, 20).find((label) => /\d ?%$/.test(label));
+  if (!sample) return undefined;
   const marks = "op" in reader ? [reader.value as number] : (reader.curve?.map(([x]) => x) ?? []);
   const most = Math.max(...column.numbers().subarray(0, SAMPLE_ROWS).filter(Number.isFinite));
   const mark = marks.find((each) => each > Math.max(2, 3 * most));
-  return sample && mark
+  return mark
     ? `${sample} in ${quote(column.name)} is read as ${readNumber(sample).point || readNumber(sample).comma}, so write ${mark}% as ${mark / 100}.`
     : undefined;
 }

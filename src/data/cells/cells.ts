@@ -52,7 +52,7 @@ export class CellsBuilder {
   }
 
   pushNumber(value: number, decimals = TYPED): void {
-    if (this.length === this.numbers.length) this.grow();
+    if (this.length === this.numbers.length) this.reserve(Math.ceil(this.length * 1.5) + 16);
     this.numbers[this.length] = value;
     this.decimals[this.length++] = decimals;
   }
@@ -119,8 +119,9 @@ export class CellsBuilder {
     return true;
   }
 
-  private grow(): void {
-    const capacity = Math.ceil(this.numbers.length * 1.5) + 16;
+  /** Makes room for this many cells in all. Growing step by step would copy, and touch fresh memory, many times over. */
+  reserve(capacity: number): void {
+    if (capacity <= this.numbers.length) return;
     const { numbers, decimals, codes } = this;
     this.numbers = new Float64Array(capacity);
     this.numbers.set(numbers);

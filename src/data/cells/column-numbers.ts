@@ -113,8 +113,10 @@ export function numbersOf(cells: Cells, survey: NumberSurvey, mark: DecimalMark,
     survey.readings,
     (read, code) => read?.[mark] ?? (yesAndNo ? yesOrNo(labels[code]) : Number.NaN),
   );
-  return cells.numbers.map((value, row) => {
-    if (Number.isNaN(value)) return values[codes?.[row] ?? 0];
-    return mark === "comma" && decimals?.[row] === 3 ? Math.round(value * 1000) : value;
-  });
+  const numbers = cells.numbers.slice();
+  for (let row = 0; row < numbers.length; row++) {
+    if (Number.isNaN(numbers[row])) numbers[row] = values[codes ? codes[row] : 0];
+    else if (mark === "comma" && decimals?.[row] === 3) numbers[row] = Math.round(numbers[row] * 1000);
+  }
+  return numbers;
 }

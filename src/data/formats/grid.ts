@@ -17,7 +17,7 @@ import {
   isTotals,
   textAt,
 } from "./grid-edges.js";
-import { checkColumns, checkRows } from "./limits.js";
+import { checkColumns, checkRows, MAX_ROWS } from "./limits.js";
 
 /** The header is looked for in this many rows, and this many are held back in case they are totals or a footer. */
 const HEAD_ROWS = 60;
@@ -46,6 +46,7 @@ class Body {
   private readonly firstNamed: number;
   private builders: (CellsBuilder | undefined)[] = [];
   private kept = 0;
+  private isSized = false;
   /** Where each cell of a line ends. */
   private readonly ends: Int32Array;
   /** Finds what may be a subtotal, a ruled line, or the header again. */
@@ -120,10 +121,11 @@ class Body {
   }
 
   /** The quick way for a large file. Any line that is not plainly a row of data goes the usual way. */
-  pushLines({ text, line }: PlainLines): void {
+  pushLines({ text, line }: PlainLines, bytesInAll: number): void {
     const { builders, ends } = this;
     const delimiter = this.reading.delimiter as string;
     const code = delimiter.charCodeAt(0);
+    const before = this.rows;
     const needsCare = this.length !== this.width || this.width !== builders.length || this.notData.test(text);
     for (let start = 0, number = line; start < text.length; number++) {
       let [cells, end] = [0, start];
@@ -146,6 +148,9 @@ class Body {
       }
       start = end + 1;
     }
+    const expected = Math.min(MAX_ROWS, Math.ceil((1.05 * bytesInAll * (this.rows - before)) / text.length));
+    if (!this.isSized) for (const builder of [...builders, this.lines]) builder?.reserve(expected);
+    this.isSized = true;
     checkRows(this.reading.source, this.rows, this.kept);
   }
 
@@ -267,12 +272,13 @@ function closeBody(body: Body, tail: GridRow[], reading: Reading): void {
     reading.note(`${body.at(tail[end])}: skipped the footer that starts with ${quote(filledCells(tail[end])[0])}.`);
 }
 
-/** Tables of about `batchRows` rows each. `unit` is what the source calls a row in a message. */
+/** Tables of about `batchRows` rows each. `unit` is what the source calls a row in a message, and `bytes` its size. */
 export function* gridTables(
   rows: Iterable<GridRow | PlainLines>,
   reading: Reading,
   unit: "line" | "row",
   batchRows: number,
+  bytes = 0,
 ): Generator<DataTable> {
   let body: Body | undefined;
   const held: GridRow[] = [];
@@ -280,7 +286,7 @@ export function* gridTables(
     if ("text" in row) {
       body ??= openBody(held, reading, unit);
       for (const ready of held.splice(0)) body.push(ready);
-      body.pushLines(row);
+      body.pushLines(row, batchRows === Infinity ? bytes : 0);
       continue;
     }
     if (isEmpty(row)) continue;

@@ -99,7 +99,7 @@ async function* fileTables(bytes: ByteSource, reading: Reading, batchRows: numbe
       );
     return yield* recordTables(jsonArray(text, bytes.name), reading, "item", batchRows);
   }
-  yield* gridTables((await import("./csv.js")).csvRows(text, reading), reading, "line", batchRows);
+  yield* gridTables((await import("./csv.js")).csvRows(text, reading), reading, "line", batchRows, bytes.size);
 }
 
 async function* memoryTables(

@@ -1,13 +1,28 @@
 // The quick way in for a large log: DuckDB reads the file itself, with every type given and nothing guessed.
 // It is taken only where our reader would give the same values, and given up at the first cell that it cannot be sure of.
+
 import { resolve } from "node:path";
 import { InputError } from "../core/errors.js";
 import type { DataColumn } from "../data/cells/column.js";
+import type { ReadOptions } from "../data/cells/reading.js";
+import type { DataTable } from "../data/cells/table.js";
 import { partitionValues, partsOf } from "../data/formats/parts.js";
 import { DIALECTS } from "../export/dialects.js";
+import type { Clock } from "../io/clock.js";
 import type { Engine } from "./engine.js";
 import type { Field } from "./relations.js";
-import type { Staging } from "./stage.js";
+
+export interface Staging {
+  file: string;
+  head: DataTable;
+  read: ReadOptions;
+  clock: Clock;
+  /** The name in DuckDB. */
+  table: string;
+  fields: readonly Field[];
+  /** Whether DuckDB may read the file itself, if it is large and plain. */
+  mayBeDirect: boolean;
+}
 
 const { identifier, string } = DIALECTS.duckdb;
 

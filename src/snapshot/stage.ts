@@ -10,27 +10,15 @@ import { idAt } from "../data/accounts/ids.js";
 import type { DataColumn } from "../data/cells/column.js";
 import { readMonth } from "../data/cells/date-text.js";
 import { daysOnClock } from "../data/cells/moments.js";
-import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
 import { partsOf } from "../data/formats/parts.js";
 import { readBatches } from "../data/formats/read.js";
 import type { Clock } from "../io/clock.js";
 import { sizeOfFile } from "../io/files.js";
+import type { Staging } from "./direct.js";
 import { stageDirectly } from "./direct.js";
 import type { Engine } from "./engine.js";
 import type { Field } from "./relations.js";
-
-export interface Staging {
-  file: string;
-  head: DataTable;
-  read: ReadOptions;
-  clock: Clock;
-  /** The name in DuckDB. */
-  table: string;
-  fields: readonly Field[];
-  /** Whether DuckDB may read the file itself, if it is large and plain. */
-  mayBeDirect: boolean;
-}
 
 /** A smaller file is read whole, so that its last rows can settle how its first are read. */
 const LARGE_BYTES = 8 * 2 ** 20;

@@ -120,5 +120,5 @@ test("every command's help has an example", () => {
       : [];
     return commands.reduce((count, name) => count + check([...words, name]), 1);
   };
-  expect(check([])).toBe(56);
+  expect(check([])).toBe(57);
 });

@@ -2,7 +2,7 @@
 import { DuckDBInstance } from "@duckdb/node-api";
 import { PGlite } from "@electric-sql/pglite";
 import initSqlite from "sql.js";
-import { describe, expect, test } from "vitest";
+import { afterAll, describe, expect, test } from "vitest";
 import { Random } from "../../src/core/random.js";
 import { exportSpec } from "../../src/export/export.js";
 import { score } from "../../src/scoring/score.js";
@@ -117,14 +117,13 @@ const TABLE = 'my "rows"';
 const SETUP = `CREATE TABLE ${name(TABLE)} (${Object.entries(TYPES).map(([column, type]) => `${name(column)} ${type}`)});
   INSERT INTO ${name(TABLE)} VALUES ${accounts.map((account) => `(${Object.values(account).map(value)})`)};`;
 
+let postgres: Promise<PGlite> | undefined;
+afterAll(async () => (await postgres)?.close());
+
 const ENGINES = {
   async postgres(sql) {
-    const database = await PGlite.create();
-    await database.exec(SETUP);
-    return database
-      .query(sql)
-      .then(({ rows }) => rows)
-      .finally(() => database.close());
+    postgres ??= PGlite.create().then((database) => database.exec(SETUP).then(() => database));
+    return (await (await postgres).query(sql)).rows;
   },
   async duckdb(sql) {
     const connection = await (await DuckDBInstance.create()).connect();

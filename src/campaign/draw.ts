@@ -1,8 +1,10 @@
 // Deals leads to the two arms. Colleagues talk, so a company gets one email or the other.
+
 import { randomInt } from "node:crypto";
 import { InputError } from "../core/errors.js";
 import { featureColumns } from "../core/model/spec.js";
 import { count, nameKey } from "../core/words.js";
+import { named } from "../data/accounts/dataset.js";
 import { loadSpec } from "../data/spec-file.js";
 import { score } from "../scoring/score.js";
 import type { Email } from "./email.js";
@@ -39,9 +41,7 @@ const MOST_UNDER_ONE_DOMAIN = 10;
 
 async function bestFirst(leads: readonly Lead[], path: string, warnings: string[]): Promise<Lead[]> {
   const columns = featureColumns((await loadSpec(path)).spec);
-  const known = [...new Set(leads.flatMap(Object.keys))].filter((field) =>
-    columns.some((column) => nameKey(column) === nameKey(field)),
-  );
+  const known = [...new Set(leads.flatMap(Object.keys))].filter(named(columns));
   const data = leads.map((lead) => ({
     id: lead.email,
     ...Object.fromEntries(known.map((field) => [field, lead[field] ?? null])),

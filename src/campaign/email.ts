@@ -1,10 +1,10 @@
 // An email's Markdown file. People and other tools write these, so it is read line by line, and prose is passed over.
+
 import { createHash } from "node:crypto";
 import { parse } from "yaml";
 import * as z from "zod/mini";
 import { InputError } from "../core/errors.js";
-import { decodeWhole } from "../io/decode.js";
-import { readSmallFile } from "../io/files.js";
+import { readText } from "../io/decode.js";
 
 export const emailSchema = z.object({
   subject: z.string(),
@@ -19,8 +19,6 @@ export interface EmailFile {
   facts: Record<string, string>;
   steps: number;
 }
-
-export const readText = (path: string): string => decodeWhole(path, readSmallFile(path, 2 ** 20));
 
 function unquoted(text: string): string {
   const bare = text.trim();

@@ -1,13 +1,15 @@
 // Asks the model for a challenger. It sees the emails, the notes and the counts, and nothing about any lead.
+
 import { existsSync } from "node:fs";
 import * as z from "zod/mini";
 import { InputError } from "../core/errors.js";
 import { Random } from "../core/random.js";
 import { writeAtomically } from "../io/atomic-file.js";
+import { readText } from "../io/decode.js";
 import { parseLine } from "../io/replay.js";
 import { COPY_RULES, copyProblems } from "./copy-check.js";
 import type { Desk } from "./desk.js";
-import { type Email, emailKey, emailText, readText } from "./email.js";
+import { type Email, emailKey, emailText } from "./email.js";
 import { ARMS } from "./history.js";
 import { audienceOf, FILTER_KEYS } from "./lead-filter.js";
 import type { Turn } from "./model.js";

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { writeAtomically } from "../io/atomic-file.js";
+import { readText } from "../io/decode.js";
 import type { Where } from "./desk.js";
-import { type Email, emailText, readText } from "./email.js";
+import { type Email, emailText } from "./email.js";
 import { CAMPAIGN_FORMAT, FILES } from "./settings.js";
 
 export const EXAMPLE: Email = {

@@ -1,12 +1,13 @@
 // campaign.yaml, the keys, and where a campaign's files are.
+
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod/mini";
 import { InputError } from "../core/errors.js";
 import { shapeProblem, toInputError } from "../core/model/shape-problem.js";
+import { readText } from "../io/decode.js";
 import { isRecord, refuseNewerFormat } from "../io/replay.js";
 import { readYamlFile } from "../io/yaml-file.js";
-import { readText } from "./email.js";
 
 export const CAMPAIGN_FORMAT = 1;
 

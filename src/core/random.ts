@@ -12,6 +12,11 @@ export function hashText(text: string, salt = 0): number {
   return mix(bits);
 }
 
+/** 52 bits, so that among millions of texts no two meet by chance. */
+export function wideHash(text: string): number {
+  return hashText(text) * 2 ** 20 + (hashText(text, 1) >>> 12);
+}
+
 /** The sfc32 generator. Each (seed, stream) pair starts an independent sequence. */
 export class Random {
   private a: number;

@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { InputError } from "../core/errors.js";
 import { quote } from "../core/words.js";
 import { guessCodePage } from "./code-pages.js";
+import { readSmallFile } from "./files.js";
 
 type Encoding = string;
 
@@ -142,4 +143,9 @@ export function* decodeText(name: string, chunks: Chunks, options: DecodeOptions
 
 export function decodeWhole(name: string, bytes: Uint8Array): string {
   return [...decodeText(name, () => [bytes])].join("");
+}
+
+/** A text file of up to 1 MB that a person may have edited. */
+export function readText(path: string): string {
+  return decodeWhole(path, readSmallFile(path, 2 ** 20));
 }

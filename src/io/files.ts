@@ -52,6 +52,11 @@ export function makeFolder(path: string): void {
   }
 }
 
+/** With all that is in it. Windows may hold a file for a moment after it is closed. */
+export function removeFolder(path: string): void {
+  rmSync(path, { recursive: true, force: true, maxRetries: 5 });
+}
+
 /** A temporary folder, for as long as the work takes. */
 export function withScratchFolder<T>(work: (folder: string) => T): T {
   const folder = withFile(tmpdir(), "write", () => mkdtempSync(join(tmpdir(), "gtm-ar-")));

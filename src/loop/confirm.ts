@@ -1,11 +1,12 @@
 // Measures the baseline's commit and the last kept one afresh, turn by turn, each in a copy. The working tree is not touched.
-import { copyFileSync, existsSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
+
+import { copyFileSync, existsSync, mkdtempSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { median } from "simple-statistics";
 import { InputError } from "../core/errors.js";
 import { checkNumber } from "../core/options.js";
-import { makeFolder, withFile } from "../io/files.js";
+import { makeFolder, removeFolder, withFile } from "../io/files.js";
 import { evidenceOf } from "./evidence.js";
 import { execute } from "./execute.js";
 import { entriesOf, git } from "./git.js";
@@ -86,7 +87,7 @@ export async function confirm(options: LoopConfirmOptions = {}): Promise<LoopCon
         samples[side].push(execution.metrics.get(segment.config.metricName) as number);
       }
     } finally {
-      rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+      removeFolder(scratch);
     }
     const measured = { baseline_samples: samples[0], samples: samples[1] };
     state.append({ type: "confirmation", run: current.run, ...measured, timestamp: Date.now() / 1000 });

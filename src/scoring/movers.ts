@@ -12,7 +12,7 @@ import { CONVERT, mixedCurrencies } from "../data/accounts/currencies.js";
 import { hashIds, idAt } from "../data/accounts/ids.js";
 import type { Data } from "../data/formats/read.js";
 import { loadSpec } from "../data/spec-file.js";
-import { significant } from "../text/figures.js";
+import { shortCell } from "../text/figures.js";
 import { describeRule, signedPoints } from "../text/scorecard.js";
 import { earlierDay, ownDay } from "../validation/later-dates.js";
 import { type AccountBatch, accountBatches, keptColumns, type ScoringOptions } from "./accounts.js";
@@ -123,7 +123,7 @@ class Side {
 
   cell(column: string, row: number): string {
     const text = this.accounts.table.find(column)?.text(row) || "blank";
-    return /^-?\d+\.\d{5,}$/.test(text) ? significant(Number(text)) : text;
+    return shortCell(text);
   }
 
   totals(tier: string): [accounts: number, mrr: number | null] {

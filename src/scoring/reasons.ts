@@ -8,7 +8,7 @@ import type { Condition, DateOrder, Feature, Spec } from "../core/model/spec.js"
 import type { Table } from "../core/model/table.js";
 import { allRows, roundTo } from "../core/numbers.js";
 import { count } from "../core/words.js";
-import { significant } from "../text/figures.js";
+import { shortCell } from "../text/figures.js";
 import { describeTest, signedPoints } from "../text/scorecard.js";
 import { Drivers, pointsRange } from "./drivers.js";
 
@@ -20,8 +20,7 @@ function cellWords(table: Table, row: number, column: string, day?: string, orde
   if (text === "") return "is blank";
   const days = day === undefined ? Number.NaN : dayOfIso(day) - Math.floor(cells.dates(order).days[row]);
   if (!Number.isNaN(days)) return `is ${count(Math.abs(days), "day")} ${days < 0 ? "ahead" : "ago"}`;
-  // A computed ratio may have sixteen digits.
-  return `is ${/^-?\d+\.\d{5,}$/.test(text) ? significant(Number(text)) : text}`;
+  return `is ${shortCell(text)}`;
 }
 
 function pointsWords(points: number): string {

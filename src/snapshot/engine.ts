@@ -1,11 +1,12 @@
 // The one place that loads DuckDB. It works in memory, and spills to a folder of its own.
-import { mkdtempSync, rmSync } from "node:fs";
+
+import { mkdtempSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { InputError } from "../core/errors.js";
 import type { Batch } from "../data/formats/batch.js";
-import { withFile } from "../io/files.js";
+import { removeFolder, withFile } from "../io/files.js";
 
 export type Row = Record<string, string | number | null>;
 
@@ -134,6 +135,6 @@ export async function withEngine<T>(options: EngineOptions, work: (engine: Engin
   } finally {
     connection.closeSync();
     instance.closeSync();
-    rmSync(spill, { recursive: true, force: true, maxRetries: 5 });
+    removeFolder(spill);
   }
 }

@@ -2,7 +2,7 @@
 
 import { InputError } from "../core/errors.js";
 import { countDistinct } from "../core/numbers.js";
-import { hashText } from "../core/random.js";
+import { wideHash } from "../core/random.js";
 import { count, quote } from "../core/words.js";
 import { couldBeCurrency, refuseMixedMoney } from "../data/accounts/currencies.js";
 import { named } from "../data/accounts/dataset.js";
@@ -57,7 +57,7 @@ function rowHashes(table: DataTable): Float64Array {
   const columns = table.columns.filter(({ cells }) => cells.unsupported === undefined);
   return Float64Array.from({ length: table.rows }, (_, row) => {
     const text = columns.map((column) => column.text(row)).join("\n");
-    return hashText(text) * 2 ** 20 + (hashText(text, 1) >>> 12);
+    return wideHash(text);
   });
 }
 

@@ -5,8 +5,7 @@ import { dirname, join } from "node:path";
 import { InputError } from "../core/errors.js";
 import { grouped, quote, suggest } from "../core/words.js";
 import { writeAtomically } from "../io/atomic-file.js";
-import { decodeWhole } from "../io/decode.js";
-import { readSmallFile } from "../io/files.js";
+import { readText } from "../io/decode.js";
 import { isRecord } from "../io/replay.js";
 import { html } from "../report/markup.js";
 import { printable } from "../text/blocks.js";
@@ -47,8 +46,6 @@ Hi {contact_name},
 
 {closing}
 `;
-
-const readText = (path: string): string => decodeWhole(path, readSmallFile(path, 2 ** 20));
 
 function wording(standing: JobStatus, summary: Context, company: unknown): Context {
   if (standing.kind === "command")

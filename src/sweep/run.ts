@@ -1,12 +1,11 @@
 import { randomUUID } from "node:crypto";
-import { rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "../core/errors.js";
 import { checkNumber } from "../core/options.js";
 import { quote, suggest } from "../core/words.js";
 import { writeAtomically } from "../io/atomic-file.js";
-import { makeFolder, withFile } from "../io/files.js";
+import { makeFolder, removeFolder, withFile } from "../io/files.js";
 import { lockFor } from "../io/lock.js";
 import { refreshContext, saveContext } from "./draft.js";
 import { execute } from "./execute.js";
@@ -76,7 +75,6 @@ export async function run(options: SweepOptions = {}): Promise<SweepResult> {
   const work = resolve(results.path(".work"));
   withFile(results.root, "write", () => makeFolder(results.root));
   const release = await lockFor(results.path("sweep.json"), 1500);
-  const discard = (folder: string): void => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   try {
     const id = results.index()?.id ?? randomUUID();
     const listed = planned.map(({ task, key, context }) => ({
@@ -108,11 +106,11 @@ export async function run(options: SweepOptions = {}): Promise<SweepResult> {
       },
       async finish(job, fill) {
         const folder = join(work, job.task.id);
-        discard(folder);
+        removeFolder(folder);
         withFile(folder, "write", () => makeFolder(folder));
         const ended = await fill(folder);
         results.take(job, folder, ended);
-        discard(folder);
+        removeFolder(folder);
         running.delete(job.task.id);
         counts.done++;
         counts.failed += Number(ended.error !== null);
@@ -137,7 +135,7 @@ export async function run(options: SweepOptions = {}): Promise<SweepResult> {
       files: { results: results.root, index: results.path("index.html") },
     };
   } finally {
-    discard(work);
+    removeFolder(work);
     release();
   }
 }

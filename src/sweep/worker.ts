@@ -1,13 +1,13 @@
 // Takes jobs from Redis until it is stopped. It writes only in its own scratch folder.
 
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { unlessRefused } from "../core/errors.js";
 import { checkNumber } from "../core/options.js";
-import { makeFolder, sizeOfFile, withFile } from "../io/files.js";
+import { makeFolder, removeFolder, sizeOfFile, withFile } from "../io/files.js";
 import { execute } from "./execute.js";
 import { connect, type FleetOptions, KEEP_SECONDS, keysOf, queueName, type Redis, Worker } from "./redis.js";
 import { isAlive } from "./store.js";
@@ -28,14 +28,12 @@ const TIMING = { lockDuration: 10_000, stalledInterval: 2500, maxStalledCount: 2
 const PREFIX = "gtm-ar-worker-";
 const MOST_RESULT_BYTES = 256 * 2 ** 20;
 
-const discard = (path: string): void => rmSync(path, { recursive: true, force: true, maxRetries: 5 });
-
 /** A worker that was killed has left someone's data behind. */
 function ownFolder(parent: string): string {
   makeFolder(parent);
   for (const name of readdirSync(parent))
     if (/^gtm-ar-worker-\d+-\w{6}$/.test(name) && !isAlive(Number.parseInt(name.slice(PREFIX.length), 10)))
-      unlessRefused(() => withFile(name, "write", () => discard(join(parent, name))));
+      unlessRefused(() => withFile(name, "write", () => removeFolder(join(parent, name))));
   return mkdtempSync(join(parent, `${PREFIX}${process.pid}-`));
 }
 
@@ -76,7 +74,7 @@ class Files {
 
   clear(): void {
     this.fetched.clear();
-    discard(this.folder);
+    removeFolder(this.folder);
   }
 }
 
@@ -126,7 +124,7 @@ export async function worker(options: WorkerOptions): Promise<{ jobs: number; wa
       finished++;
       onEvent?.(`${task?.id}: ${ended.error === null ? "completed" : `failed: ${ended.error}`}`);
     } finally {
-      discard(folder);
+      removeFolder(folder);
     }
   }
 
@@ -150,6 +148,6 @@ export async function worker(options: WorkerOptions): Promise<{ jobs: number; wa
   await Promise.race([consumer.close(), sleep(3000, undefined, { ref: false })]);
   await Promise.race([consumer.disconnect(), sleep(500, undefined, { ref: false })]).catch(() => {});
   redis.disconnect();
-  discard(scratch);
+  removeFolder(scratch);
   return { jobs: finished, warnings: [] };
 }

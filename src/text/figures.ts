@@ -119,3 +119,8 @@ export function wholePercent(share: number): string {
 export function besideMarks(value: number, ...marks: number[]): string {
   return value.toFixed(marks.some((mark) => mark.toFixed(2) === value.toFixed(2)) ? 3 : 2);
 }
+
+/** A cell as it is, unless it is a computed ratio, which may have sixteen digits. */
+export function shortCell(text: string): string {
+  return /^-?\d+\.\d{5,}$/.test(text) ? significant(Number(text)) : text;
+}

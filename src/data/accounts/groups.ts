@@ -2,7 +2,7 @@
 
 import type { ColumnRoles } from "../../core/model/spec.js";
 import { countDistinct } from "../../core/numbers.js";
-import { hashText } from "../../core/random.js";
+import { hashText, wideHash } from "../../core/random.js";
 import { nameKey, quote } from "../../core/words.js";
 import type { DataColumn } from "../cells/column.js";
 import type { DataTable } from "../cells/table.js";
@@ -56,8 +56,7 @@ function variety({ rows }: DataTable, first: DataColumn, second?: DataColumn): {
     const value = idAt(first, row);
     if (value === "") continue;
     const text = second ? `${value}\n${second.text(row)}` : value;
-    // 52 bits, so that among millions of rows no two meet by chance.
-    hashes[filled++] = hashText(text) * 2 ** 20 + (hashText(text, 1) >>> 12);
+    hashes[filled++] = wideHash(text);
   }
   return { distinct: countDistinct(hashes.subarray(0, filled)), filled };
 }

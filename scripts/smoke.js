@@ -26,8 +26,14 @@ const sizeOf = (name) => statSync(path(name), { throwIfNoEntry: false })?.size ?
 const wordsOf = (args) => [bin, ...(typeof args === "string" ? args.split(" ") : args)];
 
 function cli(args, status = 0, options = {}) {
-  const result = spawnSync(process.execPath, wordsOf(args), { cwd, encoding: "utf8", ...options });
-  assert.equal(result.status, status, `${args}\n${result.stderr}`);
+  const start = () => spawnSync(process.execPath, wordsOf(args), { cwd, encoding: "utf8", ...options });
+  let result = start();
+  // Now and then Wine cannot start a process (see .ci/wine). A command that did start gets no second chance.
+  if (process.env.WINEPREFIX && result.error && !result.pid) {
+    console.log(`Wine could not start "${args}" (${result.error.message}); starting it again.`);
+    result = start();
+  }
+  assert.equal(result.status, status, `${args}\n${result.error ?? result.stderr}`);
   return result.stdout + result.stderr;
 }
 

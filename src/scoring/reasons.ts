@@ -1,10 +1,9 @@
 // Why an account has its score, in sentences that a person can say to a colleague.
 
-import { dayOfIso } from "../core/calendar.js";
-import { overridesAt, whereAllHold } from "../core/model/conditions.js";
+import { daysBefore, overridesAt, whereAllHold } from "../core/model/conditions.js";
 import { UNIT } from "../core/model/features.js";
 import { rungsOf, scoreRows } from "../core/model/score.js";
-import type { Condition, DateOrder, Feature, Spec } from "../core/model/spec.js";
+import type { Condition, DateOrder, Feature, Override, Spec } from "../core/model/spec.js";
 import type { Table } from "../core/model/table.js";
 import { allRows, roundTo } from "../core/numbers.js";
 import { count } from "../core/words.js";
@@ -14,55 +13,76 @@ import { Drivers, pointsRange } from "./drivers.js";
 
 export const REASONS = 3;
 
-function cellWords(table: Table, row: number, column: string, day?: string, order?: DateOrder): string {
+/** Words about the i-th of some rows. What is the same for all of them is worked out once, since there may be millions. */
+type Words = (i: number) => string;
+
+function cellWords(table: Table, rows: Uint32Array, column: string, day?: string, order?: DateOrder): Words {
   const cells = table.require(column, "a feature");
-  const text = cells.text(row);
-  if (text === "") return "is blank";
-  const days = day === undefined ? Number.NaN : dayOfIso(day) - Math.floor(cells.dates(order).days[row]);
-  if (!Number.isNaN(days)) return `is ${count(Math.abs(days), "day")} ${days < 0 ? "ahead" : "ago"}`;
-  return `is ${shortCell(text)}`;
+  const ages = day === undefined ? undefined : daysBefore(cells, day, order);
+  return (i) => {
+    const text = cells.text(rows[i]);
+    if (text === "") return "is blank";
+    const days = ages?.[rows[i]] ?? Number.NaN;
+    if (!Number.isNaN(days)) return `is ${count(Math.abs(days), "day")} ${days < 0 ? "ahead" : "ago"}`;
+    return `is ${shortCell(text)}`;
+  };
 }
 
 function pointsWords(points: number): string {
   return `${signedPoints(points)} ${Math.abs(points) === 1 ? "point" : "points"}`;
 }
 
-/** Each of a rule's columns with the account's value, and with the threshold that the value does or does not meet. */
-function ruleWords(table: Table, row: number, when: readonly Condition[], isMet: boolean): string {
-  const columns = [...new Set(when.map(({ column }) => column))];
-  return columns
-    .map((column) => {
-      const own = when.filter((condition) => condition.column === column);
-      const [{ op, value, days_before, date_order }] = own;
-      if (op === "contains" && isMet) return `${column} includes ${value}`;
-      const cell = `${column} ${cellWords(table, row, column, days_before, date_order)}`;
-      const tests = own
-        .map((each) => describeTest({ ...each, days_before: undefined }).replace(/^is /, ""))
-        .join(" and ");
-      return isMet ? (/^[<>]/.test(op) ? `${cell} (${tests})` : cell) : `${cell} (needs: ${tests})`;
-    })
-    .join(" and ");
+function testWords(condition: Condition): string {
+  return describeTest({ ...condition, days_before: undefined }).replace(/^is /, "");
 }
 
-/** `points` are the feature's own for this row. */
-function reasonFor(
-  table: Table,
-  row: number,
-  name: string,
-  feature: Feature,
-  points: number,
-  meets: (condition: Condition) => boolean,
-): string {
+/** Each of a rule's columns with the account's value, and with the threshold that the value does or does not meet. */
+function ruleWords(table: Table, rows: Uint32Array, when: readonly Condition[]): { met: Words; missed: Words } {
+  const parts = [...new Set(when.map(({ column }) => column))].map((column) => {
+    const own = when.filter((condition) => condition.column === column);
+    const [{ op, value, days_before, date_order }] = own;
+    const cell = cellWords(table, rows, column, days_before, date_order);
+    const tests = own.map((each) => ({
+      words: testWords(each),
+      holds: whereAllHold(table, [each], rows, "a feature"),
+    }));
+    const threshold = /^[<>]/.test(op) ? ` (${tests.map(({ words }) => words).join(" and ")})` : "";
+    return {
+      met: (i: number) => (op === "contains" ? `${column} includes ${value}` : `${column} ${cell(i)}${threshold}`),
+      missed: (i: number) => {
+        let needs = "";
+        for (const { words, holds } of tests) if (!holds[i]) needs = both(needs, words);
+        return needs && `${column} ${cell(i)} (needs: ${needs})`;
+      },
+    };
+  });
+  return {
+    met: (i) => parts.reduce((words, { met }) => both(words, met(i)), ""),
+    missed: (i) => parts.reduce((words, { missed }) => both(words, missed(i)), ""),
+  };
+}
+
+function both(first: string, second: string): string {
+  return first && second ? `${first} and ${second}` : first || second;
+}
+
+/** `values` are the feature's own, in millionths. */
+function featureWords(table: Table, rows: Uint32Array, name: string, feature: Feature, values: Float64Array): Words {
   const { label, when, weight, column = name } = feature;
   if (when) {
-    const fails = (condition: Condition): boolean => !meets(condition);
-    const words = ruleWords(table, row, points === 0 ? when.filter(fails) : when, points !== 0);
-    if (points === 0) return `${words}: misses ${pointsWords(weight)}${label === undefined ? "" : ` for ${label}`}`;
-    return `${label === undefined ? "" : `${label}: `}${words}: ${pointsWords(points)}`;
+    const { met, missed } = ruleWords(table, rows, when);
+    const [lead, gives] = [label === undefined ? "" : `${label}: `, pointsWords(weight)];
+    const misses = `misses ${gives}${label === undefined ? "" : ` for ${label}`}`;
+    return (i) => (values[i] === 0 ? `${missed(i)}: ${misses}` : `${lead}${met(i)}: ${gives}`);
   }
-  const cell = `${label ?? name} ${cellWords(table, row, column, feature.days_before, feature.date_order)}`;
+  const cell = cellWords(table, rows, column, feature.days_before, feature.date_order);
   const [, best] = pointsRange(feature);
-  return `${cell}: ${points >= 0 && points < best - 0.05 ? `${roundTo(points, 1)} of ${roundTo(best, 1)} points` : pointsWords(points)}`;
+  const ofBest = `of ${roundTo(best, 1)} points`;
+  return (i) => {
+    const points = (weight * values[i]) / UNIT;
+    const given = points >= 0 && points < best - 0.05 ? `${roundTo(points, 1)} ${ofBest}` : pointsWords(points);
+    return `${label ?? name} ${cell(i)}: ${given}`;
+  };
 }
 
 /** A spec's scores and tiers on some rows, with all that explains them. */
@@ -74,7 +94,7 @@ export class Explained {
   readonly values = new Map<string, Float64Array>();
   readonly overrides: Int32Array | undefined;
   private readonly tiers: number;
-  private readonly met = new Map<Condition, Uint8Array>();
+  private readonly words = new Map<string | Override, Words>();
 
   constructor(
     private readonly table: Table,
@@ -92,41 +112,38 @@ export class Explained {
     this.tiers = Object.keys(spec.tiers).length;
   }
 
-  private rowsMeeting(condition: Condition): Uint8Array {
-    if (!this.met.has(condition))
-      this.met.set(condition, whereAllHold(this.table, [condition], this.rows, "a feature"));
-    return this.met.get(condition) as Uint8Array;
+  private wordsOf(subject: string | Override): Words {
+    const { table, rows, spec } = this;
+    let words = this.words.get(subject);
+    if (words) return words;
+    if (typeof subject === "string") {
+      words = featureWords(table, rows, subject, spec.features[subject], this.values.get(subject) as Float64Array);
+    } else {
+      const { met } = ruleWords(table, rows, subject.when);
+      words = (i) => `${subject.reason ?? met(i)}: tier ${subject.tier}`;
+    }
+    this.words.set(subject, words);
+    return words;
+  }
+
+  private isMissed(name: string, i: number): boolean {
+    return this.spec.features[name].when !== undefined && this.values.get(name)?.[i] === 0;
   }
 
   /** An override comes first. Then, in the lower half of the tiers, what hurt; in the upper half, what helped. */
   reasons(i: number): string[] {
-    const { table, spec, drivers } = this;
-    const row = this.rows[i];
-    const pointsOf = (name: string): number =>
-      (spec.features[name].weight * (this.values.get(name) as Float64Array)[i]) / UNIT;
-    const [helped, hurt] = [drivers.helped, drivers.hurt].map(({ names }) => names.flatMap((place) => place[i] ?? []));
+    const { helped, hurt } = this.drivers;
+    const found: string[] = [];
+    const add = (subject: string | Override | null | undefined): void => {
+      if (subject && found.length < REASONS) found.push(this.wordsOf(subject)(i));
+    };
+    if (this.overrides) add(this.spec.overrides?.[this.overrides[i]]);
+    const isLow = 2 * this.rungs[i] + 1 <= this.tiers;
+    if (!isLow) for (const names of helped.names) add(names[i]);
     // A line that was met says more than one that was missed.
-    const isMissed = (name: string): boolean => spec.features[name].when !== undefined && pointsOf(name) === 0;
-    const [met, missed] = [hurt.filter((name) => !isMissed(name)), hurt.filter(isMissed)];
-    const names = 2 * this.rungs[i] + 1 <= this.tiers ? [...met, ...missed, ...helped] : [...helped, ...met, ...missed];
-    const override = spec.overrides?.[this.overrides?.[i] ?? -1];
-    const forced = override
-      ? [`${override.reason ?? ruleWords(table, row, override.when, true)}: tier ${override.tier}`]
-      : [];
-    return [
-      ...forced,
-      ...names
-        .slice(0, REASONS - forced.length)
-        .map((name) =>
-          reasonFor(
-            table,
-            row,
-            name,
-            spec.features[name],
-            pointsOf(name),
-            (condition) => this.rowsMeeting(condition)[i] === 1,
-          ),
-        ),
-    ];
+    for (const names of hurt.names) if (names[i] && !this.isMissed(names[i], i)) add(names[i]);
+    for (const names of hurt.names) if (names[i] && this.isMissed(names[i], i)) add(names[i]);
+    if (isLow) for (const names of helped.names) add(names[i]);
+    return found;
   }
 }

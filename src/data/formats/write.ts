@@ -28,15 +28,26 @@ export function* recordsOf(batch: Batch): Generator<Record<string, string | numb
 /** Text that a spreadsheet would run gets an apostrophe in front. A negative number is no formula. */
 const FORMULA = /^(?!-\d+(\.\d+)?$)[=+\-@\t\r]/;
 
+/** As RFC 4180 has it, and also what a reader would trim. */
+const NEEDS_QUOTES = /[",\r\n\ufeff]|^ | $/;
+
+function csvCell(value: string | number | null): string {
+  if (typeof value !== "string") return value === null || Number.isNaN(value) ? "" : String(value);
+  if (FORMULA.test(value)) return `"'${value.replaceAll('"', '""')}"`;
+  return NEEDS_QUOTES.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
+}
+
+/** Papa Parse writes the same text, but takes several times as long over each cell. */
 async function* csvChunks(batches: Batches): AsyncGenerator<string> {
-  const { default: Papa } = await import("papaparse");
-  const encode = (rows: unknown[][]): string => `${Papa.unparse(rows, { newline: "\n", escapeFormulae: FORMULA })}\n`;
   let hasHeader = false;
   for await (const batch of batches) {
-    const rows = Array.from(batch[0][1] as ArrayLike<unknown>, (_, row) =>
-      batch.map(([, values]) => cellAt(values, row)),
-    );
-    yield encode(hasHeader ? rows : [batch.map(([name]) => name), ...rows]);
+    const lines = hasHeader ? [] : [batch.map(([name]) => csvCell(name)).join(",")];
+    const cells = batch.map(() => "");
+    for (let row = 0; row < batch[0][1].length; row++) {
+      for (let column = 0; column < cells.length; column++) cells[column] = csvCell(batch[column][1][row]);
+      lines.push(cells.join(","));
+    }
+    if (lines.length > 0) yield `${lines.join("\n")}\n`;
     hasHeader = true;
   }
 }

@@ -117,7 +117,18 @@ function detectEncoding(name: string, chunks: Chunks, { encoding, headOnly, note
   return "utf-8";
 }
 
+/** Several times as quick as a TextDecoder. */
+function* decodeUtf8(chunks: Chunks): Generator<string> {
+  let isFirst = true;
+  for (const { buffer, byteOffset, length } of wholeCharacters(chunks())) {
+    const text = Buffer.from(buffer, byteOffset, length).toString();
+    yield isFirst ? text.replace(/^\ufeff/, "") : text;
+    isFirst &&= text === "";
+  }
+}
+
 function* decodeAs(encoding: Encoding, chunks: Chunks): Generator<string> {
+  if (encoding === "utf-8") return yield* decodeUtf8(chunks);
   // `stream` also keeps Node 20 off a shortcut that reads Windows-1252 as Latin-1, and loses the euro sign.
   const decoder = new TextDecoder(encoding);
   for (const chunk of chunks()) yield decoder.decode(chunk, { stream: true });

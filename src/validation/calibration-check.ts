@@ -4,7 +4,9 @@ import { isAuc } from "../core/evaluator/metrics.js";
 import { countedRows, objectiveColumn } from "../core/fit/target.js";
 import { probabilityOf, scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
-import { countBelow, roundTo } from "../core/numbers.js";
+import { roundTo } from "../core/numbers.js";
+import { MidRanks } from "../core/stats/mid-ranks.js";
+
 /** About a fifth of the accounts by score: their mean chance of the good outcome, and how many had it. */
 export interface CalibrationBin {
   accounts: number;
@@ -22,13 +24,12 @@ export function calibrationCheck(sample: Sample, spec: Spec, objective: Objectiv
   const labels = objectiveColumn(sample.outcomes, metric);
   const rows = countedRows(sample.rows, labels, metric);
   const scores = scoreRows(sample.table, spec, rows);
-  const sorted = scores.slice().sort();
+  const ranks = new MidRanks(scores.slice());
   const sums = Array.from({ length: BINS }, () => ({ accounts: 0, predicted: 0, actual: 0 }));
-  for (const [i, score] of scores.entries()) {
-    const middle = (countBelow(sorted, score) + countBelow(sorted, score + 1)) / 2;
-    const bin = sums[Math.floor((middle * BINS) / rows.length)];
+  for (let i = 0; i < scores.length; i++) {
+    const bin = sums[Math.floor((ranks.of(scores[i]) * BINS) / rows.length)];
     bin.accounts++;
-    bin.predicted += probabilityOf(calibration, score);
+    bin.predicted += probabilityOf(calibration, scores[i]);
     bin.actual += labels[rows[i]];
   }
   return sums.flatMap(({ accounts, predicted, actual }) =>

@@ -6,7 +6,7 @@ import { isAuc } from "../core/evaluator/metrics.js";
 import { countedRows, objectiveColumn } from "../core/fit/target.js";
 import { isBlank, levelKey } from "../core/model/levels.js";
 import type { Table } from "../core/model/table.js";
-import { countDistinct, keepRows, pick, quantileOfSorted } from "../core/numbers.js";
+import { countBelow, countDistinct, keepRows, pick, quantileOfSorted } from "../core/numbers.js";
 import { hashText, mix } from "../core/random.js";
 import type { Proportion } from "../core/stats/proportions.js";
 import { proportionTest } from "../core/stats/proportions.js";
@@ -42,7 +42,9 @@ export function accountKeys({ groups, idHashes }: Dataset): Uint32Array {
 }
 
 export function keysAt(keys: Uint32Array, rows: Uint32Array): Uint32Array {
-  return rows.map((row) => keys[row]);
+  const picked = new Uint32Array(rows.length);
+  for (let i = 0; i < rows.length; i++) picked[i] = keys[rows[i]];
+  return picked;
 }
 
 export function markedKeys({ rows, keys, isMarked }: Keyed): Uint32Array {
@@ -87,8 +89,11 @@ const SAMPLE_SIZE = 40;
 /** The marked accounts with the smallest keys, which are the same ones in any order of the rows. */
 export function sampleKeys(keyed: Keyed): number[] {
   const sample: number[] = [];
-  for (const key of markedKeys(keyed).sort()) {
-    if (key !== sample.at(-1) && sample.push(key) === SAMPLE_SIZE) break;
+  for (const key of markedKeys(keyed)) {
+    if (sample.length === SAMPLE_SIZE && key >= sample[SAMPLE_SIZE - 1]) continue;
+    const place = countBelow(sample, key);
+    if (sample[place] !== key) sample.splice(place, 0, key);
+    if (sample.length > SAMPLE_SIZE) sample.pop();
   }
   return sample;
 }
@@ -96,7 +101,8 @@ export function sampleKeys(keyed: Keyed): number[] {
 /** As `sampleKeys`, for keys of cells: only those that one row has, and none if many rows look alike. */
 export function sampleUniqueKeys(keyed: Keyed): number[] {
   const counts = new Map(sampleKeys(keyed).map((key) => [key, 0]));
-  for (const row of keyed.rows) {
+  const largest = Math.max(...counts.keys());
+  for (const row of keepRows(keyed.rows, (row) => keyed.keys[row] <= largest)) {
     const seen = counts.get(keyed.keys[row]);
     if (seen !== undefined) counts.set(keyed.keys[row], seen + 1);
   }

@@ -62,8 +62,11 @@ export function tierOutcomes(sample: Sample, spec: Spec, objective: Objective): 
   const rows = good ? keepRows(sample.rows, (row) => !Number.isNaN(good[row])) : sample.rows;
   const ladder = ladderOf(spec.tiers);
   const sums = ladder.names.map((tier) => ({ tier, accounts: 0, lost: 0, mrr: 0, lostMrr: 0 }));
-  for (const [i, rung] of rungsOf(table, spec, rows).entries()) {
-    const [isLost, mrr] = [Number(good?.[rows[i]] === 0), outcomes.start?.[rows[i]] || 0];
+  const rungs = rungsOf(table, spec, rows);
+  for (let i = 0; i < rows.length; i++) {
+    const rung = rungs[i];
+    const isLost = Number(good?.[rows[i]] === 0);
+    const mrr = outcomes.start?.[rows[i]] || 0;
     sums[rung].accounts++;
     sums[rung].lost += isLost;
     sums[rung].mrr += mrr;

@@ -1,3 +1,4 @@
+import { scoreRows } from "../model/score.js";
 import { type Spec, type Tier, weightVector } from "../model/spec.js";
 import { type Ladder, ladderOf } from "../model/tiers.js";
 import { type Frozen, freeze, type Sample } from "./freeze.js";
@@ -51,15 +52,19 @@ export class Evaluator implements Judge {
   readonly #allSlots: number[];
   #base: readonly number[];
 
-  /** Each lane past the first is used once a worker thread serves it: see `laneJobs`. */
-  constructor(sample: Sample, spec: Spec, lanes = 1) {
+  /**
+   * Each lane past the first is used once a worker thread serves it: see `laneJobs`.
+   * `scores` stand in for the features, which leaves no weights to give.
+   */
+  constructor(sample: Sample, spec: Spec, lanes = 1, scores?: Float64Array) {
+    const weights = scores ? [] : weightVector(spec);
     const ladder = ladderOf(spec.tiers);
-    this.#frozen = freeze(sample, spec, lanes);
+    this.#frozen = freeze(sample, spec, lanes, scores);
     this.slots = slotsFor(sample.outcomes, Object.keys(spec.tiers));
     const context = { rows: sample.rows.length, tiers: ladder.names, moneyScale: this.#frozen.moneyScale };
     this.#readouts = this.slots.map((slot) => readoutFor(slot, context));
     this.#allSlots = [...this.slots.keys()];
-    this.#base = weightVector(spec).fill(0);
+    this.#base = weights.map(() => 0);
     const { buffer } = this.#frozen.memory;
     this.#lanes = this.#frozen.lanes.map(({ address, fields }) => ({
       address,
@@ -72,7 +77,7 @@ export class Evaluator implements Judge {
     this.#values = this.#lanes.map(() => new Float64Array(this.slots.length));
     this.#setCutoffs(ladder);
     this.#frozen.kernel.reset(this.#frozen.table.address);
-    this.rebase(weightVector(spec));
+    this.rebase(weights);
   }
 
   capacity(): number {
@@ -173,5 +178,5 @@ function signal({ words }: Lane, state: number): void {
 
 /** The metrics of one spec on one sample. */
 export function measure(sample: Sample, spec: Spec): Metrics {
-  return new Evaluator(sample, spec).metrics(weightVector(spec));
+  return new Evaluator(sample, spec, 1, scoreRows(sample.table, spec, sample.rows)).metrics([]);
 }

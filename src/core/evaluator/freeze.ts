@@ -84,6 +84,12 @@ function writeFeatures(
   if (wide) kernel.toIntegers(sums, paddedRows);
 }
 
+function writeScores({ memory, table }: KernelMemory, scores: Float64Array, order: Uint32Array): void {
+  const sums = new Int32Array(memory.buffer, table.fields.sums, table.fields.paddedRows);
+  for (let i = 0; i < order.length; i++) sums[i] = scores[order[i]];
+  sums.fill(sums[0], order.length);
+}
+
 function writeAmounts(
   { memory, kernel, table }: KernelMemory,
   { start, end, ltv }: Outcomes,
@@ -152,7 +158,8 @@ function setAsideOverridden(
   return totals;
 }
 
-export function freeze(sample: Sample, spec: Spec, lanes: number): Frozen {
+/** With `scores`, one for each of the sample's rows, no weight will move, and so no feature is copied. */
+export function freeze(sample: Sample, spec: Spec, lanes: number, scores?: Float64Array): Frozen {
   const { outcomes } = sample;
   const retain = orderByLabel(sample.rows, outcomes.retained, 1);
   const rows = retain.order.map((position) => sample.rows[position]);
@@ -169,8 +176,8 @@ export function freeze(sample: Sample, spec: Spec, lanes: number): Frozen {
 
   const frozen = createMemory({
     rows: rows.length,
-    features: Object.keys(spec.features).length,
-    wide: largestSum(sample.table, spec) >= 2 ** 31,
+    features: scores ? 0 : Object.keys(spec.features).length,
+    wide: !scores && largestSum(sample.table, spec) >= 2 ** 31,
     maxKey: toFixedPoint(spec.max_score),
     tiers: Object.keys(spec.tiers).length,
     classes: classes.length,
@@ -181,7 +188,8 @@ export function freeze(sample: Sample, spec: Spec, lanes: number): Frozen {
     retain: retain.sizes,
     churn: churn?.sizes,
   });
-  writeFeatures(frozen, sample.table, spec, sample.rows, retain.order);
+  if (scores) writeScores(frozen, scores, retain.order);
+  else writeFeatures(frozen, sample.table, spec, sample.rows, retain.order);
   writeClasses(frozen, codes, classes, terms);
   if (churn) new Uint32Array(frozen.memory.buffer, frozen.table.fields.churnOrder, rows.length).set(churn.order);
   const moneyScale = writeAmounts(frozen, outcomes, rows);

@@ -50,7 +50,10 @@ function addTimes(sums: Float64Array, weight: number, values: Float64Array): voi
   for (let i = 0; i < sums.length; i++) sums[i] += weight * values[i];
 }
 
-/** intercept + Σ weight × value, clipped to 0..max_score, in millionths. `onFeature` sees a buffer that is reused. */
+/**
+ * intercept + Σ weight × value, clipped to 0..max_score, in millionths.
+ * `onFeature` sees every feature, in a buffer that is reused; without it, those with no points are not read.
+ */
 export function scoreRows(
   table: Table,
   spec: Spec,
@@ -61,6 +64,7 @@ export function scoreRows(
   const sums = new Float64Array(rows.length).fill(toFixedPoint(spec.intercept));
   const values = new Float64Array(rows.length);
   Object.entries(spec.features).forEach(([name, feature], index) => {
+    if (feature.weight === 0 && !onFeature) return;
     featureValues(table, name, feature, rows, values);
     addTimes(sums, feature.weight, values);
     onFeature?.(values, index);

@@ -1,4 +1,5 @@
-import { countBelow, countDistinct, moments, pick, rowsWhere, sum } from "../numbers.js";
+import { countDistinct, moments, pick, rowsWhere, sum } from "../numbers.js";
+import { MidRanks } from "./mid-ranks.js";
 
 function byLabel(scores: Float64Array, labels: Float64Array, label: number): Float64Array {
   return pick(
@@ -7,24 +8,20 @@ function byLabel(scores: Float64Array, labels: Float64Array, label: number): Flo
   );
 }
 
-/** The share of the ascending values that are below `value`, a tie counting half. */
-function placement(sorted: Float64Array, value: number): number {
-  const below = countBelow(sorted, value);
-  const upTo =
-    sorted[below] === value
-      ? countBelow(sorted, value + Math.max(Math.abs(value) * Number.EPSILON, Number.MIN_VALUE))
-      : below;
-  return (below + upTo) / 2 / sorted.length;
+/** Turns each score into the share of the others that are below it, a tie counting half. */
+function placements(scores: Float64Array, others: MidRanks): Float64Array {
+  for (let i = 0; i < scores.length; i++) scores[i] = others.of(scores[i]) / others.size;
+  return scores;
 }
 
 /** The chance that a row labelled 1 outscores one labelled 0. Rows with a NaN in either array are left out. */
 export function aucOf(scores: Float64Array, labels: Float64Array): { auc: number; good: number; bad: number } {
   const good = byLabel(scores, labels, 1);
-  const bad = byLabel(scores, labels, 0).sort();
+  const bad = new MidRanks(byLabel(scores, labels, 0));
   return {
-    auc: good.reduce((sum, score) => sum + placement(bad, score), 0) / good.length,
+    auc: sum(placements(good, bad)) / good.length,
     good: good.length,
-    bad: bad.length,
+    bad: bad.size,
   };
 }
 
@@ -49,10 +46,10 @@ export function pairedAucGain(
   const influences = new Float64Array(groups?.count ?? 0);
   for (const label of [0, 1]) {
     const [old, fresh] = [before, after].map((scores) => {
-      const others = byLabel(scores, labels, 1 - label).sort();
-      return byLabel(scores, labels, label).map((score) => placement(others, score));
+      return placements(byLabel(scores, labels, label), new MidRanks(byLabel(scores, labels, 1 - label)));
     });
-    const changes = fresh.map((value, i) => value - old[i]);
+    const changes = fresh;
+    for (let i = 0; i < changes.length; i++) changes[i] -= old[i];
     const { n, mean, deviation } = moments(changes);
     variance += deviation ** 2 / (n - 1);
     gain = mean;

@@ -25,16 +25,23 @@ export class DuplicateId extends InputError {}
 /** A 32-bit hash for each row: of its id, or of its number where it has none. Refuses an id that stands twice. */
 export function hashIds(table: DataTable, column: Column | undefined): Uint32Array {
   const hashes = new Uint32Array(table.rows);
-  const mask = 2 ** Math.ceil(Math.log2(table.rows * 2)) - 1;
-  // Open addressing on the hashes: a Set of millions of strings would cost several times the time and memory.
-  const seen = new Int32Array(column ? mask + 1 : 0).fill(-1);
+  const hasId = new Uint8Array(table.rows);
   for (let row = 0; row < table.rows; row++) {
     const id = column ? idAt(column, row) : "";
     hashes[row] = hashText(id || `row ${row}`);
-    if (!column || id === "") continue;
+    hasId[row] = Number(id !== "");
+  }
+  if (!column) return hashes;
+  const mask = 2 ** Math.ceil(Math.log2(table.rows * 1.5)) - 1;
+  // Open addressing on the hashes: a Set of millions of strings would cost several times the time and memory.
+  // In a loop of its own, the processor can wait for several slots at once.
+  const seen = new Int32Array(mask + 1).fill(-1);
+  for (let row = 0; row < table.rows; row++) {
+    if (!hasId[row]) continue;
     let slot = hashes[row] & mask;
     for (; seen[slot] >= 0; slot = (slot + 1) & mask) {
-      if (hashes[seen[slot]] !== hashes[row] || idAt(column, seen[slot]) !== id) continue;
+      if (hashes[seen[slot]] !== hashes[row] || idAt(column, seen[slot]) !== idAt(column, row)) continue;
+      const id = idAt(column, row);
       const rounded = /^\d\.\d+E\+\d+$/i.test(id) ? " Excel has rounded these ids: export them as text." : "";
       throw new DuplicateId(
         `${table.place(row)}: duplicate id ${quote(id)} in ${quote(column.name)}; it is also on ${table.position(seen[slot])}.`,

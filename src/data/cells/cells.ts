@@ -32,7 +32,9 @@ export function cellText({ numbers, decimals, codes, labels, type }: Cells, row:
   return decimals && decimals[row] !== TYPED ? value.toFixed(decimals[row]) : String(value);
 }
 
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+/** Up to this many digits, a whole number and a power of ten are exact, so their quotient is correctly rounded. */
+export const MOST_EXACT_DIGITS = 15;
+export const POWERS_OF_TEN = Float64Array.from({ length: MOST_EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
 /** Past this many different texts a column is ids or prose, and looking each one up would only cost time. */
 const MOST_INDEXED = 50_000;
@@ -58,9 +60,9 @@ export class CellsBuilder {
   }
 
   pushText(cell: string): void {
-    if (this.pushPlain(cell, 0, cell.length)) return;
+    if (this.pushPlain(cell)) return;
     const text = cell.trim();
-    if (text.length < cell.length && this.pushPlain(text, 0, text.length)) return;
+    if (text.length < cell.length && this.pushPlain(text)) return;
     this.pushNumber(Number.NaN);
     if (text === "") return;
     let code = this.labels.length > MOST_INDEXED ? undefined : this.index.get(text);
@@ -72,11 +74,6 @@ export class CellsBuilder {
     }
     this.codes ??= new Int32Array(this.numbers.length);
     this.codes[this.length - 1] = code;
-  }
-
-  /** As `pushText` for a part of a longer text. A plain number needs no string of its own. */
-  pushPart(text: string, start: number, end: number): void {
-    if (!this.pushPlain(text, start, end)) this.pushText(text.slice(start, end));
   }
 
   /** Any value that a typed source can hold. */
@@ -98,9 +95,10 @@ export class CellsBuilder {
   }
 
   /** Takes -12.50 and the like, but nothing whose text a number would lose: 007, or an id of twenty digits. */
-  private pushPlain(text: string, start: number, end: number): boolean {
-    const isNegative = text.charCodeAt(start) === 45;
-    const first = isNegative ? start + 1 : start;
+  private pushPlain(text: string): boolean {
+    const end = text.length;
+    const isNegative = text.charCodeAt(0) === 45;
+    const first = isNegative ? 1 : 0;
     let mantissa = 0;
     let point = -1;
     for (let i = first; i < end; i++) {
@@ -110,11 +108,10 @@ export class CellsBuilder {
       else return false;
     }
     const whole = (point < 0 ? end : point) - first;
-    if (whole === 0 || whole > 15 || (whole > 1 && text.charCodeAt(first) === 48)) return false;
+    if (whole === 0 || whole > MOST_EXACT_DIGITS || (whole > 1 && text.charCodeAt(first) === 48)) return false;
     const decimals = point < 0 ? 0 : end - point - 1;
-    // Up to 15 digits, both operands are exact, so the quotient is the correctly rounded value.
-    if (whole + decimals > 15 && whole > 9) return false;
-    if (whole + decimals > 15) this.pushNumber(Number(text.slice(start, end)));
+    if (whole + decimals > MOST_EXACT_DIGITS && whole > 9) return false;
+    if (whole + decimals > MOST_EXACT_DIGITS) this.pushNumber(Number(text));
     else this.pushNumber((isNegative ? 0 - mantissa : mantissa) / POWERS_OF_TEN[decimals], decimals);
     return true;
   }

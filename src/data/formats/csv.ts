@@ -61,7 +61,8 @@ export function* csvRows(pieces: Iterable<string>, reading: Reading): Generator<
       reading.delimiter = stated?.[1] ?? guessDelimiter(pending.slice(0, 2 ** 17));
     }
     const hasQuotes = pending.includes('"');
-    const plain = hasQuotes || line < ROWS_BEFORE_PLAIN ? 0 : plainLength(pending);
+    const isPlain = !hasQuotes && line >= ROWS_BEFORE_PLAIN && DELIMITERS.includes(reading.delimiter);
+    const plain = isPlain ? plainLength(pending) : 0;
     if (plain > 0) {
       const text = pending.slice(0, plain);
       yield { text, line };

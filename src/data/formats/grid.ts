@@ -18,6 +18,7 @@ import {
   textAt,
 } from "./grid-edges.js";
 import { checkColumns, checkRows, MAX_ROWS } from "./limits.js";
+import { LineScanner } from "./line-scanner.js";
 
 /** The header is looked for in this many rows, and this many are held back in case they are totals or a footer. */
 const HEAD_ROWS = 60;
@@ -47,8 +48,7 @@ class Body {
   private builders: (CellsBuilder | undefined)[] = [];
   private kept = 0;
   private isSized = false;
-  /** Where each cell of a line ends. */
-  private readonly ends: Int32Array;
+  private readonly scanner: LineScanner;
   /** Finds what may be a subtotal, a ruled line, or the header again. */
   private readonly notData: RegExp;
   private readonly recent: GridRow[] = [];
@@ -67,7 +67,7 @@ class Body {
     this.width = this.headers.findLastIndex((name) => name !== "") + 1;
     this.firstNamed = this.headers.findIndex((name) => name !== "");
     this.headerKeys = new Set(this.headers.filter((name) => name !== "").map(nameKey));
-    this.ends = new Int32Array(this.headers.length + 1);
+    this.scanner = new LineScanner(this.headers.length);
     const firstName = (this.headers[this.firstNamed] ?? "").replace(/[^a-z\d]+/gi, ".*");
     this.notData = new RegExp(`total|summe|\\n[\\u2013\\u2014]|(?:^|\\n)\\W?${firstName}\\W`, "i");
     checkColumns(reading.source, this.width);
@@ -122,16 +122,16 @@ class Body {
 
   /** The quick way for a large file. Any line that is not plainly a row of data goes the usual way. */
   pushLines({ text, line }: PlainLines, bytesInAll: number): void {
-    const { builders, ends } = this;
+    const { builders, scanner } = this;
+    const { ends, numbers, decimals } = scanner;
     const delimiter = this.reading.delimiter as string;
     const code = delimiter.charCodeAt(0);
     const before = this.rows;
     const needsCare = this.length !== this.width || this.width !== builders.length || this.notData.test(text);
+    scanner.load(text);
     for (let start = 0, number = line; start < text.length; number++) {
-      let [cells, end] = [0, start];
-      for (let next = text.charCodeAt(end); next !== 10; next = text.charCodeAt(++end))
-        if (next === code) ends[cells++] = end;
-      ends[cells++] = end;
+      const cells = scanner.scan(start, code);
+      const { end } = scanner;
       if (
         needsCare ||
         cells !== builders.length ||
@@ -142,8 +142,10 @@ class Body {
         const row = { cells: text.slice(start, end).split(delimiter), line: number };
         if (!isEmpty(row)) this.push(row);
       } else {
-        for (let column = 0; column < cells; column++)
-          builders[column]?.pushPart(text, column === 0 ? start : ends[column - 1] + 1, ends[column]);
+        for (let column = 0; column < cells; start = ends[column++] + 1) {
+          if (Number.isNaN(numbers[column])) builders[column]?.pushText(text.slice(start, ends[column]));
+          else builders[column]?.pushNumber(numbers[column], decimals[column]);
+        }
         this.lines.pushNumber(number);
       }
       start = end + 1;

@@ -105,12 +105,12 @@ export async function importLeads(desk: Desk, { file, ...options }: ReadOptions 
 }
 
 /** Every address and every domain that stands alone in a cell or on a line. Beside an address, a domain is only its company's. */
-async function listedIn(desk: Desk, file: string): Promise<string[]> {
+async function listedIn(desk: Desk, file: string, options: ReadOptions): Promise<string[]> {
   const magic = await magicOf(file);
   if (magic.startsWith("SQLite")) return writtenTo(databaseRows(file));
   const isTable = magic === "" || /^(PAR1|PK\W|\s*[[{])/.test(magic);
   const lines = isTable
-    ? (await tableRows(desk, file, {})).map((row) => Object.values(row).join(","))
+    ? (await tableRows(desk, file, options)).map((row) => Object.values(row).join(","))
     : decodeWhole(file, readSmallFile(file, 2 ** 28)).split("\n");
   const isList = !/^[^@.\n]*[,;\t]/.test(lines[0]) && !isTable;
   return lines.flatMap((line) => {
@@ -128,9 +128,9 @@ async function listedIn(desk: Desk, file: string): Promise<string[]> {
 
 export async function suppressLeads(
   desk: Desk,
-  { file }: { file: string },
+  { file, ...options }: Pick<ReadOptions, "sheet"> & { file: string },
 ): Promise<{ listed: number; added: number; available: number }> {
-  const entries = await listedIn(desk, file);
+  const entries = await listedIn(desk, file, options);
   if (entries.length === 0) desk.warnings.push(`${quote(file)} holds no address and no domain.`);
   return { listed: entries.length, added: bar(desk, entries), available: desk.available().length };
 }

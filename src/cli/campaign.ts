@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { count } from "../core/words.js";
 import type { Block } from "../text/blocks.js";
-import { addReadFlags, define, number, repeatable } from "./flags.js";
+import { addReadFlags, define, number, repeatable, SHEET_FLAG } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
 type Library = typeof import("../campaign/index.js");
@@ -62,11 +62,13 @@ function addLeads(parent: Command): void {
     "suppress <file>",
     "never write to these addresses and domains, or to those in a contacted.db",
     "leads suppress customers.txt",
-  ).action(
-    act("suppressLeads", ({ listed, added, available }) => [
-      { text: `Suppressed ${added} more, of ${listed} listed. ${count(available, "lead")} remain available.` },
-    ]),
-  );
+  )
+    .option(...SHEET_FLAG)
+    .action(
+      act("suppressLeads", ({ listed, added, available }) => [
+        { text: `Suppressed ${added} more, of ${listed} listed. ${count(available, "lead")} remain available.` },
+      ]),
+    );
 }
 
 export function addCampaign(program: Command): void {

@@ -9,7 +9,7 @@ import {
   choice,
   define,
 } from "./flags.js";
-import { type OutputFlags, show } from "./output.js";
+import { EXIT, type OutputFlags, show } from "./output.js";
 
 export function addEval(program: Command): void {
   const command = define(
@@ -17,11 +17,12 @@ export function addEval(program: Command): void {
     "eval",
     "measure one spec, and say whether it may be shipped",
     "eval --data accounts.csv --spec best_spec.yaml",
-    "eval --data june.csv --spec best_spec.yaml --reference january.csv",
+    "eval --data june.csv --spec best_spec.yaml --previous january.csv",
   );
   addIncumbentFlag(addMetricFlag(addSpecSourceFlags(command)))
     .option(...AS_OF_FLAG)
-    .option("--reference <file>", "older data, to report drift against")
+    .option("--previous, --reference <file>", "older data, to report drift against")
+    .option("--check", "exit 1 unless the score is ready")
     .addOption(
       choice("--format <format>", "metric-lines prints what `gtm-ar loop` reads (default: text)", [
         "text",
@@ -29,8 +30,9 @@ export function addEval(program: Command): void {
         "json",
       ]),
     );
-  addColumnFlags(command).action(async (flags: EvaluateOptions & OutputFlags) => {
+  addColumnFlags(command).action(async (flags: EvaluateOptions & OutputFlags & { check?: boolean }) => {
     const result = await (await import("../scoring/evaluate.js")).evaluate(flags);
+    if (flags.check && result.assessment?.status !== "ready") process.exitCode = EXIT.checkFailed;
     const { evaluateView, metricLines } = await import("../scoring/compare-view.js");
     await show(result, flags, () => (flags.format === "metric-lines" ? metricLines(result) : evaluateView(result)));
   });

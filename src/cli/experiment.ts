@@ -127,8 +127,8 @@ function addRunning(group: Command): void {
     .requiredOption("--experiment-id <id>", "the experiment")
     .option("--variant <name>", "the variant")
     .option("--metrics <numbers>", "as replies=12,sent=300, or as a JSON object")
-    .option("--notes <text>", "a note to keep with it")
-    .option("--from <file>", "or a file with a variant column and one data point a row")
+    .option("--note, --notes <text>", "a note to keep with it")
+    .option("--data, --from <file>", "or a file with a variant column and one data point a row")
     .option("--id-column <column>", "the file's user, who counts once (default: one with a usual name)")
     .option("--force", "add the file's rows even if they were logged before");
   addReadFlags(logging).action(

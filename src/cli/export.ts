@@ -15,7 +15,7 @@ export function addExport(program: Command): void {
     .requiredOption("--format <format>", "sql, js, hubspot, markdown, csv, yaml or json")
     .option("--spec <file>", "the spec to export")
     .option("--journal <file>", "or a journal, for its last run's best")
-    .option("--at <id>", "an experiment or a run in the journal")
+    .option("--at <id>", "a trial or a run in the journal")
     .option("--dialect <name>", `${DIALECT_NAMES.join(", ")} (default: postgres)`)
     .option("--table <name>", "the table to score (default: accounts)")
     .option("--dbt", "make the SQL a dbt model")

@@ -18,6 +18,13 @@ export function choice(flags: string, description: string, choices: string[]): O
   return new Option(flags, description).choices(choices);
 }
 
+/** A further name for a flag that has a short and a long one already. */
+export function alias(command: Command, name: string, of: string): Command {
+  return command
+    .addOption(new Option(`--${name} <value>`).hideHelp())
+    .on(`option:${name}`, (value: string) => command.setOptionValue(of, value));
+}
+
 /** A command with its examples and `--json`. Its action imports what it needs, so that `--help` loads nothing. */
 export function define(parent: Command, signature: string, summary: string, ...examples: string[]): Command {
   return parent
@@ -36,10 +43,12 @@ export const KEEP_FLAG = ["--keep <column>", "pass a column through, such as a n
 
 export const AS_OF_FLAG = ["--as-of <date>", "count date features up to this day (YYYY-MM-DD, or today)"] as const;
 
+export const SHEET_FLAG = ["--sheet <name>", "the sheet of a workbook (default: the fullest)"] as const;
+
 export function addReadFlags(command: Command): Command {
   return command
     .optionsGroup("Reading the file:")
-    .option("--sheet <name>", "the sheet of a workbook (default: the fullest)")
+    .option(...SHEET_FLAG)
     .option("--encoding <name>", "a text file's encoding, such as windows-1251 (default: found from its bytes)")
     .addOption(choice("--decimal <mark>", "the decimal mark, where the file leaves it open", ["point", "comma"]))
     .addOption(choice("--date-order <order>", "day or month first, where the file leaves it open", ["dmy", "mdy"]));
@@ -111,7 +120,7 @@ export function addFitFlags(command: Command): Command {
 export function addJournalFlags(command: Command): Command {
   return command
     .option("--journal <file>", "the journal (default: journal.jsonl in the output folder)")
-    .option("--output-dir <dir>", "where to write", ".")
+    .option("--dir, --output-dir <dir>", "where to write", ".")
     .option("--min-gain <gain>", "adopt only if the whole interval is above this (default: 0)", number)
     .option("--seed <n>", "the random seed (default: 42)", number)
     .option("--keep-cutoffs", "leave fixed cut-offs where they are, even if a tier empties")

@@ -3,7 +3,7 @@ import type { LoopInitOptions } from "../loop/init.js";
 import type { LoopLogOptions } from "../loop/log.js";
 import type { LoopRunOptions } from "../loop/run.js";
 import type { LoopOptions } from "../loop/types.js";
-import { choice, define, number } from "./flags.js";
+import { alias, choice, define, number } from "./flags.js";
 import { EXIT, type OutputFlags, show } from "./output.js";
 import { abortOnSignals } from "./signals.js";
 
@@ -11,9 +11,11 @@ type Library = typeof import("../loop/index.js");
 type Views = typeof import("../loop/view.js");
 
 function subcommand(group: Command, name: string, summary: string, example: string): Command {
-  return define(group, name, summary, `loop ${example}`).option(
-    "-C, --cwd <dir>",
-    "the loop's folder (default: this one)",
+  const command = define(group, name, summary, `loop ${example}`);
+  return alias(
+    command.option("-C, --cwd <dir>", "the loop's folder (default: this one); --dir is the same"),
+    "dir",
+    "cwd",
   );
 }
 
@@ -76,8 +78,14 @@ export function addLoop(program: Command): void {
       }),
     );
 
-  subcommand(group, "log", "keep or discard the last run", 'log -d "Cache the parser" -i "Try a smaller cache"')
-    .option("-d, --description <text>", "what you changed")
+  const log = subcommand(
+    group,
+    "log",
+    "keep or discard the last run",
+    'log -d "Cache the parser" -i "Try a smaller cache"',
+  );
+  alias(log, "note", "description")
+    .option("-d, --description <text>", "what you changed; --note is the same")
     .addOption(
       choice("-s, --status <status>", "default: keep if better than the best, else discard", [
         "keep",

@@ -6,6 +6,7 @@ import { acceptColumnFlags, define } from "./flags.js";
 import { EXIT, type OutputFlags, show, tell } from "./output.js";
 
 interface Flags extends OutputFlags {
+  journal?: string;
   run?: string;
   verify?: boolean;
   data?: string;
@@ -25,7 +26,7 @@ function ownJournal(path: string): string {
 async function act(named: string | undefined, flags: Flags): Promise<void> {
   const views = await import("../tuning/review-view.js");
   // `--diff A B journal.jsonl` leaves the journal among the ids.
-  const journal = ownJournal(named ?? flags.diff?.[2] ?? "journal.jsonl");
+  const journal = ownJournal(named ?? flags.journal ?? flags.diff?.[2] ?? "journal.jsonl");
   const { data, diff } = flags;
   if (flags.verify) {
     if (data === undefined)
@@ -37,7 +38,7 @@ async function act(named: string | undefined, flags: Flags): Promise<void> {
   const { review, diffExperiments } = await import("../tuning/review.js");
   if (diff) {
     if (diff.length < 2 || diff.length > (named ? 2 : 3))
-      throw new InputError("--diff takes two experiment ids.", "For example: --diff exp_00001 exp_00034");
+      throw new InputError("--diff takes two trial ids.", "For example: --diff exp_00001 exp_00034");
     const result = diffExperiments(journal, diff.slice(0, 2));
     return show(result, flags, () => views.diffView(result));
   }
@@ -55,8 +56,9 @@ export function addReview(program: Command): void {
     "review --verify --data accounts.csv",
   )
     .argument("[journal]", "the journal (default: journal.jsonl)")
+    .option("--journal <file>", "another way to name the journal")
     .option("--run <id>", "just this run, in full")
-    .option("--diff <ids...>", "compare two experiments")
+    .option("--diff <ids...>", "compare two trials")
     .option("--verify", "recompute every figure; exit 1 at the first that differs")
     .option("--data <file>", "the data, for --verify")
     .option("--holdout-data <file>", "a run's holdout file, for --verify");

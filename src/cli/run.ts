@@ -65,7 +65,7 @@ export function addRun(program: Command): void {
     .option("--n <trials>", "how many trials (default: 2000)", number);
   addJournalFlags(addSplitFlags(command))
     .option("--check", "exit 1 unless the score is ready")
-    .option("--refit", "after the verdict, also write a spec made from all rows")
+    .option("--refit", "after the test, also write a spec made from all rows")
     .option("--fresh", "start over, whatever the journal remembers")
     .addOption(
       choice("--journal-metrics <which>", "with wins, a losing trial logs only the objective (default: all)", [

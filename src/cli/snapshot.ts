@@ -37,7 +37,7 @@ async function takeSnapshot(flags: SnapshotOptions & OutputFlags): Promise<void>
       result.horizon > 0
         ? commandLine(["run"], { data: out, card: 12 })
         : commandLine(["score"], { data: out, spec: "best_spec.yaml" });
-    return [...(await import("../snapshot/view.js")).snapshotView(result), { text: "Next:" }, { verbatim: next }];
+    return (await import("../snapshot/view.js")).snapshotView(result, next);
   });
 }
 

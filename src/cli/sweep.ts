@@ -24,7 +24,7 @@ function addFleetFlags(command: Command, isNeeded: boolean): Command {
     .option("--jobs <n>", "how many at once on this machine (default: one for each core)", number);
 }
 
-const RESULTS_FLAG = ["--results <dir>", "the folder of results (default: results)"] as const;
+const RESULTS_FLAG = ["--dir, --results <dir>", "the folder of results (default: results)"] as const;
 
 async function runSweep(file: string | undefined, flags: SweepOptions & OutputFlags): Promise<void> {
   const [stopper, line] = [new AbortController(), statusLine()];
@@ -82,7 +82,7 @@ export function addSweep(program: Command): void {
   )
     .argument("[file]", "the jobs (default: sweep.yaml)")
     .option("--rerun [ids...]", "run these again although nothing changed: ids, failed, or with no word all")
-    .option("--results <dir>", "the folder of results (default: results, beside the file)")
+    .option("--dir, --results <dir>", "the folder of results (default: results, beside the file)")
     .action(runSweep);
 
   addFleetFlags(

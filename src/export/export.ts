@@ -12,7 +12,7 @@ import { scorecardBlocks } from "../text/scorecard.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
 import { findRun, findTrials } from "../tuning/journal/find.js";
 import { readHistory } from "../tuning/journal/history.js";
-import { statusSentence } from "../validation/assessment-view.js";
+import { headWarnings, statusSentence } from "../validation/assessment-view.js";
 import { specToCsv } from "./csv.js";
 import { DIALECT_NAMES, type DialectName } from "./dialects.js";
 import { specToHubSpot, specToJavaScript } from "./javascript.js";
@@ -106,11 +106,9 @@ export async function exportSpec(options: ExportOptions): Promise<ExportResult> 
   }
   if (table.split(".").includes(""))
     throw new InputError("--table has an empty name in it.", "Give a name such as accounts or analytics.accounts.");
-  const warnings: string[] = [];
-  const found =
-    journal === undefined
-      ? (await loadSpec(options.spec as SpecSource)).spec
-      : await specInJournal(journal, at, warnings);
+  const loaded = options.spec === undefined ? undefined : await loadSpec(options.spec);
+  const warnings = loaded ? headWarnings(loaded) : [];
+  const found = loaded?.spec ?? (await specInJournal(journal as string, at, warnings));
   const spec = withAsOf(found, options.asOf);
   const fromToday = options.asOf === TODAY;
   const [dated] = dateReads(withoutIdle(spec));

@@ -46,6 +46,8 @@ function withoutComments(json: string): string {
 export interface YamlFile {
   value: unknown;
   isJson: boolean;
+  /** The lines of comment at its top. */
+  head: string[];
   /** Where a path of keys is in the file: "spec.yaml, line 7". A path that is not there gives its nearest parent. */
   locate: (path: readonly PropertyKey[]) => string;
 }
@@ -87,7 +89,8 @@ export function readYamlFile(path: string): YamlFile {
   try {
     const value: unknown = document.toJS({ maxAliasCount: MAX_PARTS });
     refuseEndlessAliases(path, value);
-    return { value, isJson, locate };
+    const top = text.slice(0, document.contents?.range[0]);
+    return { value, isJson, locate, head: Array.from(top.matchAll(/^# *(.*)/gm), ([, line]) => line) };
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
     throw invalid(path, (cause as Error).message.split("\n")[0]);

@@ -44,7 +44,7 @@ function evidenceBlock({ reading, basis, p }: LoopEvidence): Block {
   const grounds = basis === null ? "" : `, going by ${BASES[basis]} (p: ${pValueText(p)})`;
   if (reading === "likely_real") return { text: `The gain is likely real${grounds}.`, tone: "good" };
   const offer =
-    basis === "rerun" ? "" : " `gtm-ar loop confirm` settles it, by running the baseline and the kept change again.";
+    basis === "rerun" ? "" : " To settle it, run the baseline and the kept change again: gtm-ar loop confirm";
   return { text: `The gain could be noise${grounds}.${offer}`, tone: "unsure" };
 }
 
@@ -196,7 +196,10 @@ function gainText({ baseline, current, direction, unit, metric }: LoopStatus, sp
   const percent = baseline === 0 ? "" : `${Math.abs((100 * (current - baseline)) / baseline).toFixed(1)}% `;
   const isTime =
     direction === "lower" && (secondsIn(unit) !== undefined || /time|latency|duration|_[mun]?s$/i.test(metric));
-  const factor = speedup !== null && speedup >= 1.05 ? `${speedup.toFixed(1)}× ${isTime ? "faster" : "better"}, ` : "";
+  const factor =
+    speedup !== null && speedup >= (isTime ? 1.05 : 2)
+      ? `${speedup.toFixed(1)}× ${isTime ? "faster" : "better"}, `
+      : "";
   return `${factor}${percent}${current < baseline ? "lower" : "higher"}`;
 }
 

@@ -1,7 +1,8 @@
 // Reads accounts to be scored, a batch at a time. They need no outcomes.
 
+import { InputError } from "../core/errors.js";
 import type { Role } from "../core/model/spec.js";
-import { featureColumns, type Spec } from "../core/model/spec.js";
+import { columnsInUse, featureColumns, type Spec } from "../core/model/spec.js";
 import { noteStaleDates } from "../data/accounts/as-of.js";
 import { couldBeCurrency } from "../data/accounts/currencies.js";
 import { named } from "../data/accounts/dataset.js";
@@ -45,6 +46,15 @@ export interface Extras {
   isDated?: boolean;
 }
 
+function refuseOwnScores(table: DataTable, spec: Spec): void {
+  const has = (name: string): boolean => table.find(name) !== undefined;
+  if (!["score", "tier", "helped_1"].every(has) || columnsInUse(spec).every(has)) return;
+  throw new InputError(
+    `${table.source} holds scores that gtm-ar wrote, without the columns that they came from.`,
+    "Pass the file that was scored, not the result.",
+  );
+}
+
 export async function* accountBatches(
   options: ScoringOptions,
   specs: readonly Spec[],
@@ -64,6 +74,7 @@ export async function* accountBatches(
   const checks = new SpecChecks(specs[0]);
   for await (const table of readBatches(options.data, { ...options, wants }, batchRows)) {
     if (before === 0) {
+      refuseOwnScores(table, specs[0]);
       const { roles, guesses } = resolveRoles(table, stated, flags, [], wanted);
       [idName, mrrName] = [roles.id_column, wantsMrr ? roles.mrr_column : undefined];
       for (const guess of guesses.values()) table.reading.note(guess);

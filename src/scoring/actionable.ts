@@ -10,7 +10,7 @@ const FIXED = new RegExp(
     "industry|industries|vertical|sector|segment|naics|sic|market",
     "tenure|age|seniority|founded|cohort|signup|sign_up|signed_up|created|joined|(start|join)_date|customer_since|as_customer|lifetime|subscription_length",
     "employees?|headcount|(company|org|firm)_(size|type|revenue)|annual_revenue|funding|total_charges",
-    "source|referr(al|er)|acquisition|utm|job|title|education|dependents|partner|browser|operating_systems?|month|weekend|day_of_week",
+    "source|channel|referr(al|er)|acquisition|utm|job|title|education|dependents|partner|browser|operating_systems?|month|weekend|day_of_week",
   ].join("|")})(_|$)`,
 );
 /** These speak of what an account does, whatever else is in the name: logins_per_month, ticket_age. */
@@ -24,4 +24,12 @@ export function isActionable(spec: Spec, isColumn: (name: string) => boolean, na
     .sort((a, b) => a.columns.length - b.columns.length);
   const words = snakeCase(name);
   return stated?.actionable ?? !(looksProtected(name) || (FIXED.test(words) && !BEHAVIOUR.test(words)));
+}
+
+const TROUBLE = /(^|_)(tickets|complaints?|complains|errors|failures|failed|escalations|refunds|overdue)(_|$)/;
+const NOT_A_COUNT = /(^|_)(since|last|ago|score|rating|satisfaction|csat|resolved|solved|closed|date|at)(_|$)/;
+
+/** More tickets may go with staying, but nobody would work for them. */
+export function countsTrouble(name: string): boolean {
+  return TROUBLE.test(snakeCase(name)) && !NOT_A_COUNT.test(snakeCase(name));
 }

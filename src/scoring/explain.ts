@@ -9,6 +9,7 @@ import { withAsOf } from "../data/accounts/as-of.js";
 import type { DataTable } from "../data/cells/table.js";
 import { loadSpec } from "../data/spec-file.js";
 import { lineText } from "../text/card.js";
+import { headWarnings } from "../validation/assessment-view.js";
 import { accountBatches, type ScoringOptions } from "./accounts.js";
 import { type Change, liftsFor } from "./lift.js";
 import { Explained } from "./reasons.js";
@@ -82,7 +83,8 @@ async function findAccount(options: ExplainOptions, spec: Spec): Promise<Found> 
 
 /** One account's points, feature by feature, and what would lift it a tier. */
 export async function explain(options: ExplainOptions): Promise<ExplainResult> {
-  const stated = withAsOf((await loadSpec(options.spec)).spec, options.asOf);
+  const loaded = await loadSpec(options.spec);
+  const stated = withAsOf(loaded.spec, options.asOf);
   const { table, row, mrr } = await findAccount(options, stated);
   const spec = forTable(stated, table);
   const explained = new Explained(table, spec, Uint32Array.of(row));
@@ -130,6 +132,6 @@ export async function explain(options: ExplainOptions): Promise<ExplainResult> {
             points_needed: (goal - Math.min(sum, score)) / UNIT,
             ...(await liftsFor(table, row, withoutIdle(spec), goal)),
           },
-    warnings: table.reading.notes,
+    warnings: [...table.reading.notes, ...headWarnings(loaded)],
   };
 }

@@ -10,7 +10,7 @@ import type { Condition, DateOrder, Operator, Spec } from "../core/model/spec.js
 import type { Column, Table } from "../core/model/table.js";
 import { allRows, roundTo } from "../core/numbers.js";
 import { readTable } from "../data/formats/read.js";
-import { isActionable } from "./actionable.js";
+import { countsTrouble, isActionable } from "./actionable.js";
 
 type Cell = string | number | null;
 type Account = Record<string, Cell>;
@@ -87,7 +87,9 @@ function movesFor(table: Table, row: number, spec: Spec): { account: Account; mo
       day === undefined || Number.isNaN(value) ? value : isoOfDay(dayOfIso(day) - value);
     // Beyond the landmarks nothing changes, so no move stops short of them.
     const inside = current >= Math.min(...landmarks) && current <= Math.max(...landmarks);
-    const steps = between(landmarks, inside ? current : Number.NaN);
+    const steps = between(landmarks, inside ? current : Number.NaN).filter(
+      (to) => day !== undefined || !countsTrouble(column.name) || to <= (current || 0),
+    );
     // A word among the numbers, such as Unlimited, stays as it is.
     add(
       column,

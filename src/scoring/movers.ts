@@ -14,6 +14,7 @@ import type { Data } from "../data/formats/read.js";
 import { loadSpec } from "../data/spec-file.js";
 import { shortCell } from "../text/figures.js";
 import { describeRule, signedPoints } from "../text/scorecard.js";
+import { headWarnings } from "../validation/assessment-view.js";
 import { earlierDay, ownDay } from "../validation/later-dates.js";
 import { type AccountBatch, accountBatches, keptColumns, type ScoringOptions } from "./accounts.js";
 import { type Drift, driftBetween } from "./drift.js";
@@ -157,7 +158,8 @@ function changesOf(then: Side, old: number, now: Side, row: number, direction: n
 
 export async function movers(options: MoversOptions): Promise<MoversResult> {
   const { keep = [] } = options;
-  const { spec } = await loadSpec(options.spec);
+  const loaded = await loadSpec(options.spec);
+  const { spec } = loaded;
   const [current, previous] = [
     await whole(options, options.data, spec, keep),
     await whole(options, options.previous, spec, keep),
@@ -219,6 +221,6 @@ export async function movers(options: MoversOptions): Promise<MoversResult> {
         return { tier, previous_accounts, accounts, previous_mrr, mrr };
       }),
     drift: driftBetween([previous.table, then.spec], [current.table, now.spec]),
-    warnings: [...new Set([current, previous].flatMap(({ table }) => table.reading.notes))],
+    warnings: [...new Set([current, previous].flatMap(({ table }) => table.reading.notes)), ...headWarnings(loaded)],
   };
 }

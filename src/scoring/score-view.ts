@@ -9,8 +9,9 @@ import type { Change } from "./lift.js";
 import type { ScoreResult } from "./score.js";
 
 const MOST_CHANGES = 6;
+const GOOD = { retention: "staying", conversion: "converting" };
 
-export function scoreView({ rows, tier_counts, files }: ScoreResult): Block[] {
+export function scoreView({ rows, tier_counts, outcome, files }: ScoreResult): Block[] {
   const tiers = Object.entries(tier_counts).map(([tier, size]) => [
     tier,
     grouped(size),
@@ -19,6 +20,14 @@ export function scoreView({ rows, tier_counts, files }: ScoreResult): Block[] {
   return [
     { heading: `Wrote ${count(rows, "account")} to ${files.scores}` },
     { table: [["Tier", "Accounts", "Share"], ...tiers] },
+    ...(outcome
+      ? [
+          {
+            text: `A higher score is better, and "probability" is the chance of ${GOOD[outcome]}.`,
+            tone: "quiet" as const,
+          },
+        ]
+      : []),
   ];
 }
 
@@ -38,7 +47,8 @@ function liftBlocks(next: ExplainResult["next_tier"]): Block[] {
     ],
     left: [0, 1, 2],
   });
-  const needs = `Tier ${next.tier} needs ${Math.ceil(next.points_needed * 10 - 1e-9) / 10} more points.`;
+  const points = Math.ceil(next.points_needed * 10 - 1e-9) / 10;
+  const needs = `Tier ${next.tier} needs ${points} more ${points === 1 ? "point" : "points"}.`;
   if (next.alone.length + next.together.length === 0)
     return [{ text: `${needs} No few changes that a team can make would get there.` }];
   return [
@@ -53,9 +63,7 @@ function liftBlocks(next: ExplainResult["next_tier"]): Block[] {
 function chanceSentence({ probability, mrr_at_risk: atRisk, outcome }: ExplainResult): Block[] {
   if (probability === null) return [];
   const money = atRisk === null ? "" : ` MRR at risk: ${metricValue("arpa_by_tier", atRisk)}.`;
-  return [
-    { text: `Chance of ${outcome === "conversion" ? "converting" : "staying"}: ${wholePercent(probability)}.${money}` },
-  ];
+  return [{ text: `Chance of ${GOOD[outcome]}: ${wholePercent(probability)}.${money}` }];
 }
 
 export function explainView(result: ExplainResult): Block[] {

@@ -9,6 +9,7 @@ import type { Batch } from "../data/formats/batch.js";
 import { formatOfPath, recordsOf, type TableFormat, writeTable } from "../data/formats/write.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
 import { refuseToOverwrite } from "../io/files.js";
+import { headWarnings } from "../validation/assessment-view.js";
 import { type AccountBatch, accountBatches, keptColumns, type ScoringOptions } from "./accounts.js";
 import { Explained, REASONS } from "./reasons.js";
 
@@ -26,6 +27,8 @@ export interface ScoreOptions extends ScoringOptions {
 export interface ScoreResult {
   rows: number;
   tier_counts: Record<string, number>;
+  /** What `probability` is the chance of; null where the spec gives none. */
+  outcome: "retention" | "conversion" | null;
   /** docs/deploying.md lists the columns. Null with `out`. */
   accounts: Record<string, string | number | null>[] | null;
   warnings: string[];
@@ -84,11 +87,13 @@ export async function scoreStream(
 ): Promise<{ batches: AsyncGenerator<Batch>; result: ScoreResult }> {
   const { keep = [] } = options;
   const sources = options.against === undefined ? [options.spec] : [options.spec, options.against];
-  const specs = (await Promise.all(sources.map(loadSpec))).map(({ spec }) => withAsOf(spec, options.asOf));
+  const loaded = await Promise.all(sources.map(loadSpec));
+  const specs = loaded.map(({ spec }) => withAsOf(spec, options.asOf));
   const tierCounts = Object.fromEntries(Object.keys(specs[0].tiers).map((tier) => [tier, 0]));
   const result: ScoreResult = {
     rows: 0,
     tier_counts: tierCounts,
+    outcome: specs[0].calibration ? (specs[0].outcome ?? "retention") : null,
     accounts: null,
     warnings: [],
     files: { scores: options.out ?? null },
@@ -105,7 +110,7 @@ export async function scoreStream(
       reading = accounts.table.reading;
       yield batch;
     }
-    result.warnings = reading?.notes ?? [];
+    result.warnings = [...(reading?.notes ?? []), ...headWarnings(loaded[0])];
   }
   return { batches: batches(), result };
 }

@@ -26,7 +26,7 @@ import type { BacktestResult, Period } from "./backtest-types.js";
 import { build } from "./build.js";
 import { DEFAULT_HORIZON } from "./days.js";
 import type { Row } from "./engine.js";
-import { type SourceOptions, sourcesOf } from "./snapshot.js";
+import { oneOutcomeWarnings, type SourceOptions, sourcesOf } from "./snapshot.js";
 import { allSources } from "./sources.js";
 
 export interface BacktestOptions extends SourceOptions {
@@ -126,6 +126,9 @@ export async function backtest(options: BacktestOptions): Promise<BacktestResult
     own.leftAfter.push(left_after as number | null);
   }
   const history = [...byDay.values()].filter(({ accounts }) => accounts.length > 0);
+  const outcomes = history.flatMap(({ accounts }) => accounts.map(({ churned }) => Number(churned)));
+  const [unvaried] = oneOutcomeWarnings(sum(outcomes), outcomes.length);
+  if (unvaried) throw new InputError("a backtest needs accounts that left and accounts that stayed.", unvaried);
 
   const periods: Period[] = [];
   /** For each leaving, how many days before it the account was first in the lowest tier. */
@@ -154,6 +157,9 @@ export async function backtest(options: BacktestOptions): Promise<BacktestResult
     );
   const warned = [...notice.values()].filter((days) => days !== null);
   const reused = periods.filter((period) => period.reused).length;
+  const thinned = periods.filter(
+    ({ as_of, accounts }) => accounts < (byDay.get(dayOfIso(as_of)) as Day).accounts.length,
+  );
   const result: BacktestResult = {
     horizon,
     every,
@@ -165,6 +171,11 @@ export async function backtest(options: BacktestOptions): Promise<BacktestResult
       ...guesses,
       ...built.notes.filter((note) => !note.includes("as the as-of day")),
       ...built.findings.map(({ message }) => message),
+      ...(thinned.length > 0
+        ? [
+            `Judging ${count(thinned.length, "period")}, the first on ${thinned[0].as_of}, on fewer accounts: the others, with the same outcomes, had a part in making the spec.`,
+          ]
+        : []),
       ...(reused > 0
         ? [`In ${count(reused, "period")} every account had a part in tuning the spec, so those figures flatter it.`]
         : []),

@@ -110,6 +110,15 @@ function refuseOpenQuestions({ events, monthly }: Sources): void {
     );
 }
 
+export function oneOutcomeWarnings(lost: number, rows: number): string[] {
+  if (lost > 0 && lost < rows) return [];
+  return [
+    lost === 0
+      ? "No account was lost within the horizon, so there is nothing to learn from. An account is lost when its MRR falls to 0, so one subscription with a blank end keeps it. Check the end dates, or try another --as-of or --horizon."
+      : "Every account was lost within the horizon, so there is nothing to learn from. Check the end dates, or try another --as-of or --horizon.",
+  ];
+}
+
 /** One row for each paying account, with features from before the as-of day and the outcome after it. */
 export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult> {
   const { out, horizon = DEFAULT_HORIZON, dbt = false } = options;
@@ -154,11 +163,7 @@ export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult
         ([name, { kinds = [] }]) =>
           `Taking the commonest kinds of ${quote(name)}. So that every snapshot has the same columns, add \`kinds: ${JSON.stringify(kinds)}\` to the sources.`,
       ),
-      ...(bridge.length > 0 && (lost === 0 || lost === rows)
-        ? [
-            `${lost === 0 ? "No account" : "Every account"} was lost within the horizon, so there is nothing to learn from. Check the end dates, or try another --horizon.`,
-          ]
-        : []),
+      ...(bridge.length > 0 ? oneOutcomeWarnings(lost, rows) : []),
     ],
     files: { snapshot: out ?? null, sources: written },
   };

@@ -69,6 +69,7 @@ export function cardBlocks(spec: Spec, stats?: readonly LineStats[] | null, metr
     { heading: `The card: ${count(table.length - 1, "line")}` },
     { text: `${howToAddUp(spec)} ${tiersSentence(spec)}` },
     { table, left: [1] },
+    { text: 'A blank cell meets no condition but "is blank".', tone: "quiet" },
     ...(stats?.some((line) => line.against_rate)
       ? [{ text: `! ${capitalised(AGAINST_RATE)}.`, tone: "quiet" } as const]
       : []),

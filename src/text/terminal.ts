@@ -24,10 +24,26 @@ async function rulerFor(blocks: readonly Block[], width: number): Promise<Ruler>
   return { widthOf: stringWidth, wrap: (text, most) => (most === Infinity ? text : wrapAnsi(text, most)) };
 }
 
-function table(rows: string[][], left: number[], { widthOf }: Ruler): string[] {
+/** A column of words is not wrapped to less than this. */
+const NARROWEST = 20;
+
+/** A table that is too wide has its widest column of words wrapped. */
+function fitted(cells: string[][], left: number[], width: number, { widthOf, wrap }: Ruler): string[][] {
+  if (width === Infinity) return cells;
+  const widths = cells[0].map((_, column) => cells.reduce((most, row) => Math.max(most, widthOf(row[column])), 0));
+  const [widest] = left.filter((column) => column in widths).sort((a, b) => widths[b] - widths[a]);
+  const excess = widths.reduce((total, each) => total + each + 2, 0) - width;
+  if (excess <= 0 || widest === undefined || widths[widest] - excess < NARROWEST) return cells;
+  return cells.flatMap((row) => {
+    const [first, ...rest] = wrap(row[widest], widths[widest] - excess - 2).split("\n");
+    return [row.with(widest, first), ...rest.map((more) => row.map(() => "").with(widest, `  ${more}`))];
+  });
+}
+
+function table(rows: string[][], left: number[], width: number, ruler: Ruler): string[] {
   const cells = rows.map((row) => rows[0].map((_, column) => printable(row[column] ?? "")));
   const align = rows[0].map((_, column) => (left.includes(column) ? "l" : "r"));
-  return textTable(cells, { align, stringLength: widthOf })
+  return textTable(fitted(cells, left, width, ruler), { align, stringLength: ruler.widthOf })
     .split("\n")
     .map((line) => `  ${line}`);
 }
@@ -61,7 +77,7 @@ export async function toTerminal(blocks: readonly Block[], { colour, width }: Sc
           .map((line) => `  ${printable(line)}`.trimEnd())
           .join("\n")
       );
-    const [head, ...body] = table(block.table, block.left ?? [0], ruler);
+    const [head, ...body] = table(block.table, block.left ?? [0], width, ruler);
     return gap + [paint.dim(head), ...body].join("\n");
   });
   return `${shown.join("\n")}\n`;

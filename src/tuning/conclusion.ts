@@ -78,7 +78,8 @@ export function conclude(bench: Workbench, weights: readonly number[], settings:
   const incumbent = column && withTiersLike(column, jury?.sample ?? search, spec, measured.holdout ?? measured.search);
   const rival = rivalOf(start, bench.setup.points !== undefined, incumbent);
   const concerns = [...concernsAbout(dataset, spec, bench.setup.doubts), ...bench.setup.concerns];
-  const warnings = [...tiered.warnings, ...tierWarnings(spec, measured.search, objective)];
+  const among = jury ? " among the accounts that made the score" : "";
+  const warnings = [...tiered.warnings, ...tierWarnings(spec, measured.search, objective, among)];
   const line = {
     spec,
     metrics: measured.search,

@@ -45,7 +45,7 @@ export function withFittedTiers(
     return {
       spec,
       warnings: [
-        `The cut-offs were not refitted to their shares, because that would break a guardrail: ${after.join("; ")}.`,
+        `The cut-offs were left where they were, because moving them would break a guardrail: ${after.join("; ")}.`,
       ],
     };
   const note =

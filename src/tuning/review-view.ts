@@ -47,7 +47,12 @@ function winsTable({ winning_trials: wins, metric }: RunReview, inFull: boolean)
     changes.length > 3 ? `${changes.length} weights` : changes.join(", "),
   ]);
   if (!inFull && rows.length > MOST_WINS)
-    rows.splice(3, rows.length - MOST_WINS, ["...", "", "", `${rows.length - MOST_WINS} more; --run lists all`]);
+    rows.splice(3, rows.length - MOST_WINS, [
+      "...",
+      "",
+      "",
+      `${rows.length - MOST_WINS} more; --run with this run's id lists all`,
+    ]);
   return [{ table: [["Win", "Kind", "Value", "Changes"], ...rows], left: [0, 1, 3] }];
 }
 

@@ -80,6 +80,14 @@ function weightNotes({ spec, weight_ranges, baseline, fitted }: RunResult): Bloc
   return notes.map((text) => ({ text, tone: "quiet" }));
 }
 
+function searchNotes({ best, fitted, trials, wins }: RunResult): Block[] {
+  const notes = [
+    ...(best.holdout ? ["The search accounts made the score, so they flatter it; the holdout tested it."] : []),
+    ...(fitted && trials > 0 && wins === 0 ? ["No trial improved on the fit, which is usual."] : []),
+  ];
+  return notes.length > 0 ? [{ text: notes.join(" "), tone: "quiet" }] : [];
+}
+
 function looksBlock(looks: number): Block[] {
   return looks > 1 ? [{ text: `This holdout has been looked at ${looks} times.`, tone: "quiet" }] : [];
 }
@@ -114,6 +122,7 @@ export function runView(result: RunResult, source: string, next: string): Block[
       heading: `${result.run_id}: ${count(result.trials, "trial")} for ${metric} on ${source} (${count(result.rows, "account")}), ${grouped(result.wins)} kept, in ${result.search_seconds.toFixed(2)} s`,
     },
     overallTable(before, best, metric, outcome),
+    ...searchNotes(result),
     ...(result.card && result.fitted ? [] : [weightsTable(result, before), ...weightNotes(result)]),
     byTier(outcome, best),
     ...excludedBlocks(result.excluded),

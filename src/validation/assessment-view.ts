@@ -3,12 +3,14 @@
 import { isAuc } from "../core/evaluator/metrics.js";
 import { sum } from "../core/numbers.js";
 import type { Verdict } from "../core/stats/verdict.js";
-import { count, grouped } from "../core/words.js";
+import { count, grouped, quote } from "../core/words.js";
+import type { LoadedSpec } from "../data/spec-file.js";
 import type { Block, Tone } from "../text/blocks.js";
 import type { Outcome } from "../text/figures.js";
 import { besideMarks, NO_VALUE, wholePercent } from "../text/figures.js";
 import { TONES, verdictSentence } from "../text/verdict-text.js";
 import type { Assessment, Concern } from "./assessment.js";
+import { WEAK } from "./assessment.js";
 import type { TierOutcome } from "./tier-health.js";
 
 export const STATUS_TONES: Record<Assessment["status"], Tone> = { ready: "good", check: "unsure", not_ready: "bad" };
@@ -19,9 +21,10 @@ export const STATUS_WORDS: Record<Assessment["status"], string> = {
 };
 
 /** What follows the status word. */
-export function statusReason({ status, reasons, concerns }: Assessment): string {
+export function statusReason({ status, reasons, concerns, objective }: Assessment): string {
   if (status === "not_ready") return reasons.join("; ");
   if (status === "ready") return "this score works on accounts that it never saw";
+  if ((objective.value ?? Infinity) < objective.chance * WEAK) return "this score is only a little better than chance";
   return `this score beats chance, but ${concerns.length === 1 ? "one concern needs" : `${concerns.length} concerns need`} a look`;
 }
 
@@ -70,9 +73,17 @@ function whatItMeans({ lowest_tier: lowest, tiers, objective }: Assessment, outc
   return [`The lowest tier holds ${wholePercent(lowest.account_share)} of accounts, and ${caught}.`];
 }
 
+function whatItRestsOn({ rests_on: rests }: Assessment): string[] {
+  return rests
+    ? [
+        `Much of it rests on ${quote(rests.column)}, without whose points the AUC is ${rests.auc_without.toFixed(2)}: make sure that this column was known before the outcome.`,
+      ]
+    : [];
+}
+
 /** How good the score is, and what that means. */
 export function findings(assessment: Assessment, outcome: Outcome): string[] {
-  return [...howGood(assessment, outcome), ...whatItMeans(assessment, outcome)];
+  return [...howGood(assessment, outcome), ...whatItMeans(assessment, outcome), ...whatItRestsOn(assessment)];
 }
 
 /** Whether it beats the score in use; undefined where there is none, or these accounts cannot say. */
@@ -160,4 +171,13 @@ export function assessmentLines(
       ].flat()
     : ["Not tested: no accounts have judged this score."];
   return [...lines, ...concerns.map(({ kind, message }) => `Concern (${kind}): ${message}`)];
+}
+
+/** For a job that puts a spec to work: `assessmentLines` may have marked its file. */
+export function headWarnings({ path, head }: LoadedSpec): string[] {
+  return head.some((line) => line.startsWith(`${STATUS_WORDS.not_ready}:`))
+    ? [
+        `${path} was judged "${STATUS_WORDS.not_ready}", and its first lines say why. Delete them if that no longer holds.`,
+      ]
+    : [];
 }

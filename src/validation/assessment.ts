@@ -15,6 +15,8 @@ import { capitalised, count } from "../core/words.js";
 import { besideMarks } from "../text/figures.js";
 import type { MeasuredGain } from "./judge.js";
 import { gainOn } from "./judge.js";
+import type { Reliance } from "./reliance.js";
+import { relianceOf } from "./reliance.js";
 import type { Jury } from "./seen.js";
 import type { TierOutcome } from "./tier-health.js";
 import { tierOutcomes, tierProblems } from "./tier-health.js";
@@ -46,6 +48,8 @@ export interface Assessment {
   /** Each share is of all the judged accounts, of those that were lost, and of their MRR. */
   lowest_tier: { tier: string; account_share: number; lost_share: number | null; lost_mrr_share: number | null };
   concerns: Concern[];
+  /** Where much of a strong score comes from one column, which is worth a look but is no concern in itself. */
+  rests_on: Reliance | null;
   /** Why it is `not_ready`. */
   reasons: string[];
   /** How many accounts it rests on. */
@@ -71,7 +75,7 @@ export interface Dossier {
 }
 
 /** An AUC of 0.6 is 1.2 times chance, and other objectives are held to the same. */
-const WEAK = 1.2;
+export const WEAK = 1.2;
 /** With fewer of the rarer outcome, an AUC's interval is about 0.2 wide. */
 const FEW = { rarer: 30, amounts: 100 };
 
@@ -175,6 +179,7 @@ export function assess(dossier: Dossier): Assessment {
     ci_high: auc?.ci_high ?? null,
     lowest_tier: lowestTier(tiers),
     concerns,
+    rests_on: concerns.some(({ kind }) => kind === "leak") ? null : relianceOf(sample, spec, objective, estimate.value),
     reasons,
     accounts: measured.accounts,
     objective: estimate,

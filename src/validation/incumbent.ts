@@ -114,11 +114,11 @@ function listedRungs(table: Table, column: Column, labels: readonly string[], li
   );
 }
 
-/** Whether a higher value is the worse: by a name such as churn_risk, or because the data plainly says so. */
-function runsBackward(sample: Sample, objective: Objective, spec: Spec): boolean {
+/** Whether a higher value is the worse: because the data plainly says so, or at all where that is expected. */
+function runsBackward(sample: Sample, objective: Objective, spec: Spec, isExpected: boolean): boolean {
   const flat = { ...spec, features: {} };
   const { gain, interval } = gainOn(filledFor(sample, spec), objective, flat, spec, DEFAULT_SEED);
-  return /risk|churn|attrition/.test(nameKey(spec.model)) ? (gain ?? 0) < 0 : (interval?.[1] ?? 0) < 0;
+  return isExpected ? (gain ?? 0) < 0 : (interval?.[1] ?? 0) < 0;
 }
 
 /** The sample without the rows for which the incumbent has no value. */
@@ -151,7 +151,7 @@ export function incumbentOf(
     );
   const columns = [table, ...others].map((each) => [each.require(name, "--incumbent-column"), each.rows] as const);
   const oriented = (build: (isReversed: boolean) => Spec): Incumbent => {
-    const isReversed = runsBackward(sample, objective, build(false));
+    const isReversed = runsBackward(sample, objective, build(false), /risk|churn|attrition/.test(nameKey(name)));
     if (isReversed) table.reading.note(`Taking a higher ${quote(name)} to be worse, since that is how it runs.`);
     return { column: name, spec: build(isReversed) };
   };
@@ -168,12 +168,19 @@ export function incumbentOf(
     at < 0
       ? LADDERS.map((ladder) => onLadder(labels, ladder)).find(Boolean)
       : listedRungs(table, column, labels, flag.slice(at + 1));
-  if (rungs) return { column: name, spec: labelSpec(name, rungs) };
+  if (rungs) {
+    const spec = labelSpec(name, rungs);
+    if (runsBackward(sample, objective, spec, false))
+      table.reading.note(
+        `With ${quote(rungs[0][0])} as the worst, ${quote(name)} does worse than chance, so it is easy to beat. If that order is backwards, pass --incumbent-column ${shellWord(`${name}=${rungs.toReversed().flat().join(",")}`)}`,
+      );
+    return { column: name, spec };
+  }
   const amounts = onLadder(labels, AMOUNTS);
   if (amounts) return oriented((isReversed) => labelSpec(name, isReversed ? amounts.toReversed() : amounts));
   throw new InputError(
     `${table.source}: the order of the labels in ${quote(name)} is not known: ${quoteList(labels)}.`,
-    `List them from the worst to the best: --incumbent-column ${shellWord(`${name}=WORST,...,BEST`)}`,
+    `List them from the worst to the best: --incumbent-column ${shellWord(`${name}=THE WORST,...,THE BEST`)}`,
   );
 }
 

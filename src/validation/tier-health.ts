@@ -16,7 +16,7 @@ import { wholePercent } from "../text/figures.js";
 const TINY_SHARE = 0.02;
 const TINY_COUNT = 10;
 
-export function tierWarnings(spec: Spec, metrics: Metrics, objective?: Objective): string[] {
+export function tierWarnings(spec: Spec, metrics: Metrics, objective?: Objective, among = ""): string[] {
   const warnings: string[] = [];
   const tiers = tiersFromTop(spec.tiers);
   const size = (tier: string): number => metrics.tier_counts?.[tier] ?? 0;
@@ -40,7 +40,7 @@ export function tierWarnings(spec: Spec, metrics: Metrics, objective?: Objective
     const [upper, lower] = [values?.[filled[i]], values?.[tier]];
     if (typeof upper !== "number" || typeof lower !== "number" || lower <= upper) continue;
     warnings.push(
-      `The tiers are out of order: ${what} is higher in ${quote(tier)} (${lower.toFixed(3)}) than in ${quote(filled[i])} (${upper.toFixed(3)}).`,
+      `The tiers are out of order${among}: ${what} is higher in ${quote(tier)} (${lower.toFixed(3)}) than in ${quote(filled[i])} (${upper.toFixed(3)}).`,
     );
   }
   return warnings;

@@ -128,3 +128,23 @@ test("escape codes in a column's name or a note never reach the terminal", () =>
   for (const { status, stdout, stderr } of outputs)
     expect([status, /[^\P{Cc}\n]/u.test(stdout + stderr)]).toEqual([0, false]);
 });
+
+test("a spec or a file of scores, given as data, is named for what it is", () => {
+  const { cli, write } = folder();
+  write("a.csv", toCsv(accounts));
+  write("s.json", JSON.stringify(equalSpec(HEALTH), null, 2));
+  expect(cli("run --data s.json").stderr).toMatch(/pass it as --spec/);
+  cli("score --data a.csv --spec s.json --out scores.csv");
+  expect(cli("movers --data a.csv --previous scores.csv --spec s.json").stderr).toMatch(
+    /holds scores that gtm-ar wrote/,
+  );
+});
+
+test("a folder and a journal have the same flags in every command", () => {
+  const { cli, json, write, read } = folder();
+  write("a.csv", toCsv(accounts));
+  json("run --data a.csv --n 5 --dir out");
+  expect(json("review --journal out/journal.jsonl").runs).toHaveLength(1);
+  expect(cli("loop init --dir out --name n --metric m").status).toBe(0);
+  expect(read("out/autoresearch.results.jsonl")).toMatch(/"m"/);
+});

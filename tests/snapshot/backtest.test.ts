@@ -68,3 +68,17 @@ test("a stack of days is split by account, or by time with no outcome reaching i
   expect(split.from - split.until).toBe(120);
   expect(days).toContain(isoOfDay(split.until));
 });
+
+test("where nobody is lost, the cause is named and no run is suggested", async () => {
+  const { write, cli } = folder();
+  const rows = Array.from({ length: 30 }, (_, i) => ({
+    account_id: `a${i}`,
+    start_date: "2024-01-01",
+    end_date: "",
+    mrr: 9,
+  }));
+  const subscriptions = write("s.csv", toCsv([...rows, { ...rows[0], end_date: "2024-12-01" }]));
+  const { stdout, stderr } = cli(["snapshot", "--subscriptions", subscriptions]);
+  expect([stdout.includes("Next"), stderr]).toEqual([false, expect.stringMatching(/a blank end keeps it/)]);
+  expect(await refusal(backtest({ subscriptions }))).toMatch(/a blank end keeps it/);
+});

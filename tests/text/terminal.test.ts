@@ -23,3 +23,16 @@ test.each([
 ])("%s is one word for sh and for cmd.exe", (text, posix, windows) => {
   expect([shellWord(text, "darwin"), shellWord(text, "win32")]).toEqual([posix, windows]);
 });
+
+test("a table that is too wide wraps its words, and keeps its numbers in their column", async () => {
+  const table = [
+    ["Points", "When", "N"],
+    ["+5", "logins is under 5 and plan is Starter or Team", "12"],
+  ];
+  expect((await toTerminal([{ table, left: [1] }], { colour: false, width: 42 })).split("\n")).toEqual([
+    "  Points  When                         N",
+    "      +5  logins is under 5 and plan  12",
+    "            is Starter or Team",
+    "",
+  ]);
+});

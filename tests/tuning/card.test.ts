@@ -148,3 +148,12 @@ describe("overrides, labels and what a team can change", () => {
     expect(await suggested({ ...spec.features, country: { ...country, actionable: true } })).toContain("country");
   });
 });
+
+test("a line that only asks whether a cell is filled says so", async () => {
+  const data = accounts(4000, (random) => {
+    const trend = random.chance(0.3) ? Math.round(random.next() * 40) / 10 : null;
+    return { trend, odds: trend === null || trend > 3.9 ? 1.5 : -0.5 };
+  });
+  const { spec } = await init({ data, card: 1 });
+  expect(Object.values(spec.features)[0].when[0].op).toMatch(/blank/);
+});

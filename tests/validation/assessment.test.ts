@@ -1,7 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { exportSpec } from "../../src/export/export.js";
 import { report } from "../../src/report/report.js";
 import { compare } from "../../src/scoring/compare.js";
 import { evaluate } from "../../src/scoring/evaluate.js";
+import { explain } from "../../src/scoring/explain.js";
+import { movers } from "../../src/scoring/movers.js";
+import { score } from "../../src/scoring/score.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { init } from "../../src/tuning/init.js";
 import { review } from "../../src/tuning/review.js";
@@ -184,7 +188,7 @@ describe("the score in use", () => {
 
   test("with labels in no known order asks for the list", async () => {
     const data = sloped(100, 5, (_, usage) => ({ today: usage < 0.5 ? "Meh" : "Yay" }));
-    expect(await refusal(run({ data, incumbentColumn: "today" }))).toMatch(/order.*today=WORST/);
+    expect(await refusal(run({ data, incumbentColumn: "today" }))).toMatch(/order.*today=THE WORST/);
     expect(await refusal(run({ data, incumbentColumn: "today=Meh" }))).toMatch(/lacks "Yay"/);
   });
 
@@ -263,4 +267,39 @@ describe("a deals export", () => {
       ...serial,
     ]);
   });
+});
+
+test("a strong score that rests on one column names it, and a broad one does not", async () => {
+  const drawn = (main, others) =>
+    accounts(3000, (random) => {
+      const [call, a, b, c, d] = Array.from({ length: 5 }, () => random.next() - 0.5);
+      return { call, a, b, c, d, odds: main * call + others * (a + b + c + d) };
+    });
+  const [narrow, broad] = [await run({ data: drawn(7, 2.5), n: 0 }), await run({ data: drawn(4, 4), n: 0 })];
+  expect(narrow.assessment.rests_on.column).toBe("call");
+  expect(narrow.assessment.rests_on.auc_without).toBeLessThan(0.75);
+  expect([broad.assessment.auc > 0.85, broad.assessment.rests_on]).toEqual([true, null]);
+});
+
+test("labels that are listed backwards get a warning with the other order", async () => {
+  const data = sloped(1000, 5, (_, usage) => ({ today: usage < 0.5 ? "Meh" : "Yay" }));
+  const warned = async (list) => (await run({ data, n: 0, incumbentColumn: `today=${list}` })).warnings.join();
+  expect(await warned("Yay,Meh")).toMatch(/worse than chance.*today=Meh,Yay/);
+  expect(await warned("Meh,Yay")).not.toMatch(/worse than chance/);
+});
+
+test.each(["yaml", "json"])("a %s spec that is not ready says so wherever it is put to work", async (ending) => {
+  const { dir, write, cli } = folder();
+  const data = write("a.csv", toCsv(sloped(400, 0)));
+  const { files } = await run({ data, spec: write(`s.${ending}`, byUsage), n: 0, outputDir: dir });
+  const { spec } = files;
+  const results = [
+    await score({ data, spec }),
+    await explain({ data, spec, id: "a1" }),
+    await movers({ data, previous: data, spec }),
+    await exportSpec({ spec, format: "sql" }),
+  ];
+  for (const { warnings } of results) expect(warnings.join()).toMatch(/was judged "Not ready"/);
+  expect((await score({ data, spec: byUsage })).warnings).toEqual([]);
+  expect(cli(["eval", "--data", data, "--spec", spec, "--check"]).status).toBe(1);
 });

@@ -89,6 +89,9 @@ function binNumbers(term: NumberTerm, isBlank: Uint8Array): Binned {
   const isFlag = !date && sorted.every((value) => value === 0 || value === 1);
   // "Above 0" reads better than "at least 0.01", where nothing lies between.
   const isJustAboveZero = (cut: number): boolean => sorted[countBelow(sorted, cut) - 1] === 0 && cut !== 1;
+  // A threshold that nearly every filled cell meets would only be a misleading way to say "is filled in".
+  const mayBeFilled = bins.includes(ordinary) && !bins.includes(ordinary + 1);
+  const leastMissed = mayBeFilled && !isFlag ? Math.min(values.length - sorted.length, sorted.length) / 10 : 0;
   return withClauses({ bins, ordinary, count: ordinary + 2, isOrdered: !isFlag }, (add) => {
     for (const [i, cut] of cuts.entries()) {
       const [under, over]: Pick<Condition, "op" | "value">[] = isFlag
@@ -102,12 +105,13 @@ function binNumbers(term: NumberTerm, isBlank: Uint8Array): Binned {
               { op: "<", value: cut },
               { op: ">=", value: cut },
             ];
-      add(0, i + 1, { column, ...under, ...date });
-      add(i + 1, ordinary, { column, ...over, ...date });
+      const below = countBelow(sorted, cut);
+      if (sorted.length - below >= leastMissed) add(0, i + 1, { column, ...under, ...date });
+      if (below >= leastMissed) add(i + 1, ordinary, { column, ...over, ...date });
     }
     if (!bins.includes(ordinary)) return;
     add(ordinary, ordinary + 1, { column, op: "blank" });
-    if (!bins.includes(ordinary + 1)) add(0, ordinary, { column, op: "not_blank" });
+    if (mayBeFilled) add(0, ordinary, { column, op: "not_blank" });
   });
 }
 

@@ -131,7 +131,7 @@ export async function loadDataset(
     reading.note(`${table.source} has no column ${quote(name)}, which the spec names as its ${role}.`);
   const blanks = Object.entries(dataset.blanks).map(([name, blank]) => `${quote(name)} in ${count(blank, "row")}`);
   if (blanks.length > 0)
-    reading.note(`Rows with a blank outcome are left out of the metrics that need it: ${blanks.join(", ")}.`);
+    reading.note(`Rows with a blank outcome or amount are left out of the metrics that need it: ${blanks.join(", ")}.`);
   return { ...dataset, unavailable: unavailableMetrics(dataset.outcomes, absent) };
 }
 

@@ -43,9 +43,13 @@ export function hashIds(table: DataTable, column: Column | undefined): Uint32Arr
       if (hashes[seen[slot]] !== hashes[row] || idAt(column, seen[slot]) !== idAt(column, row)) continue;
       const id = idAt(column, row);
       const rounded = /^\d\.\d+E\+\d+$/i.test(id) ? " Excel has rounded these ids: export them as text." : "";
+      const isCopy = table.columns.every(
+        (each) => each.kind() === "unsupported" || each.text(row) === each.text(seen[slot]),
+      );
+      const copies = isCopy ? "The two rows look the same; in Excel, Data > Remove Duplicates drops such copies. " : "";
       throw new DuplicateId(
         `${table.place(row)}: duplicate id ${quote(id)} in ${quote(column.name)}; it is also on ${table.position(seen[slot])}.`,
-        `Keep one row for each account, or name a column that is unique with --id-column. If an account has several rows on purpose, name its column with --group-column.${rounded}`,
+        `${copies}Keep one row for each account, or name a column that is unique with --id-column. If an account has several rows on purpose, name its column with --group-column.${rounded}`,
       );
     }
     seen[slot] = row;

@@ -7,7 +7,10 @@ import { metricLabel } from "../../text/figures.js";
 import { ROLE_FACTS } from "./roles.js";
 /** What could not be computed, by the column that would allow it. */
 export function unavailableBlocks(unavailable: Record<string, string>, outcome: Outcome): Block[] {
-  const columns = [...new Set(Object.values(unavailable))];
+  // Leads and deals have no renewals, so nobody misses these.
+  const idle: string[] =
+    outcome === "conversion" ? [DEFAULT_COLUMNS.mrr_end_column, DEFAULT_COLUMNS.winback_column] : [];
+  const columns = [...new Set(Object.values(unavailable))].filter((column) => !idle.includes(column));
   const list = columns.map((column) => {
     const role = (Object.keys(DEFAULT_COLUMNS) as Role[]).find((each) => DEFAULT_COLUMNS[each] === column);
     const labels = Object.keys(unavailable)

@@ -28,6 +28,11 @@ export function* jsonLines(pieces: Iterable<string>, source: string): Generator<
   function* parse(lines: string[]): Generator<Numbered> {
     for (const text of lines) {
       line++;
+      if (text.trim() === "{")
+        throw new InputError(
+          `${source}, line ${line}: this JSON object runs over several lines, so it is not a row of a table.`,
+          "If it is a spec, pass it as --spec. Accounts go in one JSON array, or one object on each line.",
+        );
       if (text.trim() !== "") yield [parseJson(text.trim(), `${source}, line ${line}`), line];
     }
   }

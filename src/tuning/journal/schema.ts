@@ -89,6 +89,7 @@ const assessmentSchema = z.looseObject({
     lost_mrr_share: figure,
   }),
   concerns,
+  rests_on: z.nullable(z.looseObject({ column: z.string(), auc_without: z.number() })),
   reasons: z.array(z.string()),
   accounts: z.int(),
   objective: z.looseObject({ metric: z.string(), value: figure, ci_low: figure, ci_high: figure, chance: z.number() }),

@@ -5,8 +5,7 @@ import { FILTER_KEYS } from "./lead-filter.js";
 
 const MOST_WORDS = 99;
 const LONGEST_SUBJECT = 39;
-const LINK =
-  /(?:https?:\/\/|www\.)[^\s<>"]+|\b[\w.+-]+(?:@[\w-]+)?\.(?:com|io|co|net|org|ai|app|dev|ly|me|us|uk|de|so|xyz)\b(?:\/[^\s<>"]*)?/gi;
+const LINK = /(?:https?:\/\/|www\.)[^\s<>"]+|\b[\w.+-]+(?:@[\w.-]+)?\.(?!js\b)[a-z]{2,}\b(?:\/[^\s<>"]*)?/gi;
 const FIGURE = /[$€£]?\d+(?:[.,]\d+)*(?: ?%|[xkm]\b)?/gi;
 const REQUEST =
   /^(?:please |or |also,? |just |and )*(?:reply|book|grab|click|call|visit|schedule|sign up|let me know|check out|download|send me|forward)\b/i;

@@ -39,8 +39,10 @@ export async function cycle(desk: Desk, options: DeployOptions): Promise<Cycled>
   const news: string[] = [];
   try {
     result.harvested = (await harvest(desk, {})).tests;
-    news.push(...result.harvested.filter(({ decision }) => decision !== "wait").map(harvestedSentence));
-    if (options.challenger === undefined && needsChallenger(desk)) {
+    news.push(
+      ...result.harvested.filter(({ decision, stopped }) => decision !== "wait" || stopped).map(harvestedSentence),
+    );
+    if (options.challenger === undefined && needsChallenger(desk, options)) {
       // Before the model is paid for.
       await checkRoom(desk, options);
       await generate(desk);

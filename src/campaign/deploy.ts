@@ -13,6 +13,7 @@ import { type Challenger, sourcesOf, triedBy } from "./generate.js";
 import { ARMS, type Arm, isLaunched, type Test } from "./history.js";
 import { EXAMPLE } from "./init.js";
 import { launch } from "./launch.js";
+import { audienceOf } from "./lead-filter.js";
 
 export interface DeployOptions {
   /** An email file of your own. By default, a challenger that earned another round, or else the preview. */
@@ -43,17 +44,32 @@ export class NoRoom extends InputError {}
 const USUAL_DAILY_CAP = 30;
 const MOST_SENDING_DAYS = 10;
 
-export function needsChallenger(desk: Desk): boolean {
+/** A challenger that earned another round. One whose own filter has run out of leads waits, and holds no other back. */
+function nextRound(desk: Desk, { leadsPerArm: size = desk.settings.leads_per_arm }: DeployOptions): Test | undefined {
+  const baseline = desk.baseline().email;
+  const promising = desk.history.promising(baseline);
+  const pool = promising.length > 0 ? desk.available() : [];
+  const reach = (email: Email): number => pool.filter(audienceOf(email, pool, [])).length;
+  return promising.find(({ test, emails }) => {
+    if (reach(emails.challenger) >= size || reach(baseline) < 2 * size) return true;
+    desk.warnings.push(
+      `The challenger of ${test} waits for its next round until ${count(size, "lead")} suit its filter.`,
+    );
+    return false;
+  });
+}
+
+export function needsChallenger(desk: Desk, options: DeployOptions): boolean {
   const preview = desk.path("preview");
-  const isWaiting =
-    desk.history.open.some((test) => !isLaunched(test)) || desk.history.promising(desk.baseline().email);
+  const isWaiting = desk.history.open.some((test) => !isLaunched(test)) || nextRound(desk, options);
   return !isWaiting && (!existsSync(preview) || triedBy(desk).has(emailKey(readEmail(preview).email)));
 }
 
-function challengerFor(desk: Desk, given: string | undefined): Challenger {
-  const promising = desk.history.promising(desk.baseline().email);
+function challengerFor(desk: Desk, options: DeployOptions): Challenger {
+  const { challenger: given } = options;
+  const promising = nextRound(desk, options);
   const path = given ?? desk.path("preview");
-  if (given === undefined && needsChallenger(desk))
+  if (given === undefined && needsChallenger(desk, options))
     throw new InputError(
       "there is no new challenger.",
       "Run `gtm-ar campaign generate`, or pass your own with --challenger FILE.",
@@ -144,10 +160,7 @@ export async function deploy(desk: Desk, options: DeployOptions): Promise<Deploy
   const { history, settings } = desk;
   const { live = false } = options;
   const unfinished = history.open.find((test) => !isLaunched(test));
-  if (unfinished) {
-    if (live) await launch(desk, unfinished);
-    return described(desk, unfinished, live, true);
-  }
+  if (unfinished) return described(desk, live ? await launch(desk, unfinished.test) : unfinished, live, true);
   const baseline = desk.baseline();
   if (live && emailKey(baseline.email) === emailKey(EXAMPLE))
     throw new InputError(`${desk.path("baseline")} is still the example.`, "Write your own email there.");
@@ -160,7 +173,7 @@ export async function deploy(desk: Desk, options: DeployOptions): Promise<Deploy
   if (baseline.steps > 1)
     desk.warnings.push(`${desk.path("baseline")} has ${baseline.steps} steps; only the first is sent.`);
   const { mailboxes, size } = await checkRoom(desk, options);
-  const { email, hypothesis, lever } = challengerFor(desk, options.challenger);
+  const { email, hypothesis, lever } = challengerFor(desk, options);
   const emails = { baseline: baseline.email, challenger: email };
   const drawn = await draw(
     desk.available(),
@@ -182,6 +195,5 @@ export async function deploy(desk: Desk, options: DeployOptions): Promise<Deploy
   };
   if (!live) return described(desk, { ...planned, at: "", arms: perArm(() => ({})) }, false, false);
   desk.record(planned);
-  await launch(desk, history.tests.get(test) as Test);
-  return described(desk, history.tests.get(test) as Test, true, false);
+  return described(desk, await launch(desk, test), true, false);
 }

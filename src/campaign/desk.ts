@@ -1,12 +1,13 @@
 // A campaign's folder, opened for one command.
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
+import { count } from "../core/words.js";
 import { LogWriter } from "../io/store.js";
 import { readEmail } from "./email.js";
 import { History, type NewLine } from "./history.js";
 import { Instantly } from "./instantly.js";
 import type { Lead } from "./lead-filter.js";
-import { readPool } from "./pool.js";
+import { readPool, readUploaded } from "./pool.js";
 import { CAMPAIGN_FORMAT, type Environment, FILES, readEnvironment, readSettings, type Settings } from "./settings.js";
 
 export interface Where {
@@ -17,7 +18,7 @@ export interface Where {
 export class Desk {
   readonly settings: Settings;
   readonly environment: Environment;
-  readonly history: History;
+  history: History;
   readonly warnings: string[];
 
   /** Without a writer, it can only be read. */
@@ -51,7 +52,20 @@ export class Desk {
 
   /** The leads that have not been written to or suppressed. */
   available(): Lead[] {
-    return readPool(this.path("leads")).filter(({ email }) => !this.history.isBarred(email));
+    const open = readPool(this.path("leads")).filter(({ email }) => !this.history.isBarred(email));
+    const uploaded = readUploaded(this.path("leads"));
+    const fresh = open.filter(({ email }) => !uploaded.has(email));
+    if (fresh.length < open.length)
+      this.warnings.push(
+        `${this.path("history")} lacks ${count(open.length - fresh.length, "lead")} that went to Instantly from here, so it is out of date. They are left out; restore its latest version.`,
+      );
+    return fresh;
+  }
+
+  /** After another program, such as git, may have replaced the history. */
+  reload(): void {
+    this.log?.reopen();
+    this.history = new History(this.path("history"));
   }
 
   instantly(): Instantly {

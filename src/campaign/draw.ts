@@ -9,35 +9,41 @@ import { loadSpec } from "../data/spec-file.js";
 import { score } from "../scoring/score.js";
 import type { Email } from "./email.js";
 import { ARMS, type Arm } from "./history.js";
-import { audienceOf, type Lead } from "./lead-filter.js";
+import { audienceOf, type Lead, narrowestKey } from "./lead-filter.js";
 
 const SHARED_DOMAINS = /^(gmail|googlemail|yahoo|outlook|hotmail|live|icloud|me|aol|gmx|proton|protonmail)\./;
 
-/** Leads are of one company if they share its name, or a domain that is not a mail service's. */
-function companiesOf(leads: readonly Lead[]): Lead[][] {
-  const groups = new Map<string, Lead[]>();
-  for (const lead of leads) {
-    const domain = lead.email.slice(lead.email.lastIndexOf("@") + 1);
-    const key = lead.company_name
-      ? nameKey(lead.company_name.replace(/[ ,]+(inc|llc|ltd|gmbh|corp)\.?$/i, ""))
-      : SHARED_DOMAINS.test(domain)
-        ? lead.email
-        : `@${domain}`;
-    if (!groups.get(key)?.push(lead)) groups.set(key, [lead]);
-  }
-  const byDomain = new Map<string, Lead[]>();
-  const companies: Lead[][] = [];
-  for (const group of groups.values()) {
-    const domain = group[0].email.slice(group[0].email.lastIndexOf("@") + 1);
-    const same = SHARED_DOMAINS.test(domain) ? undefined : byDomain.get(domain);
-    // One domain under very many names is a mail service too.
-    if (same && same.length < MOST_UNDER_ONE_DOMAIN) same.push(...group);
-    else byDomain.set(domain, companies[companies.push(group) - 1]);
-  }
-  return companies;
-}
+/** A domain under this many company names is a mail service too. */
+const MOST_NAMES = 10;
+const LEGAL_FORM = /[ ,]+(inc|llc|ltd|gmbh|corp|corporation|co|company|limited|plc)\.?$/i;
 
-const MOST_UNDER_ONE_DOMAIN = 10;
+const domainOf = ({ email }: Lead): string => email.slice(email.lastIndexOf("@") + 1);
+const companyOf = ({ company_name = "" }: Lead): string => nameKey(company_name.replace(LEGAL_FORM, ""));
+
+/** Leads are of one company if they share its name, or a domain that is not a mail service's. They keep their order. */
+function companiesOf(leads: readonly Lead[]): Lead[][] {
+  const names = new Map<string, Set<string>>();
+  for (const lead of leads)
+    names.set(domainOf(lead), (names.get(domainOf(lead)) ?? new Set<string>()).add(companyOf(lead)));
+  const joined = new Map<string, string>();
+  const rootOf = (key: string): string => {
+    let root = key;
+    while (joined.has(root)) root = joined.get(root) as string;
+    return root;
+  };
+  const keys = leads.map((lead) => {
+    const domain = domainOf(lead);
+    const isShared = SHARED_DOMAINS.test(domain) || (names.get(domain) as Set<string>).size >= MOST_NAMES;
+    const byAddress = rootOf(isShared ? lead.email : `@${domain}`);
+    const byName = rootOf(companyOf(lead) || byAddress);
+    if (byAddress !== byName) joined.set(byAddress, byName);
+    return byName;
+  });
+  const companies = new Map<string, Lead[]>();
+  for (const [i, lead] of leads.entries())
+    if (!companies.get(rootOf(keys[i]))?.push(lead)) companies.set(rootOf(keys[i]), [lead]);
+  return [...companies.values()];
+}
 
 async function bestFirst(leads: readonly Lead[], path: string, warnings: string[]): Promise<Lead[]> {
   const columns = featureColumns((await loadSpec(path)).spec);
@@ -89,8 +95,9 @@ export async function draw(
     }
   const short = ARMS.find((arm) => drawn[arm].length < size);
   if (!short) return drawn;
+  const key = narrowestKey(emails[short], pool);
   throw new InputError(
     `the pool cannot fill the ${short}'s arm: it gets ${count(drawn[short].length, "lead")} of ${size}, from ${count(pool.length, "lead")} not yet written to, of which ${pool.filter(suits[short]).length} suit its filter and merge tags.`,
-    "Add leads with `gtm-ar campaign leads import`, widen the filter, or lower --leads-per-arm.",
+    `Add leads with \`gtm-ar campaign leads import\`, ${key ? `widen the filter (its ${key} leaves out the most), ` : ""}or lower --leads-per-arm.`,
   );
 }

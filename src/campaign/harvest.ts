@@ -1,18 +1,21 @@
 import { InputError } from "../core/errors.js";
 import { quote, suggest } from "../core/words.js";
 import { writeAtomically } from "../io/atomic-file.js";
+import { readText } from "../io/decode.js";
 import type { Desk } from "./desk.js";
 import { emailKey, emailText } from "./email.js";
 import { ARMS, type Arm, isLaunched, type Test } from "./history.js";
 import { COMPLETED, type Instantly } from "./instantly.js";
 import { tellExperiments } from "./playbook.js";
-import { added, type Counts, decide } from "./rule.js";
+import { added, type Counts, decide, harmOf } from "./rule.js";
 
 export interface Harvested {
   test: string;
   decision: "promote" | "continue" | "drop" | "abandon" | "wait";
   reason: string;
   round: number;
+  /** For a test that must wait: whether Instantly has stopped sending it, so that it needs a person. */
+  stopped?: boolean;
   /** Over all the rounds of these two emails; for a test that must wait, this round's so far. */
   counts: Record<Arm, Counts> | null;
 }
@@ -20,10 +23,18 @@ export interface Harvested {
 /** A few leads are never reached: they are skipped, or were blocked after the upload. */
 const LEAST_CONTACTED = 0.95;
 
+/** By a campaign's status. */
+const STOPS: Record<number, string> = {
+  2: "is paused",
+  [-1]: "has unhealthy mailboxes",
+  [-2]: "was stopped by bounce protection",
+  [-99]: "is suspended",
+};
+
 async function countsOf(
   instantly: Instantly,
   { campaign_id: id = "", leads = 0 }: Test["arms"][Arm],
-): Promise<{ counts: Counts; isDone: boolean; raw: unknown }> {
+): Promise<{ counts: Counts; isDone: boolean; stop: string | undefined; raw: unknown }> {
   const raw = await instantly.analytics(id);
   const contacted = raw?.new_leads_contacted_count ?? 0;
   // `reply_count` is of messages, so where the count of people is missing, the leads are asked.
@@ -40,6 +51,7 @@ async function countsOf(
     isDone:
       contacted > 0 &&
       (contacted >= leads * LEAST_CONTACTED || (raw?.campaign_status === COMPLETED && contacted >= leads / 2)),
+    stop: STOPS[raw?.campaign_status ?? 0],
     raw,
   };
 }
@@ -55,15 +67,16 @@ async function settle(desk: Desk, test: Test): Promise<void> {
   const isPromoted = test.result?.decision === "promote";
   const isDue = isPromoted && emailKey(email) === emailKey(test.emails.baseline);
   const version = (Number(facts.version) || 1) + Number(isDue);
-  if (isDue)
+  if (isDue) {
+    const path = desk.path("baseline");
+    // The file may hold notes and later steps, which the history does not.
+    writeAtomically(path.replace(/\.md$/, `_before_${test.test.replace(/[^\w-]/g, "_")}.md`), readText(path));
+    const today = new Date().toISOString().slice(0, 10);
     writeAtomically(
-      desk.path("baseline"),
-      emailText(test.emails.challenger, {
-        version,
-        last_updated: new Date().toISOString().slice(0, 10),
-        experiment_id: test.test,
-      }),
+      path,
+      emailText(test.emails.challenger, { version, last_updated: today, experiment_id: test.test }),
     );
+  }
   await tellExperiments(desk, test, totalsOf(desk.history.roundsOf(test.emails).map(({ result }) => result?.counts)));
   desk.record({ type: "settled", test: test.test, version: isPromoted ? version : undefined });
 }
@@ -95,11 +108,18 @@ async function harvestOne(desk: Desk, test: Test): Promise<Harvested> {
     await countsOf(instantly, test.arms.challenger),
   ];
   const counts = { baseline: baseline.counts, challenger: challenger.counts };
-  if (!baseline.isDone || !challenger.isDone) {
-    const reached = ARMS.map((arm) => `${counts[arm].contacted} of ${test.arms[arm].leads}`).join(" and ");
-    return { ...base, decision: "wait", reason: `only ${reached} leads have been contacted`, counts };
-  }
   const totals = totalsOf([...earlier, counts]);
+  // A challenger that was stopped for its bounces will never be done, and need not be.
+  const isBeaten = challenger.stop !== undefined && harmOf(totals.baseline, totals.challenger) !== undefined;
+  if (!isBeaten && (!baseline.isDone || !challenger.isDone)) {
+    const reached = ARMS.map((arm) => `${counts[arm].contacted} of ${test.arms[arm].leads}`).join(" and ");
+    const stops = Object.entries({ baseline, challenger }).flatMap(([arm, { stop }]) =>
+      stop ? `, and the ${arm}'s campaign ${stop}` : [],
+    );
+    const cure = stops.length > 0 ? `; resume it in Instantly, or pass --abandon ${test.test} to harvest` : "";
+    const reason = `only ${reached} leads have been contacted${stops.join("")}${cure}`;
+    return { ...base, decision: "wait", reason, stopped: stops.length > 0, counts };
+  }
   const found = decide(totals.baseline, totals.challenger, base.round);
   const isStale = found.decision === "promote" && emailKey(test.emails.baseline) !== emailKey(desk.baseline().email);
   const outcome = isStale

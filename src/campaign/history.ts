@@ -166,14 +166,14 @@ export class History {
     return new Set(sent.flatMap(({ emails }) => ARMS.map((arm) => emailKey(emails[arm]))));
   }
 
-  /** The oldest challenger whose last round earned it another. */
-  promising(baseline: Email): Test | undefined {
+  /** The challengers whose last round earned them another, the oldest first. */
+  promising(baseline: Email): Test[] {
     const last = new Map(
       [...this.tests.values()]
         .filter((each) => each.result?.decision !== "abandon")
         .map((each) => [emailKey(each.emails.challenger), each]),
     );
     last.delete(emailKey(baseline));
-    return [...last.values()].find(({ result }) => result?.decision === "continue");
+    return [...last.values()].filter(({ result }) => result?.decision === "continue");
   }
 }

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { extname, isAbsolute, join, relative, sep } from "node:path";
 import { writeAtomically } from "../io/atomic-file.js";
 import { readText } from "../io/decode.js";
 import type { Where } from "./desk.js";
@@ -12,7 +12,14 @@ export const EXAMPLE: Email = {
   filter: {},
 };
 
-const IGNORED = [".env", "*.db", "*.db-*", "*.csv", "*.xlsx", "*.parquet", "exports/", ".*.lock"];
+const IGNORED = [
+  ".env",
+  "*.db",
+  "*.db-*",
+  ...["csv", "tsv", "xls", "xlsx", "parquet", "gz", "zip"].map((ending) => `*.${ending}`),
+  "exports/",
+  ".*.lock",
+];
 
 export const STARTERS: Record<string, string> = {
   [FILES.settings]: `format: ${CAMPAIGN_FORMAT}
@@ -71,6 +78,24 @@ ${["INSTANTLY_API_KEY", "ANTHROPIC_API_KEY", "WEBHOOK_URL", "LEADS_KEY"].map(sec
         run: bash -c "$GTM_AR_CHECKPOINT"
 `;
 
+/** Returns its path, if the file lacked any of the patterns. */
+function addToGitignore(folder: string, patterns: readonly string[]): string[] {
+  const path = join(folder, ".gitignore");
+  const present = existsSync(path) ? readText(path) : "";
+  const lacking = patterns.filter((pattern) => !present.split("\n").includes(pattern));
+  if (lacking.length === 0) return [];
+  writeAtomically(path, `${present.replace(/[^\n]$/, "$&\n")}${lacking.join("\n")}\n`);
+  return [path];
+}
+
+/** A list of people may have an ending, such as .txt or .json, that cannot be ignored as a whole. */
+export function keepOutOfGit(folder: string, file: string): void {
+  const within = relative(folder, file).replaceAll(sep, "/");
+  if (/^(\.\.\/|$)/.test(within) || isAbsolute(within) || !existsSync(file) || IGNORED.includes(`*${extname(file)}`))
+    return;
+  addToGitignore(folder, [`/${within.replace(/[\\*?[ ]/g, "\\$&")}`]);
+}
+
 /** Writes the files that are missing, and changes none but .gitignore, to which it adds. */
 export async function init({
   dir = ".",
@@ -80,13 +105,8 @@ export async function init({
     ([name, text]) => [join(dir, name), text],
   );
   const kept = files.map(([path]) => path).filter(existsSync);
-  const ignore = join(dir, ".gitignore");
-  const present = existsSync(ignore) ? readText(ignore) : "";
-  const lacking = IGNORED.filter((pattern) => !present.split("\n").includes(pattern));
-  const due = [
-    ...(lacking.length > 0 ? [[ignore, `${present.replace(/[^\n]$/, "$&\n")}${lacking.join("\n")}\n`]] : []),
-    ...files.filter(([path]) => !kept.includes(path)),
-  ];
+  const ignore = addToGitignore(dir, IGNORED);
+  const due = files.filter(([path]) => !kept.includes(path));
   for (const [path, text] of due) writeAtomically(path, text);
-  return { written: due.map(([path]) => path), kept, warnings: [] };
+  return { written: [...ignore, ...due.map(([path]) => path)], kept, warnings: [] };
 }

@@ -6,22 +6,26 @@ import { runInShell } from "../io/shell.js";
 import type { Desk } from "./desk.js";
 import { ARMS, type Arm, type Test } from "./history.js";
 import { DRAFT, type Instantly } from "./instantly.js";
-import { readPool } from "./pool.js";
+import { markUploaded, readPool } from "./pool.js";
 
 /** A new campaign may take a moment to show in a search. */
-const SEARCH_WAITS = [0, 500, 1500];
+const SEARCH_WAITS = [0, 500, 1500, 3000, 5000];
+const SEARCH_LAG = 60_000;
 
 /** Where this machine's disk does not last, the record must be somewhere that does before any lead leaves. */
-async function checkpoint({ environment, folder }: Desk): Promise<void> {
-  const command = environment.GTM_AR_CHECKPOINT;
-  const ending = command
-    ? await runInShell(command, { cwd: folder, seconds: 300, read: (stream) => stream.resume() })
-    : undefined;
-  if (ending?.failure)
-    throw new InputError(
-      `GTM_AR_CHECKPOINT failed (${ending.failure}), so no lead was uploaded.`,
-      "Mend that command, and deploy again.",
-    );
+async function checkpoint(desk: Desk, test: string): Promise<Test> {
+  const command = desk.environment.GTM_AR_CHECKPOINT;
+  let failure: string | undefined;
+  if (command) {
+    ({ failure } = await runInShell(command, { cwd: desk.folder, seconds: 300, read: (stream) => stream.resume() }));
+    desk.reload();
+  }
+  const planned = desk.history.tests.get(test);
+  if (planned && !failure) return planned;
+  throw new InputError(
+    `GTM_AR_CHECKPOINT failed (${failure ?? `the history no longer has ${test}`}), so no lead was uploaded.`,
+    "Mend that command, and deploy again.",
+  );
 }
 
 /** Instantly has no way to say "only once", so a campaign that may have been made is looked for by its name. */
@@ -32,7 +36,8 @@ async function create(
   arm: Arm,
 ): Promise<void> {
   let id: string | undefined;
-  for (const wait of arms[arm].step === "creating" ? SEARCH_WAITS : [0])
+  const { step, at = "" } = arms[arm];
+  for (const wait of step === "creating" && Date.now() - Date.parse(at) < SEARCH_LAG ? SEARCH_WAITS : [0])
     id ??= await sleep(wait).then(() => instantly.findCampaign(names[arm]));
   if (id === undefined) desk.record({ type: "step", test, arm, step: "creating" });
   id ??= await instantly.createCampaign(names[arm], emails[arm], mailboxes, desk.settings.timezone);
@@ -48,6 +53,7 @@ async function upload(desk: Desk, instantly: Instantly, { test, arms, leads: pla
       `${desk.path("leads")} lacks leads that were drawn for ${test}.`,
       `Import them again, or end the test with \`campaign harvest --abandon ${test}\`.`,
     );
+  markUploaded(desk.path("leads"), own);
   const isFull = await instantly.addLeads(
     id,
     own.filter(({ email }) => !history.isSuppressed(email)),
@@ -74,17 +80,27 @@ async function upload(desk: Desk, instantly: Instantly, { test, arms, leads: pla
   desk.record({ type: "step", test, arm, step: "uploaded", leads });
 }
 
+/** People may have been suppressed since an earlier deploy uploaded them. */
+async function withdrawSuppressed({ history }: Desk, instantly: Instantly, campaign: string): Promise<void> {
+  if (history.suppressedCount === 0) return;
+  for (const { id, email } of await instantly.leads(campaign))
+    if (email && history.isSuppressed(email.toLowerCase())) await instantly.deleteLead(id);
+}
+
 /** Neither arm is started before both have their leads. */
-export async function launch(desk: Desk, test: Test): Promise<void> {
+export async function launch(desk: Desk, name: string): Promise<Test> {
   const instantly = desk.instantly();
+  const test = await checkpoint(desk, name);
   const { arms } = test;
-  await checkpoint(desk);
+  const begun = ARMS.filter((arm) => arms[arm].campaign_id !== undefined && arms[arm].step !== "activated");
   for (const arm of ARMS) if (arms[arm].campaign_id === undefined) await create(desk, instantly, test, arm);
   for (const arm of ARMS) if (arms[arm].step === "created") await upload(desk, instantly, test, arm);
+  for (const arm of begun) await withdrawSuppressed(desk, instantly, arms[arm].campaign_id as string);
   for (const arm of ARMS.filter((each) => arms[each].step === "uploaded")) {
     const id = arms[arm].campaign_id as string;
     // Activating also resumes, and would undo a person's pause.
     if ((await instantly.campaign(id)).status === DRAFT) await instantly.activate(id);
-    desk.record({ type: "step", test: test.test, arm, step: "activated" });
+    desk.record({ type: "step", test: name, arm, step: "activated" });
   }
+  return test;
 }

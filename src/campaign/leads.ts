@@ -8,10 +8,12 @@ import type { ReadOptions } from "../data/cells/reading.js";
 import { partsOf } from "../data/formats/parts.js";
 import { readTable } from "../data/formats/read.js";
 import { openBytes } from "../io/byte-source.js";
-import { decodeWhole } from "../io/decode.js";
-import { readSmallFile, withScratchFolder } from "../io/files.js";
+import { withScratchFolder } from "../io/files.js";
 import type { Desk } from "./desk.js";
-import { addressIn, addToPool, leadOf, withDatabase } from "./pool.js";
+import { isLaunched } from "./history.js";
+import { keepOutOfGit } from "./init.js";
+import { addressIn, addToPool, leadOf, readPool, withDatabase } from "./pool.js";
+import { entriesIn, entriesInText } from "./suppression-list.js";
 
 type Row = Record<string, unknown>;
 
@@ -60,11 +62,19 @@ async function tableRows(desk: Desk, path: string, options: ReadOptions): Promis
   );
 }
 
-/** In the old optimizer's pool, a lead that is not `available` was drawn for a test. */
-function writtenTo({ leads, contacted }: ReturnType<typeof databaseRows>): string[] {
-  return [...leads.filter(({ status }) => status && status !== "available"), ...contacted].flatMap(
-    ({ email }) => addressIn(String(email)) ?? [],
-  );
+const KEEP_OUT = /^(contacted|emailed|replied|bounced|unsubscribed|opt(ed)?.?out|do.?not.?(contact|e?mail))$/i;
+
+/** In the old optimizer's pool, a lead that is `assigned` was drawn for a test; in a CRM it only has an owner. */
+function writtenTo(leads: readonly Row[], isOldPool: boolean): string[] {
+  return leads.flatMap((row) => {
+    const lead = leadOf(row);
+    const status = lead?.status ?? "";
+    return lead && (KEEP_OUT.test(status) || (isOldPool && /^assigned$/i.test(status))) ? lead.email : [];
+  });
+}
+
+function contactedIn({ leads, contacted }: ReturnType<typeof databaseRows>): string[] {
+  return [...writtenTo(leads, true), ...contacted.flatMap(({ email }) => addressIn(String(email)) ?? [])];
 }
 
 function bar(desk: Desk, entries: readonly string[]): number {
@@ -98,39 +108,45 @@ export function addLeads(desk: Desk, rows: readonly Row[], source: string): Impo
 }
 
 export async function importLeads(desk: Desk, { file, ...options }: ReadOptions & { file: string }): Promise<Imported> {
-  if (!(await magicOf(file)).startsWith("SQLite")) return addLeads(desk, await tableRows(desk, file, options), file);
-  const rows = databaseRows(file);
-  bar(desk, writtenTo(rows));
-  return addLeads(desk, rows.leads, file);
+  const stored = (await magicOf(file)).startsWith("SQLite") ? databaseRows(file) : undefined;
+  const rows = stored?.leads ?? (await tableRows(desk, file, options));
+  const isOldPool = rows.some((row) => "experiment_id" in row || row.status === "available");
+  const barred = bar(desk, stored ? contactedIn(stored) : writtenTo(rows, isOldPool));
+  if (barred > 0)
+    desk.warnings.push(
+      `Leaving out for good ${count(barred, "lead")} that ${file} marks as written to, or as opted out.`,
+    );
+  keepOutOfGit(desk.folder, file);
+  return addLeads(desk, rows, file);
 }
 
-/** Every address and every domain that stands alone in a cell or on a line. Beside an address, a domain is only its company's. */
 async function listedIn(desk: Desk, file: string, options: ReadOptions): Promise<string[]> {
   const magic = await magicOf(file);
-  if (magic.startsWith("SQLite")) return writtenTo(databaseRows(file));
-  const isTable = magic === "" || /^(PAR1|PK\W|\s*[[{])/.test(magic);
-  const lines = isTable
-    ? (await tableRows(desk, file, options)).map((row) => Object.values(row).join(","))
-    : decodeWhole(file, readSmallFile(file, 2 ** 28)).split("\n");
-  const isList = !/^[^@.\n]*[,;\t]/.test(lines[0]) && !isTable;
-  return lines.flatMap((line) => {
-    const words = line
-      .replace(/(^|\s)#.*/, "")
-      .toLowerCase()
-      .split(/[\s,;"<>|]+/);
-    const addresses = words.flatMap((word) => (word.startsWith("*@") ? [] : (addressIn(word) ?? [])));
-    const domains = words.flatMap(
-      (word) => /^(?:\*?[@.]|https?:\/\/)?(?:www\.)?((?:[\p{L}\d-]+\.)+\p{L}{2,})\/?$/u.exec(word)?.[1] ?? [],
-    );
-    return isList || addresses.length === 0 ? [...addresses, ...domains] : addresses;
-  });
+  if (magic.startsWith("SQLite")) return contactedIn(databaseRows(file));
+  if (magic !== "" && !/^(PAR1|PK\W|\s*(\[\s*)?\{)/.test(magic)) return entriesInText(file);
+  const rows = await tableRows(desk, file, options);
+  // A list may have no header, and its first entry is then taken for one.
+  const lines = [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.join(","));
+  return entriesIn(lines, false);
 }
 
 export async function suppressLeads(
   desk: Desk,
   { file, ...options }: Pick<ReadOptions, "sheet"> & { file: string },
 ): Promise<{ listed: number; added: number; available: number }> {
+  const { history } = desk;
   const entries = await listedIn(desk, file, options);
   if (entries.length === 0) desk.warnings.push(`${quote(file)} holds no address and no domain.`);
-  return { listed: entries.length, added: bar(desk, entries), available: desk.available().length };
+  const live = new Set(history.open.filter(isLaunched).flatMap(({ leads }) => Object.values(leads).flat()));
+  const exposed = readPool(desk.path("leads")).filter(
+    ({ email }) => live.has(history.hash(email)) && !history.isSuppressed(email),
+  );
+  const added = bar(desk, entries);
+  const late = exposed.filter(({ email }) => history.isSuppressed(email)).length;
+  if (late > 0)
+    desk.warnings.push(
+      `A live test already has ${count(late, "lead")} of these, who may still get its email. Put them on Instantly's block list.`,
+    );
+  keepOutOfGit(desk.folder, file);
+  return { listed: entries.length, added, available: desk.available().length };
 }

@@ -28,6 +28,11 @@ export async function ask(
       messages,
       output_config: { format: { type: "json_schema", schema } },
     });
+    if (!Array.isArray(content))
+      throw new InputError(
+        "the answer from the model's address is not a message.",
+        "Check ANTHROPIC_BASE_URL, and any proxy.",
+      );
     const text = content.map((block) => (block.type === "text" ? block.text : "")).join("");
     return {
       text,
@@ -39,7 +44,7 @@ export async function ask(
             : `the answer was cut off (${reason})`,
     };
   } catch (error) {
-    if (!(error instanceof Anthropic.AnthropicError)) throw error;
+    if (!(error instanceof Anthropic.AnthropicError || error instanceof SyntaxError)) throw error;
     // The error's own text is not passed on: it can quote the key.
     const status = error instanceof Anthropic.APIError ? error.status : undefined;
     throw new InputError(

@@ -1,4 +1,4 @@
-// The leads, in SQLite. Who has been written to is not here but in the history, which has no addresses and so can be shared.
+// The leads, in SQLite. The record of who has been written to is the history, which has no addresses and so can be shared.
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type Database from "libsql";
@@ -92,5 +92,25 @@ export function addToPool(path: string, leads: readonly Lead[]): number {
     return database.transaction(() =>
       leads.reduce((sum, lead) => sum + insert.run(lead.email, JSON.stringify(lead)).changes, 0),
     )();
+  });
+}
+
+/** A second record, which stays behind when git takes the history back to an earlier day. */
+export function markUploaded(path: string, leads: readonly Lead[]): void {
+  withPool(path, (database) => {
+    database.exec("CREATE TABLE IF NOT EXISTS uploaded (email TEXT PRIMARY KEY)");
+    const insert = database.prepare("INSERT OR IGNORE INTO uploaded VALUES (?)");
+    database.transaction(() => {
+      for (const { email } of leads) insert.run(email);
+    })();
+  });
+}
+
+export function readUploaded(path: string): Set<string> {
+  if (!existsSync(path)) return new Set();
+  return withPool(path, (database) => {
+    const isKept = database.prepare("SELECT 1 FROM sqlite_master WHERE name = 'uploaded'").all().length > 0;
+    const rows = isKept ? (database.prepare("SELECT email FROM uploaded").all() as { email: string }[]) : [];
+    return new Set(rows.map(({ email }) => email));
   });
 }

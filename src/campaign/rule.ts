@@ -28,16 +28,21 @@ export function added(rounds: readonly Counts[]): Counts {
   };
 }
 
-/** The counts are those of all the rounds in which these two emails have met. */
-export function decide(baseline: Counts, challenger: Counts, round: number): { decision: Decision; reason: string } {
-  for (const key of ["bounces", "unsubscribes"] as const) {
+/** What the challenger has clearly more of. */
+export function harmOf(baseline: Counts, challenger: Counts): string | undefined {
+  return (["bounces", "unsubscribes"] as const).find((key) => {
     const [theirs, own] = [baseline, challenger].map((arm) => ({
       hits: Math.min(arm[key], arm.contacted),
       trials: arm.contacted,
     }));
-    if (own.hits > 0 && proportionTest(own, theirs) < HARM_P)
-      return { decision: "drop", reason: `it has clearly more ${key}` };
-  }
+    return own.hits > 0 && proportionTest(own, theirs) < HARM_P;
+  });
+}
+
+/** The counts are those of all the rounds in which these two emails have met. */
+export function decide(baseline: Counts, challenger: Counts, round: number): { decision: Decision; reason: string } {
+  const harm = harmOf(baseline, challenger);
+  if (harm) return { decision: "drop", reason: `it has clearly more ${harm}` };
   const rate = (baseline.replies + challenger.replies) / (baseline.contacted + challenger.contacted);
   const error = Math.sqrt(rate * (1 - rate) * (1 / baseline.contacted + 1 / challenger.contacted));
   const lead = (challenger.replies / challenger.contacted - baseline.replies / baseline.contacted) / error || 0;

@@ -82,6 +82,11 @@ export function readEnvironment(folder: string): Environment {
 
 export function keyIn(environment: Environment, name: string): string {
   const key = environment[name]?.trim();
+  if (key && /[^!-~]/.test(key))
+    throw new InputError(
+      `${name} holds a space, a curly quote or the like, which no key has.`,
+      "Paste it again, as plain text.",
+    );
   if (key) return key;
   throw new InputError(`${name} is not set.`, "Put it in .env, as .env.example shows, or in the environment.");
 }

@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { orderByName } from "../core/words.js";
 import type { DataTable } from "../data/cells/table.js";
 
-/** A file may start with a shorter earlier one by chance, as two days of yes and no can; not with one this long. */
+/** A file of only yes and no may start with a shorter earlier one by chance; not with one this long. */
 const LEAST_PREFIX = 20;
 const ORIGIN = /^rows (\d+)-(\d+) of (\w+)$/;
 
@@ -30,12 +30,16 @@ export interface FileHistory {
 /** `sizes` is how many points the experiment has from each origin. */
 export function historyOf(table: DataTable, sha256: string, sizes: ReadonlyMap<string, number>): FileHistory {
   const fingerprint = fingerprinter(table);
+  const isCoinFlips = table.columns.every(
+    (column) => column === table.find("variant") || ["yes/no", "empty", "unsupported"].includes(column.kind()),
+  );
+  const least = isCoinFlips ? LEAST_PREFIX : 2;
   // A log may also name a file by its bytes, and may hold only the first part of it.
   let logged = Math.min(table.rows, sizes.get(`file ${sha256.slice(0, 16)}`) ?? 0);
   for (const [origin, size] of [...sizes].reverse()) {
     const [, first, last, print] = ORIGIN.exec(origin) ?? [];
     const end = Number(last);
-    const couldBeStart = end === table.rows || (end >= LEAST_PREFIX && end < table.rows);
+    const couldBeStart = end === table.rows || (end >= least && end < table.rows);
     if (couldBeStart && end > logged && fingerprint(end) === print)
       logged = Math.max(logged, Math.min(end, Number(first) - 1 + size));
   }

@@ -101,16 +101,21 @@ function parseMetrics(text: string | Record<string, number>): Record<string, unk
 const USER_COLUMN =
   /^((user|visitor|account|customer|lead|contact|member|recipient|person|subscriber|anonymous|distinct|company)(id|uuid|key)|user|email|emailaddress)$/;
 
+/** A CRM's own names for a person or a company. */
+const RECORD_COLUMN =
+  /^(recordid\w*|hsobjectid|vid|(sf|sfdc|salesforce|hubspot|crm|stripe)\w*id|\w+emailaddress|(work|contact|user|lead)email)$/;
+
 function pointsIn(table: DataTable, experiment: Experiment, idColumn: string | undefined): Point[] {
   // A column with only a few values names the sender, and not the people who were tested.
   const users =
     idColumn === undefined
-      ? table.columns.find(
-          (column) =>
-            USER_COLUMN.test(nameKey(column.name)) &&
-            column.kind() !== "unsupported" &&
-            distinctShare(column) * Math.min(table.rows, 100) >= Math.min(table.rows / 2, 5),
-        )
+      ? [USER_COLUMN, RECORD_COLUMN]
+          .flatMap((pattern) => table.columns.filter(({ name }) => pattern.test(nameKey(name))))
+          .find(
+            (column) =>
+              column.kind() !== "unsupported" &&
+              distinctShare(column) * Math.min(table.rows, 100) >= Math.min(table.rows / 2, 5),
+          )
       : table.require(idColumn, "--id-column");
   const unitAt = (row: number): string | undefined => {
     const id = users && idAt(users, row);

@@ -32,12 +32,22 @@ interface Report {
 
 /**
  * A small process that stands between us and the command. Its channel to us closes however we end, `kill -9` included,
- * and it then ends all that the command started: by process group, or on Windows by process tree.
+ * and it then ends all that the command started: by process group, or on Windows by process tree. A program such as
+ * `timeout` starts a group of its own; Linux shows that it is still in the keeper's session.
  */
-const KEEPER = `import("node:child_process").then(({ spawn, spawnSync }) => {
+const KEEPER = `Promise.all([import("node:child_process"), import("node:fs")]).then(([{ spawn, spawnSync }, fs]) => {
   let child;
+  const signalAll = (signal) => {
+    for (const pid of fs.existsSync("/proc/self/stat") ? fs.readdirSync("/proc").filter(Number) : []) {
+      try {
+        const [, , group, session] = fs.readFileSync("/proc/" + pid + "/stat", "latin1").split(") ").pop().split(" ");
+        if (session === String(process.pid) && group !== session) process.kill(pid, signal);
+      } catch {}
+    }
+    process.kill(0, signal);
+  };
   process.on("message", ({ command, args = [], shell }) => {
-    if (command === undefined) return process.platform === "win32" || process.kill(0, "SIGTERM");
+    if (command === undefined) return process.platform === "win32" || signalAll("SIGTERM");
     child = spawn(command, args, { shell, stdio: ["ignore", "inherit", "inherit"], windowsHide: true });
     child.on("error", ({ message }) => process.send({ code: null, error: message }, () => {}));
     child.on("exit", (code, signal) => process.send({ code, signal }, () => {}));
@@ -45,7 +55,7 @@ const KEEPER = `import("node:child_process").then(({ spawn, spawnSync }) => {
   // A script may stop its helpers with a signal to the whole group.
   process.on("SIGTERM", () => {}).on("SIGINT", () => {});
   process.on("disconnect", () => {
-    if (process.platform !== "win32") process.kill(0, "SIGKILL");
+    if (process.platform !== "win32") signalAll("SIGKILL");
     if (child?.exitCode === null) spawnSync("taskkill", ["/pid", String(child.pid), "/t", "/f"], { windowsHide: true });
     process.exit();
   });

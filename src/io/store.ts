@@ -102,6 +102,14 @@ export class LogWriter {
     });
   }
 
+  /** Goes on with the file that has the log's name now. The lock is on the name, and is kept. */
+  reopen(): void {
+    const descriptor = openToAppend(this.path);
+    closeSync(this.descriptor);
+    this.descriptor = descriptor;
+    this.isMended = false;
+  }
+
   close(): void {
     closeSync(this.descriptor);
     this.release?.();

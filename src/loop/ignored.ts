@@ -1,9 +1,9 @@
-// Which files git ignored before a change. The change itself may have edited the rules, so today's do not tell.
+// Which files git ignored before a change. The change itself may have edited the rules or moved the files, so today's rules do not tell.
 
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { InputError } from "../core/errors.js";
+import { InputError, unlessRefused } from "../core/errors.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { makeFolder, withFile, withScratchFolder } from "../io/files.js";
 import { entriesOf, git } from "./git.js";
@@ -18,11 +18,22 @@ function recorded(top: string): string[] {
   return existsSync(path) ? entriesOf(withFile(path, "read", () => readFileSync(path))) : [];
 }
 
+/** The same after a move. It starts with a slash, as no path in the record does. */
+function identityOf(path: string): string[] {
+  const stats = unlessRefused(() => withFile(path, "read", () => lstatSync(path, { bigint: true })));
+  return stats ? [`/${stats.ino} ${stats.birthtimeNs} ${stats.isDirectory() ? "" : stats.mtimeNs}`] : [];
+}
+
 /** Call it while no change is under way. A folder that is ignored whole is one entry, with a slash at its end. */
 export function recordIgnored(top: string, isNewSegment: boolean): void {
   const status = ["status", "--porcelain", "-z", "--no-renames", "--ignored=matching", "--untracked-files=all"];
   const now = entriesOf(git(top, status)).flatMap((entry) => (entry.startsWith("!! ") ? entry.slice(3) : []));
-  writeAtomically(recordPath(top), [...new Set([...(isNewSegment ? [] : recorded(top)), ...now])].join("\0"));
+  const entries = [
+    ...(isNewSegment ? [] : recorded(top)),
+    ...now,
+    ...now.flatMap((each) => identityOf(join(top, each))),
+  ];
+  writeAtomically(recordPath(top), [...new Set(entries)].join("\0"));
 }
 
 /** Asks git in a folder that holds nothing but the last commit's .gitignore files. */
@@ -52,6 +63,8 @@ export function ignoredBefore(top: string, files: readonly string[]): Set<string
   if (files.length === 0) return new Set();
   const known = new Set(recorded(top));
   const isKnown = (file: string): boolean =>
-    known.has(file) || Array.from(file.matchAll(/\//g)).some(({ index }) => known.has(file.slice(0, index + 1)));
+    [file, ...Array.from(file.matchAll(/\//g), ({ index }) => file.slice(0, index + 1))]
+      .flatMap((each) => [each, ...identityOf(join(top, each))])
+      .some((each) => known.has(each));
   return new Set([...files.filter(isKnown), ...ignoredByLastCommit(top, files)]);
 }

@@ -87,7 +87,7 @@ export async function log(options: LoopLogOptions = {}): Promise<LoopLogResult> 
     } else if (scope && baselineOf(segment)) {
       // Before there is a baseline, what is in scope is the user's starting point, and stays.
       const path = freeName(join(folder, DISCARDED, `segment-${segment.number}-run-${record.run}.patch`), existsSync);
-      if (scope.restore(path)) patch = path;
+      if (scope.restore(path, warnings)) patch = path;
       else warnings.push("Nothing in scope differs from the last commit, so nothing was restored.");
     }
     if (idea !== undefined) addIdea(folder, idea);

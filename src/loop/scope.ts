@@ -74,8 +74,10 @@ export class Scope {
   }
 
   /** Saves the scope's changes as a patch, and only then undoes them. Returns whether there were any. */
-  restore(patchPath: string): boolean {
+  restore(patchPath: string, warnings: string[]): boolean {
     const { changes, exposed } = this.status();
+    if (exposed.length > 0)
+      warnings.push(`Git ignored ${quoteList(exposed.map(({ file }) => file))} before, so that was left where it is.`);
     const staged = exposed.filter(({ code }) => code !== "??").map(({ file }) => file);
     if (staged.length > 0) git(this.top, ["rm", "--quiet", "--cached", "--force"], { files: staged });
     if (changes.length === 0) return false;

@@ -72,7 +72,7 @@ function wording(standing: JobStatus, summary: Context, company: unknown): Conte
   };
 }
 
-function generatedContext(results: Results, { id, context }: Listed, standing: JobStatus): Context {
+function generatedContext(results: Results, { id, context }: Listed, standing: JobStatus, edits: Context): Context {
   const summary = readJson(results.path(id, "summary.json")) ?? {};
   const own = {
     id,
@@ -81,7 +81,12 @@ function generatedContext(results: Results, { id, context }: Listed, standing: J
     status: standing.assessment ?? standing.status,
     gain_text: signed(standing.gain, 3),
   };
-  return { ...own, ...wording(standing, summary, context.company_name ?? id), ...summary, ...context };
+  return {
+    ...own,
+    ...wording(standing, summary, edits.company_name ?? context.company_name ?? id),
+    ...summary,
+    ...context,
+  };
 }
 
 /** A value in context.json that differs from what was last generated is a person's. */
@@ -91,11 +96,13 @@ export function refreshContext(
   standing: JobStatus,
   reset = false,
 ): [merged: Context, generated: Context] {
-  const generated = generatedContext(results, job, standing);
   const last = results.outreach(job.id).context;
   const present = (!reset && readJson(results.path(job.id, "context.json"))) || {};
-  const edits = Object.entries(present).filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(last[key]));
-  return [{ ...generated, ...Object.fromEntries(edits) }, generated];
+  const edits = Object.fromEntries(
+    Object.entries(present).filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(last[key])),
+  );
+  const generated = generatedContext(results, job, standing, edits);
+  return [{ ...generated, ...edits }, generated];
 }
 
 export function saveContext(

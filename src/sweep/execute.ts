@@ -50,15 +50,24 @@ async function loopSummary(cwd: string): Promise<object> {
   };
 }
 
+/** When the files that a command may leave were last changed. */
+function stampsIn(cwd: string): { summary: bigint | undefined; loop: string } {
+  return {
+    summary: changedAt(join(cwd, "summary.json")),
+    loop: String(LOOP_LOGS.map((name) => changedAt(join(cwd, name)))),
+  };
+}
+
 /** A summary.json from before the command ran is not this run's. */
-async function collect(cwd: string, folder: string, before: bigint | undefined): Promise<string | undefined> {
+async function collect(cwd: string, folder: string, before: ReturnType<typeof stampsIn>): Promise<string | undefined> {
   const [own, theirs] = [folder, cwd].map((each) => join(each, "summary.json"));
-  const path = existsSync(own) ? own : changedAt(theirs) !== before && existsSync(theirs) ? theirs : undefined;
+  const now = stampsIn(cwd);
+  const path = existsSync(own) ? own : now.summary !== before.summary && existsSync(theirs) ? theirs : undefined;
   if (!path && !LOOP_LOGS.some((name) => existsSync(join(cwd, name)))) return "it left no summary.json and no loop log";
   try {
     const summary = path
       ? parseLine(decodeWhole("summary.json", readSmallFile(path, MOST_SUMMARY_BYTES)))
-      : await loopSummary(cwd);
+      : { ...(await loopSummary(cwd)), log_unchanged: now.loop === before.loop };
     if (summary) writeFileSync(own, `${JSON.stringify(summary, null, 2)}\n`);
     else rmSync(own, { force: true });
     return summary ? undefined : "its summary.json is not a JSON object";
@@ -78,7 +87,7 @@ export async function execute(task: Task, folder: string, signal: AbortSignal | 
     seconds: (performance.now() - started) / 1000,
   });
   if (!existsSync(cwd)) return ended(`there is no folder ${cwd}`);
-  const before = changedAt(join(cwd, "summary.json"));
+  const before = stampsIn(cwd);
   const log = openSync(join(folder, "job.log"), "w");
   let [logged, tail] = [0, ""];
   const read = (stream: Readable): void =>

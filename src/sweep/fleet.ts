@@ -34,9 +34,24 @@ class Caller {
       if (sha256) this.files.set(sha256, path);
   }
 
+  /** Of the commands with one folder, only the first may run: workers may share a disk. */
+  private due(): [string, Planned][] {
+    const taken = new Set<string>();
+    return [...this.open].filter(([, { task }]) => task.cwd === undefined || taken.size < taken.add(task.cwd).size);
+  }
+
+  private async enqueue(due: readonly [string, Planned][]): Promise<void> {
+    const jobs = due.map(([jobId, { task }]) => ({
+      name: "job",
+      data: { sweep: this.sweep, task },
+      opts: { jobId, removeOnComplete: true },
+    }));
+    for (let at = 0; at < jobs.length; at += 500) await this.queue.addBulk(jobs.slice(at, at + 500));
+  }
+
   /** Safe to repeat: a file that is there is not sent, and BullMQ ignores an id that it has. */
   private async offer(): Promise<void> {
-    const { redis, keys, sweep } = this;
+    const { redis, keys } = this;
     for (const [hash, path] of this.files)
       if (!(await redis.expire(keys.file(hash), KEEP_SECONDS)))
         await redis.set(
@@ -51,16 +66,13 @@ class Caller {
       .sadd(keys.wanted, [...this.open.keys()])
       .expire(keys.wanted, KEEP_SECONDS)
       .exec();
-    const jobs = [...this.open].map(([jobId, { task }]) => ({
-      name: "job",
-      data: { sweep, task },
-      opts: { jobId, removeOnComplete: true },
-    }));
-    for (let at = 0; at < jobs.length; at += 500) await this.queue.addBulk(jobs.slice(at, at + 500));
+    await this.enqueue(this.due());
   }
 
-  private async collect(): Promise<void> {
+  /** Returns the folders that have come free. */
+  private async collect(): Promise<string[]> {
     const { redis, keys } = this;
+    const freed: string[] = [];
     for (const id of await redis.smembers(keys.done)) {
       const job = this.open.get(id);
       const files = job && (await redis.hgetallBuffer(keys.result(id)));
@@ -70,10 +82,12 @@ class Caller {
           return JSON.parse(String(files.ended));
         });
         this.open.delete(id);
+        if (job.task.cwd !== undefined) freed.push(job.task.cwd);
         await redis.srem(keys.wanted, id);
       }
       await redis.multi().srem(keys.done, id).del(keys.result(id)).exec();
     }
+    return freed;
   }
 
   /** Returns whether anything must be offered again. */
@@ -96,14 +110,15 @@ class Caller {
     for (const job of active.flatMap((each) => open.get(each?.id as string) ?? [])) collector.started(job);
     collector.note(active.length === 0 ? "waiting for a worker" : undefined);
     const [wanted, waiting] = [await this.redis.scard(this.keys.wanted), await queue.getWaitingCount()];
-    return open.size > 0 && (wanted !== open.size || waiting + active.length < open.size);
+    return open.size > 0 && (wanted !== open.size || waiting + active.length < this.due().length);
   }
 
   async run(signal: AbortSignal | undefined): Promise<void> {
     await this.collect();
     if (this.open.size > 0) await this.offer();
     for (let checked = 0; this.open.size > 0; await sleep(POLL_MILLISECONDS, undefined, { signal })) {
-      await this.collect();
+      const freed = await this.collect();
+      if (freed.length > 0) await this.enqueue(this.due().filter(([, { task }]) => freed.includes(task.cwd ?? "")));
       if (Date.now() - checked < CHECK_MILLISECONDS) continue;
       if (await this.check()) await this.offer();
       checked = Date.now();

@@ -22,6 +22,7 @@ export function keysOf(sweep: string): {
   done: string;
   file(hash: string): string;
   result(job: string): string;
+  pulse(job: string): string;
 } {
   const prefix = `gtm-ar:${sweep}`;
   return {
@@ -29,6 +30,7 @@ export function keysOf(sweep: string): {
     done: `${prefix}:done`,
     file: (hash) => `${prefix}:file:${hash}`,
     result: (job) => `${prefix}:result:${job}`,
+    pulse: (job) => `${prefix}:pulse:${job}`,
   };
 }
 
@@ -37,12 +39,21 @@ export function queueName({ queue = "default" }: FleetOptions): string {
   throw new InputError("--queue is not a name.", "Use letters, digits, - and _.");
 }
 
+function isAddress(url: string): boolean {
+  try {
+    decodeURIComponent(url);
+    return URL.canParse(url) && /^rediss?:\/\//.test(url);
+  } catch {
+    return false;
+  }
+}
+
 /** Once connected, it waits out any outage. `place` is the address without its password. */
 export async function connect({ redis: url }: FleetOptions): Promise<{ redis: Redis; place: string }> {
-  if (!URL.canParse(url) || !/^rediss?:\/\//.test(url))
+  if (!isAddress(url))
     throw new InputError(
       "--redis is not a Redis address.",
-      "Write it as redis://HOST:6379, or redis://:PASSWORD@HOST:6379.",
+      "Write it as redis://HOST:6379, or redis://:PASSWORD@HOST:6379. In a password, write % as %25, # as %23 and / as %2F.",
     );
   const { host: place } = new URL(url);
   let isUp = false;

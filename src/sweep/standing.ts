@@ -53,6 +53,7 @@ function commandGain(summary: Record<string, unknown>): number | null {
 
 function commandReason(summary: Record<string, unknown>, { min_gain, min_kept }: Gate): string | null {
   const [kept, gain] = [firstNumber(summary, ["kept", "keeps", "kept_changes", "wins"]) ?? 0, commandGain(summary)];
+  if (summary.log_unchanged === true) return "it added nothing to a loop log that was there before";
   if (kept < min_kept) return `it kept ${count(kept, "change")}, and the gate asks for ${min_kept}`;
   return gain === null
     ? "its summary has no `gain`"

@@ -25,6 +25,7 @@ export interface WorkerOptions extends FleetOptions {
 
 /** Another worker takes over about 15 s after this one dies. */
 const TIMING = { lockDuration: 10_000, stalledInterval: 2500, maxStalledCount: 2 };
+const PULSE = { every: 1000, silence: 4000, keptSeconds: 3600 };
 const PREFIX = "gtm-ar-worker-";
 const MOST_RESULT_BYTES = 256 * 2 ** 20;
 
@@ -83,6 +84,14 @@ function refusalOf(task: Task | undefined, { allowCommands }: WorkerOptions): st
   return task.command !== undefined && !allowCommands ? "the worker was not started with --allow-commands" : undefined;
 }
 
+/** After an outage of Redis, a job may be handed out while its first worker is still at it. That one's pulse shows it. */
+async function waitForOtherWorker(redis: Redis, key: string, signal: AbortSignal): Promise<void> {
+  for (let [last, pulse]: (string | null)[] = [null, await redis.get(key)]; pulse !== null && pulse !== last; ) {
+    await sleep(PULSE.silence, undefined, { signal });
+    [last, pulse] = [pulse, await redis.get(key)];
+  }
+}
+
 /** Resolves once the signal aborts. A job that was under way then goes to another worker. */
 export async function worker(options: WorkerOptions): Promise<{ jobs: number; warnings: string[] }> {
   const { signal = new AbortController().signal, onEvent } = options;
@@ -97,12 +106,17 @@ export async function worker(options: WorkerOptions): Promise<{ jobs: number; wa
 
   async function handle(id: string, sweep: string, given: unknown): Promise<void> {
     const keys = keysOf(sweep);
-    if (!(await redis.sismember(keys.wanted, id)) || (await redis.sismember(keys.done, id))) return;
+    await waitForOtherWorker(redis, keys.pulse(id), signal);
+    // In this order, since the caller takes a job out of `wanted` before it takes it out of `done`.
+    if ((await redis.sismember(keys.done, id)) || !(await redis.sismember(keys.wanted, id))) return;
     const task = taskSchema.safeParse(given).data;
     const refusal = refusalOf(task, options);
     const folder = join(scratch, String(++started));
     mkdirSync(folder);
+    const beat = (): void => void redis.set(keys.pulse(id), Date.now(), "EX", PULSE.keptSeconds).catch(() => {});
+    const pulse = setInterval(beat, PULSE.every);
     try {
+      beat();
       onEvent?.(`${task?.id}: started`);
       const ended: Ended = refusal
         ? { error: refusal, partial: false, seconds: 0 }
@@ -114,8 +128,10 @@ export async function worker(options: WorkerOptions): Promise<{ jobs: number; wa
         ...Object.fromEntries(left.map((each) => [each, readFileSync(join(folder, each))])),
         ended: JSON.stringify(ended),
       };
+      clearInterval(pulse);
       await redis
         .multi()
+        .del(keys.pulse(id))
         .hset(keys.result(id), result)
         .expire(keys.result(id), KEEP_SECONDS)
         .sadd(keys.done, id)
@@ -124,6 +140,7 @@ export async function worker(options: WorkerOptions): Promise<{ jobs: number; wa
       finished++;
       onEvent?.(`${task?.id}: ${ended.error === null ? "completed" : `failed: ${ended.error}`}`);
     } finally {
+      clearInterval(pulse);
       removeFolder(folder);
     }
   }

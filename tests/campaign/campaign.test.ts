@@ -1,12 +1,14 @@
 import { cpSync, mkdirSync } from "node:fs";
 import { beforeEach, describe, expect, test, vi } from "vitest";
+import writeExcel from "write-excel-file/node";
 import { parse } from "yaml";
 import { copyProblems } from "../../src/campaign/copy-check.js";
+import { draw } from "../../src/campaign/draw.js";
 import { emailKey, emailText, parseEmail } from "../../src/campaign/email.js";
 import { withDatabase } from "../../src/campaign/pool.js";
 import { decide } from "../../src/campaign/rule.js";
 import { campaign, experiment } from "../../src/index.js";
-import { fixture, folder, refusal } from "../support.js";
+import { fixture, folder, POSIX, refusal } from "../support.js";
 import { ready } from "./support.js";
 
 // The environment outranks .env, and no test may reach a real service.
@@ -48,6 +50,7 @@ test("a cycle without --live writes nothing; with it, a winner reaches the basel
     pool: { tests_left: 2 },
   });
   expect((await experiment.playbook({ dir: path("data/experiments") })).playbook[0].winner).toMatch(/fewer/);
+  expect(read("config/baseline_before_test-001.md")).toMatch(/version: 1/);
   expect(state.slack.join()).toMatch(/&lt;!channel&gt;/);
   const toModel = JSON.stringify(state.calls.filter(({ route }) => route.endsWith("messages")));
   expect(toModel + read("results/history.jsonl")).not.toMatch(/company\d|Name\d|secret/i);
@@ -171,6 +174,7 @@ describe("copy", () => {
     [{ body: "Busy? Book a call." }, /2 asks/],
     [{ body: "{{city}}" }, /\{\{city\}\} is unknown/],
     [{ body: "See example.com/other" }, /link/],
+    [{ body: "See acme.tech or acme.ca" }, /acme.tech.*acme.ca/],
     [{ body: "Up 3x, or 300%" }, /3x.*300%/],
   ])("%j is refused", (change, message) => expect(problems(change)).toMatch(message));
 
@@ -285,4 +289,95 @@ test("a stored campaign of format 1 opens whole", async () => {
     pool: { available: 19 },
     warnings: [],
   });
+});
+
+test.each([
+  ["a.csv", 'Name,Street,Email\nAnn,"1 Main St #200",lead0@company0.example\nStore #12,,(lead2@company1.example)\n'],
+  ["a.xlsx", ["lead0@company0.example", "lead2@company1.example"]],
+  ["a.json", '["lead0@company0.example", "lead2@company1.example"]'],
+])("every address in %s is suppressed, and the file stays out of git", async (name, content) => {
+  const { dir, write, path, read } = await ready();
+  if (Array.isArray(content)) await writeExcel(content.map((value) => [{ value }])).toFile(path(name));
+  else write(name, content);
+  expect((await campaign.suppressLeads({ dir, file: path(name) })).available).toBe(1598);
+  expect(read(".gitignore").split("\n")).toContain(name === "a.json" ? "/a.json" : name.replace("a", "*"));
+});
+
+test.each([
+  ["email,status,experiment_id\na@x.example,assigned,e1\nb@x.example,available,", 1],
+  ["Email,Status\na@x.example,Assigned\nb@x.example,New", 0],
+  ["Email,Status\na@x.example,Unsubscribed\nb@x.example,New", 1],
+])("a status bars only those who were written to or opted out: %j", async (text, barred) => {
+  const { dir, write } = await ready();
+  expect((await campaign.importLeads({ dir, file: write("more.csv", text) })).barred).toBe(barred);
+});
+
+test("nobody is written to again after the history was rolled back", async () => {
+  const { dir, read, write, deploy, state } = await ready({ leads_per_arm: 400 });
+  await campaign.harvest({ dir });
+  const before = read("results/history.jsonl");
+  await deploy("a");
+  write("results/history.jsonl", before);
+  expect((await deploy("a")).warnings.join()).toMatch(/lacks 800 leads/);
+  expect(new Set(state.uploads).size).toBe(1600);
+});
+
+test.runIf(POSIX)("a checkpoint that replaces the history, as git does, loses no later step", async () => {
+  const { dir, read, write, deploy } = await ready({ leads_per_arm: 10 });
+  write(".env", `${read(".env")}\nGTM_AR_CHECKPOINT="cp results/history.jsonl h && mv h results/history.jsonl"`);
+  await deploy("a");
+  expect((await campaign.status({ dir })).live).toMatchObject([{ launched: true }]);
+});
+
+test("someone who is suppressed between upload and start is taken out, and afterwards is warned of", async () => {
+  const { dir, write, deploy, state } = await ready({ leads_per_arm: 10 });
+  state.intercept = ({ route }) => (route.endsWith("/activate") ? 400 : undefined);
+  await refusal(deploy("a"));
+  state.intercept = () => undefined;
+  const [early, late] = state.leads.map(({ email }) => email);
+  await campaign.suppressLeads({ dir, file: write("no.txt", early) });
+  await deploy();
+  expect(state.leads.map(({ email }) => email)).not.toContain(early);
+  expect((await campaign.suppressLeads({ dir, file: write("no.txt", late) })).warnings.join()).toMatch(/block list/);
+});
+
+test("a campaign that Instantly stopped is named, and dropped if it bounces", async () => {
+  const { dir, deploy, state } = await ready();
+  await deploy("a");
+  state.sentShare = 0.5;
+  state.campaigns[1].status = -2;
+  expect((await campaign.harvest({ dir })).tests).toMatchObject([
+    { stopped: true, reason: expect.stringMatching(/bounce protection/) },
+  ]);
+  state.counts = ({ subject }) => ({ reply_count_unique: 0, bounced_count: subject === "a" ? 40 : 1 });
+  expect((await campaign.harvest({ dir })).tests[0].decision).toBe("drop");
+});
+
+test("a promising challenger whose filter has run dry holds no other back", async () => {
+  const { dir, deploy, state } = await ready({ leads_per_arm: 250 });
+  state.counts = ({ subject }) => ({ reply_count_unique: subject === "narrow" ? 7 : 5 });
+  await deploy("narrow", { filter: { contact_job_title: ["cto"] } });
+  const { harvested, generated, warnings } = await campaign.cycle({ dir, live: true });
+  expect([harvested[0].decision, generated, warnings.join()]).toEqual([
+    "continue",
+    true,
+    expect.stringMatching(/waits/),
+  ]);
+});
+
+test("a company under two names stays in one arm, and a country is no filter where leads have only cities", async () => {
+  const pool = Array.from({ length: 72 }, (_, i) => ({
+    email: i < 24 ? `p${i}@acme.example` : `p@c${i}.example`,
+    company_name: i < 24 ? ["Acme", "Acme Widgets"][i % 2] : `C${i}`,
+    city: "Austin",
+  }));
+  const email = { subject: "s", body: "b", filter: { contact_location: ["United States"] } };
+  for (let round = 0; round < 10; round++) {
+    const arms = await draw(pool, { baseline: email, challenger: email }, 24, undefined, []);
+    expect(Object.values(arms).filter((arm) => arm.some((lead) => lead.email.includes("acme"))).length).toBeLessThan(2);
+  }
+  const berlin = { ...email, filter: { contact_location: ["Berlin"] } };
+  expect(await refusal(draw(pool, { baseline: berlin, challenger: email }, 2, undefined, []))).toMatch(
+    /contact_location/,
+  );
 });

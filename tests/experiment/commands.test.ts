@@ -257,3 +257,15 @@ test("a stored log of format 1 opens whole", () => {
   });
   expect(playbook({}, settings).playbook).toMatchObject([{ variable: "subject_line_style", winner: "question" }]);
 });
+
+test("a small export that grows by the day counts each day once", async () => {
+  const { create, settings, write } = lab();
+  const experimentId = await create();
+  let text = rows({ single: 100, thread: 150 }).split("\n")[0];
+  const counts = [];
+  for (const day of [3, 4, 5]) {
+    text += `\nsingle,${day}\nthread,${2 * day}`;
+    counts.push((await logPoints({ experimentId, from: write("points.csv", text) }, settings)).logged);
+  }
+  expect(counts).toEqual([2, 2, 2]);
+});

@@ -87,22 +87,26 @@ test("Ctrl-C ends the command, records nothing and exits 130", async () => {
   expect([(await ended).status, (await loop.status({ cwd })).pending]).toEqual([130, null]);
 });
 
-test("a benchmark, and all that it started, ends when loop run is killed", async () => {
-  const { start, dir, read } = await started();
-  const { child, ended } = start([
-    "loop",
-    "run",
-    "-c",
-    "(for i in $(seq 999); do echo . >> beats; sleep 0.02; done) & wait",
-  ]);
-  await until(() => readdirSync(dir).includes("beats"));
-  child.kill("SIGKILL");
-  await ended;
-  await sleep(500);
-  const beats = read("beats");
-  await sleep(200);
-  expect(read("beats")).toBe(beats);
-});
+// With job control on, a job has a process group of its own, as under `timeout`.
+test.each(process.platform === "linux" ? ["", "set -m; "] : [""])(
+  "a benchmark, and all that it started, ends when loop run is killed: %j",
+  async (prefix) => {
+    const { start, dir, read } = await started();
+    const { child, ended } = start([
+      "loop",
+      "run",
+      "-c",
+      `${prefix}(for i in $(seq 999); do echo . >> beats; sleep 0.02; done) & wait`,
+    ]);
+    await until(() => readdirSync(dir).includes("beats"));
+    child.kill("SIGKILL");
+    await ended;
+    await sleep(500);
+    const beats = read("beats");
+    await sleep(200);
+    expect(read("beats")).toBe(beats);
+  },
+);
 
 test("failed checks bar a keep", async () => {
   const { attempt, cwd } = await started({ checks: "test $(cat value) != 1" });

@@ -147,3 +147,22 @@ test("a patch applies whatever the user's diff settings", async () => {
   git("apply", (await loop.log({ cwd })).files.patch);
   expect(read("src/text")).toBe(lines("changed"));
 });
+
+test("an ignored file that moved with its folder is neither removed nor copied", async () => {
+  const here = await repository(["."], ({ write, path, git }) => {
+    mkdirSync(path("config"));
+    for (const [name, text] of [
+      ["config/a", "a"],
+      ["config/key", "SECRET"],
+      [".gitignore", "/config/key"],
+    ])
+      write(name, text);
+    git("add", "config", ".gitignore");
+    git("commit", "--quiet", "--message", "Config");
+  });
+  here.git("mv", "config", "settings");
+  await here.change(9);
+  const { files, warnings } = await loop.log({ cwd: here.cwd });
+  expect([here.read("settings/key"), readFileSync(files.patch, "utf8").includes("SECRET")]).toEqual(["SECRET", false]);
+  expect(warnings.join()).toMatch(/settings.key.*left where it is/);
+});

@@ -1,6 +1,7 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { folder, freePort, POSIX, toCsv, until } from "../support.js";
@@ -122,6 +123,30 @@ describe.runIf(hasRedis)("a fleet", () => {
     expect((await caller.ended).status).toBe(0);
     expect([runs().length, readdirSync(path("scratch")).length]).toEqual([2, 1]);
   }, 35_000);
+
+  test("lets commands with one folder take turns", async () => {
+    const { write, worker, call } = await fleet();
+    const jobs = [0.1, 0.9].map((gain, i) => ({
+      id: `j${i}`,
+      cwd: ".",
+      command: `echo '{"gain": ${gain}}' > summary.json; sleep 1`,
+    }));
+    write("sweep.yaml", { jobs });
+    for (const _ of jobs) worker("--allow-commands");
+    expect(JSON.parse((await call().ended).stdout).jobs.map(({ gain }) => gain)).toEqual([0.1, 0.9]);
+  });
+
+  test("runs a job once although Redis stood still for longer than its lock", async () => {
+    const { jobs, runs, worker, call, server, keys } = await fleet();
+    jobs([22]);
+    for (const _ of [1, 2]) worker("--allow-commands");
+    const caller = call();
+    await until(() => runs().length === 1);
+    server.kill("SIGSTOP");
+    await sleep(12_000);
+    server.kill("SIGCONT");
+    expect([(await caller.ended).status, runs().length, keys()]).toEqual([0, 1, ""]);
+  });
 
   test.each(["the caller is killed", "Redis restarts empty"])("repeats no finished job when %s", async (fault) => {
     const { jobs, runs, worker, call, server, startRedis, path } = await fleet();

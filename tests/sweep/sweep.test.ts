@@ -100,11 +100,13 @@ test("stored results of format 1 open, and the gate allows for the number of job
 
 test.runIf(POSIX)("a command's summary or loop log is collected, and a stale summary is not", async () => {
   const { write, path } = folder();
-  for (const name of ["loop", "stale"]) mkdirSync(path(name));
+  for (const name of ["loop", "stale", "idle"]) mkdirSync(path(name));
   write("stale/summary.json", { kept: 9, gain: 9 });
   const line = (run, metric) => JSON.stringify({ run, metric, status: "keep", baseline: run === 1 });
   write("log", `{"type":"config","metricName":"ms"}\n${line(1, 10)}\n${line(2, 8)}\n`);
+  cpSync(path("log"), path("idle/autoresearch.results.jsonl"));
   const jobs = [
+    { id: "idle", command: "true", cwd: "idle" },
     { id: "small", command: `echo '{"kept": 1, "gain": 0.001}' > summary.json` },
     { id: "loop", command: "cp ../log autoresearch.results.jsonl", cwd: "loop" },
     { id: "stale", command: "true", cwd: "stale" },
@@ -112,6 +114,7 @@ test.runIf(POSIX)("a command's summary or loop log is collected, and a stale sum
   ];
   const result = await sweep.run({ file: write("sweep.json", { gate: { min_gain: 0.01 }, jobs }) });
   expect(result.jobs.map(({ passes_gate, gain, error }) => [passes_gate, gain, error])).toEqual([
+    [false, 0.2, null],
     [false, 0.001, null],
     [true, 0.2, null],
     [false, null, "it left no summary.json and no loop log"],
@@ -131,7 +134,7 @@ test("hand edits to the context and to a draft survive until they are replaced o
     (await sweep.draft({ results, ...options })).jobs[0].drafts.map(({ text }) => text);
   expect(await drafted()).toEqual(["mine", "<p>A &#38; &#60;B&#62; {{firstName}}</p>"]);
   expect(await drafted({ rerenderAll: true })).toEqual([
-    expect.stringMatching(/^Subject/),
+    expect.stringMatching(/^Subject: Results for A & <B>/),
     expect.stringMatching(/A &#38;/),
   ]);
   expect((await drafted({ resetContext: true }))[1]).toMatch(/Parser Ltd/);

@@ -275,7 +275,7 @@ test("a strong score that rests on one column names it, and a broad one does not
       const [call, a, b, c, d] = Array.from({ length: 5 }, () => random.next() - 0.5);
       return { call, a, b, c, d, odds: main * call + others * (a + b + c + d) };
     });
-  const [narrow, broad] = [await run({ data: drawn(7, 2.5), n: 0 }), await run({ data: drawn(4, 4), n: 0 })];
+  const [narrow, broad] = [await run({ data: drawn(8, 2.5), card: 20 }), await run({ data: drawn(4, 4) })];
   expect(narrow.assessment.rests_on.column).toBe("call");
   expect(narrow.assessment.rests_on.auc_without).toBeLessThan(0.75);
   expect([broad.assessment.auc > 0.85, broad.assessment.rests_on]).toEqual([true, null]);

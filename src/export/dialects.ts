@@ -26,6 +26,8 @@ export interface Dialect {
   floor(value: string): string;
   /** Whether LOWER may leave letters outside ASCII as they are. */
   lowersOnlyAscii?: boolean;
+  /** Ends a subquery that the engine would otherwise merge into the next, and so work out again at each mention. */
+  fence?: string;
 }
 
 const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
@@ -87,6 +89,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     trimmed: (column) => `BTRIM(${column}::text, E' \\t\\r\\n\\u00a0')`,
     daysBefore: (column, day) => `${day} - CAST(${isoText(`BTRIM(${column}::text)`)} AS DATE)`,
     lowersOnlyAscii: true,
+    fence: "OFFSET 0",
   },
   duckdb: {
     ...COMMON,
@@ -109,6 +112,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     // FLOOR is optional in SQLite builds.
     floor: (value) => `(CAST(${value} AS INTEGER) - (${value} < CAST(${value} AS INTEGER)))`,
     lowersOnlyAscii: true,
+    fence: "LIMIT -1 OFFSET 0",
   },
   snowflake: {
     ...COMMON,

@@ -62,7 +62,7 @@ const BODY = String.raw`
   const blankOrThrow = (column, what) => {
     const word = text(column);
     const isNamed = [...features, ...overrides].some(({ when = [] }) => when.some((each) => each.column === column && each.keys && each.keys.includes(word)));
-    if (isNamed || blanks.includes(word) || /^([$€£]? ?[-–—]+|[?.]|none|nil|nat|n\.a\.|#[a-z/0]+[!?]|-?inf(inity)?)$/.test(word)) return NaN;
+    if (isNamed || blanks.includes(word) || /^([$€£]? ?[-–—]+|[?.]|none|nil|nat|n\.a\.|#[a-z/0]+[!?]|-?inf(inity)?|ongoing|evergreen|open([- ]ended)?|indefinite|perpetual|present|never)$/.test(word)) return NaN;
     throw new Error(column + " is not " + what + ": " + word);
   };
   const number = (column) => {
@@ -83,7 +83,8 @@ const BODY = String.raw`
   };
   const input = ({ column, daysBefore, dateOrder, blankCodes = [] }) => {
     if (daysBefore) return day(daysBefore === "today" ? Date.now() : daysBefore) - day(text(column), dateOrder, column);
-    return blankCodes.includes(number(column)) ? NaN : number(column);
+    const isWord = blankCodes.some((code) => typeof code === "string" && code.trim().toLowerCase() === text(column));
+    return isWord || blankCodes.includes(number(column)) ? NaN : number(column);
   };
   const holds = (condition) => {
     const { column, op, value, keys, isNegated, item } = condition;

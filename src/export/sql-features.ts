@@ -1,7 +1,7 @@
 // A spec's features and conditions as SQL expressions.
 
 import { textTestOf } from "../core/model/conditions.js";
-import { BLANK_WORDS, ITEM_MARKS, levelSpellings } from "../core/model/levels.js";
+import { BLANK_WORDS, ITEM_MARKS, levelKey, levelSpellings } from "../core/model/levels.js";
 import type { Condition, Feature } from "../core/model/spec.js";
 import { nameKey } from "../core/words.js";
 import type { Dialect } from "./dialects.js";
@@ -29,7 +29,7 @@ export class Inputs {
     private readonly names: Record<string, string> = {},
   ) {}
 
-  number(column: string, daysBefore?: string, blankCodes: readonly number[] = []): string {
+  number(column: string, daysBefore?: string, blankCodes: readonly (number | string)[] = []): string {
     const { dialect } = this;
     const source = this.source(column);
     const day = this.fromToday || daysBefore === undefined ? dialect.today : dialect.date(daysBefore);
@@ -38,8 +38,11 @@ export class Inputs {
         ? dialect.number(source)
         : `CAST(${dialect.daysBefore(source, day)} AS ${dialect.double})`,
     );
-    this.unreadable.add(`WHEN ${name} IS NULL AND ${dialect.hasDigit(this.add(source).name)} THEN NULL`);
-    return daysBefore === undefined ? blankCodes.reduce((sql, code) => `NULLIF(${sql}, ${double(code)})`, name) : name;
+    const words = blankCodes.flatMap((code) => (typeof code === "string" && /\d/.test(code) ? levelKey(code) : []));
+    const isStray = words.length > 0 ? ` AND NOT ${isIn(this.text(column, words), words, dialect)}` : "";
+    this.unreadable.add(`WHEN ${name} IS NULL AND ${dialect.hasDigit(this.add(source).name)}${isStray} THEN NULL`);
+    const numbers = blankCodes.filter((code) => typeof code === "number");
+    return daysBefore === undefined ? numbers.reduce((sql, code) => `NULLIF(${sql}, ${double(code)})`, name) : name;
   }
 
   /** The column trimmed and in lower case, with NULL as ''. `keys` are what it will be compared with. */

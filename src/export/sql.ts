@@ -147,5 +147,10 @@ export function specToSql(whole: Spec, settings: SqlSettings): string {
     ],
     `${tableSql(settings, dialect)} AS scored_rows`,
   );
-  return `${restore(layers.reduce((inner, [name, columns]) => select(columns, `(\n${indent(inner)}\n) AS ${name}`), innermost))}\n`;
+  const nested = (inner: string, [name, columns]: Layer): string => {
+    const isFenced = dialect.fence !== undefined && (name === "inputs" || name === "totals");
+    const fence = isFenced ? `\n${dialect.fence} -- So that these are worked out once` : "";
+    return select(columns, `(\n${indent(inner + fence)}\n) AS ${name}`);
+  };
+  return `${restore(layers.reduce(nested, innermost))}\n`;
 }

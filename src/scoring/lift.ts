@@ -114,13 +114,19 @@ function movesFor(table: Table, row: number, spec: Spec): { account: Account; mo
 /** For each column: the smallest move that reaches `goal`, or else the one that gains most. */
 async function bestMoves(
   account: Account,
+  numeric: readonly string[],
   moves: ReadonlyMap<string, Move[]>,
   spec: Spec,
   goal: number,
 ): Promise<Change[]> {
   const changes: Change[] = [];
+  // A word among numbers, such as Unlimited, must not be all that its column holds in these copies.
+  const filler = { ...account, ...Object.fromEntries(numeric.map((name) => [name, 2])) };
   for (const [column, options] of moves) {
-    const table = await readTable(options.map(({ to }) => ({ ...account, [column]: to })));
+    const table = await readTable([
+      ...options.map(({ to }) => ({ ...account, [column]: to })),
+      ...options.map(() => filler),
+    ]);
     const scores = scoreRows(table, spec);
     const ranked = [...options.keys()].sort(
       (a, b) =>
@@ -143,10 +149,11 @@ export async function liftsFor(
   goal: number,
 ): Promise<{ alone: Change[]; together: Change[] }> {
   const { account, moves } = movesFor(table, row, spec);
+  const numeric = Object.keys(account).filter((name) => table.find(name)?.kind() === "number");
   const reaches = ({ score }: Change): boolean => Math.round(score * UNIT) >= goal;
   const together: Change[] = [];
   while (together.length < MOST_TOGETHER && moves.size > 0) {
-    const changes = await bestMoves(account, moves, spec, goal);
+    const changes = await bestMoves(account, numeric, moves, spec, goal);
     if (reaches(changes[0]))
       return together.length === 0
         ? { alone: changes.filter(reaches), together }

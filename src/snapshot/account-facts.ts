@@ -1,6 +1,6 @@
 // Columns from the accounts table. They are as of today, so any that shows how things turned out is left out.
 
-import { blankness, SUSPECT_AUC, soloAuc, strengthOf } from "../core/fit/screen.js";
+import { blankness, SUSPECT_AUC, soloAuc, strengthOf, tellingLevel } from "../core/fit/screen.js";
 import { termOf } from "../core/fit/terms.js";
 import { pick, rowsWhere, sum } from "../core/numbers.js";
 import { nameKey, quote, quoteList } from "../core/words.js";
@@ -23,6 +23,9 @@ export interface AccountFacts {
   notes: string[];
 }
 
+const GONE =
+  /^((former|ex|past|lost|churned)[ _-]?(customer|client|account|subscriber)|churn(ed)?|cancell?ed|closed.lost|terminated)$/i;
+
 function whyLeftOut(
   column: DataColumn,
   rows: Uint32Array,
@@ -30,6 +33,8 @@ function whyLeftOut(
   lastDay: number,
 ): string | undefined {
   if (namesTheOutcome(column.name)) return "by its name, it tells how things turned out";
+  const gone = column.kind() === "text" ? column.labels().labels.find((label) => GONE.test(label)) : undefined;
+  if (gone !== undefined) return `its value ${quote(gone)} tells how things turned out`;
   if (!churned?.includes(0) || !churned.includes(1)) return undefined;
   if (
     column.kind() === "date" &&
@@ -38,7 +43,10 @@ function whyLeftOut(
     return "it holds dates after the as-of day";
   // Among a handful of accounts any column can sort the lost from the rest.
   if (Math.min(sum(churned), churned.length - sum(churned)) < 5) return undefined;
-  const auc = Math.max(strengthOf(blankness(column, rows), churned), soloAuc(termOf(column, rows, false), churned));
+  const [blank, term] = [blankness(column, rows), termOf(column, rows, false)];
+  const telling = tellingLevel(term, churned);
+  if (telling !== undefined) return `its value ${quote(telling)} gives the outcome away`;
+  const auc = Math.max(strengthOf(blank, churned), soloAuc(term, churned));
   return auc >= SUSPECT_AUC ? `alone it gives the outcome away (AUC ${auc.toFixed(2)})` : undefined;
 }
 

@@ -61,12 +61,13 @@ function fittedBy(day: number, history: readonly Day[], horizon: number): Row[] 
   return Math.min(lost, known.filter(({ churned }) => !churned).length) >= LEAST_OF_EACH ? known : undefined;
 }
 
+/** The period, and for each row that judged it, whether it was in the lowest tier. */
 async function judged(
   { day, accounts }: Day,
   own: Spec,
   first: Spec,
   isGiven: boolean,
-): Promise<[Omit<Period, "fitted_rows">, boolean[]]> {
+): Promise<[Omit<Period, "fitted_rows">, Map<number, boolean>]> {
   const dataset = await loadDataset({ data: accounts }, [own], "all");
   const [spec, frozen] = [own, first].map((each) => forTable(withAsOf(each, isoOfDay(day)), dataset.table));
   const { sample, unfit } = isGiven
@@ -90,7 +91,8 @@ async function judged(
     reused: unfit !== undefined,
   };
   const bottom = ladderOf(spec.tiers).names.indexOf(lowest.tier);
-  return [period, Array.from(rungsOf(dataset.table, spec), (rung) => rung === bottom)];
+  const rungs = rungsOf(dataset.table, spec, sample.rows);
+  return [period, new Map(Array.from(sample.rows, (row, i) => [row, rungs[i] === bottom]))];
 }
 
 /** The first score's AUC in the earlier half of the periods against the later half. Periods overlap, so each half counts as one. */
@@ -146,8 +148,8 @@ export async function backtest(options: BacktestOptions): Promise<BacktestResult
     periods.push({ ...period, fitted_rows: data?.length ?? null });
     for (const [row, days] of each.leftAfter.entries()) {
       const leaving = `${each.day + (days ?? 0)} ${each.accounts[row].account_id}`;
-      if (days !== null && !period.reused)
-        notice.set(leaving, notice.get(leaving) ?? (isLowest[row] && days > 0 ? days : null));
+      if (days !== null && !period.reused && isLowest.has(row))
+        notice.set(leaving, notice.get(leaving) ?? (isLowest.get(row) && days > 0 ? days : null));
     }
   }
   if (periods.length === 0)

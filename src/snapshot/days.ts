@@ -1,6 +1,6 @@
 // How far the data goes, and which as-of days it allows.
 import { median } from "simple-statistics";
-import { dayOfIso, isoOfDay, nextMonthStart } from "../core/calendar.js";
+import { dayOfIso, isoOfDay, monthStart, nextMonthStart } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
 import { checkNumber } from "../core/options.js";
 import { count } from "../core/words.js";
@@ -54,6 +54,28 @@ function endOfRun(start: number, days: readonly number[]): number {
   return days.reduce((last, day) => (day > last && day - last <= longest ? day : last), start);
 }
 
+/** A last month with far fewer accounts than the one before is more likely unfinished than a disaster. */
+async function isHalfLoaded({ engine, notes }: Tables, month: number): Promise<boolean> {
+  const accountsIn = (first: number): string =>
+    `COUNT(DISTINCT account) FILTER (${dayNumberSql("starts")} BETWEEN ${first} AND ${nextMonthStart(first) - 1})`;
+  const { now, before } = await engine.figures(
+    `SELECT ${accountsIn(month)} AS now, ${accountsIn(monthStart(month - 1))} AS before FROM revenue WHERE amount > 0`,
+  );
+  if (before < 30 || now >= 0.6 * before) return false;
+  notes.push(
+    `The month from ${isoOfDay(month)} has ${count(now, "paying account")}, after ${before} the month before, so it looks unfinished.`,
+  );
+  return true;
+}
+
+/** Where nearly every running subscription has an end date, those dates are terms that were agreed, and no news. */
+async function areFixedTerms({ engine }: Tables, day: number): Promise<boolean> {
+  const { running, open } =
+    await engine.figures(`SELECT COUNT(*) AS running, COUNT(*) - COUNT(ends) AS open FROM revenue
+    WHERE ${dayNumberSql("starts")} <= ${day} AND (ends IS NULL OR ${dayNumberSql("ends")} > ${day})`);
+  return running >= 20 && open <= running / 20;
+}
+
 export async function coverageOf(tables: Tables, revenue: Span): Promise<Coverage> {
   const { sources, engine, logSpans } = tables;
   const today = dayOf("today", "") as number;
@@ -67,14 +89,16 @@ export async function coverageOf(tables: Tables, revenue: Span): Promise<Coverag
   const latest = endOfRun(starts[Math.floor(starts.length * 0.9)] ?? today, starts);
   if (!sources.subscriptions) {
     const last = sources.monthly ? nextMonthStart(latest) - 1 : latest;
-    return { first: revenue.first, sure: last, perhaps: last };
+    const isPartial = sources.monthly && (await isHalfLoaded(tables, monthStart(latest)));
+    return { first: revenue.first, sure: isPartial ? monthStart(latest) - 1 : last, perhaps: last };
   }
   const ends = sources.subscriptions.end ? await daysIn("ends") : [];
   const perhaps = Math.max(endOfRun(latest, ends), ...logSpans.map(({ last }) => Math.min(last || 0, today)));
   // Where new subscriptions came often and then stop, the export was made.
   const isBusy = starts.filter((day) => day > latest - 90 && day <= latest).length >= 20;
   const logsAgree = logSpans.length > 0 && logSpans.every(({ last }) => last <= latest + 7);
-  if (!isBusy) return { first: revenue.first, sure: perhaps, perhaps };
+  const isAgreed = ends.length > 0 && latest - revenue.first > DEFAULT_HORIZON && (await areFixedTerms(tables, latest));
+  if (!isBusy && !isAgreed) return { first: revenue.first, sure: perhaps, perhaps };
   const sure = Math.min(
     perhaps,
     Math.max(latest, ...logSpans.map(({ last }) => last || 0)),
@@ -138,7 +162,7 @@ export function chooseDays(
     );
   if (last + horizon > through + 1)
     notes.push(
-      `Nothing but end dates shows that the data goes past ${isoOfDay(through)}, so ${horizon > 0 ? "the outcomes" : "the features"} may be out of date. --through DATE says how far it is complete.`,
+      `Little shows that the data is complete past ${isoOfDay(through)}, so ${horizon > 0 ? "the outcomes" : "the features"} may be out of date. --through DATE says how far it is complete.`,
     );
   if (asked === undefined)
     notes.push(

@@ -2,6 +2,7 @@
 import { InputError } from "../core/errors.js";
 import { looksKnownAfterwards } from "../core/fit/screen.js";
 import { countLevels } from "../core/fit/terms.js";
+import { isBlank } from "../core/model/levels.js";
 import { allRows } from "../core/numbers.js";
 import { nameKey, quote, quoteList, snakeCase } from "../core/words.js";
 import { distinctShare } from "../data/accounts/ids.js";
@@ -10,6 +11,7 @@ import { readMonth } from "../data/cells/date-text.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
 import { headOf } from "./head.js";
+import { isInterval } from "./intervals.js";
 import { type Log, type SourcesInput, stemOf } from "./sources.js";
 
 export interface RawFiles {
@@ -36,13 +38,15 @@ const NAMES = {
   start: patterns(
     "^(subscription|contract|sub)?(date)?(start|begin|activat|effective|from|validfrom)",
     "^(?!current|trial).*start",
-    "^(created|signup|signed)",
+    "^(created|signup|signed)|since$",
   ),
   end: patterns(
     "^(subscription|contract|sub)?(date)?(end|terminat|until|validto|to(date)?$)",
     "^(churn|cancel|expir)",
     "^(?!current|trial).*(end|cancel)",
   ),
+  item: /^(subscription|line)?(product|item|sku|addon|price|charge)(id|name|code)?$/,
+  interval: /^(plan|price|billing|payment)?(interval|frequency|cycle|period|periodunit)$/,
   month: patterns("^(year|calendar|billing|report|reporting)?(month|period)"),
   mrr: patterns(
     "^mrr",
@@ -56,6 +60,19 @@ const NAMES = {
     "^(?!closed|resolved|solved|updated|modified|due|end)",
   ),
 };
+
+const PAID = ["paid", "succeeded"];
+const NOT_PAID = [
+  "failed",
+  "declined",
+  "refunded",
+  "void",
+  "voided",
+  "uncollectible",
+  "canceled",
+  "cancelled",
+  "draft",
+];
 
 /** What is filled in after an event began, and so may lie past the as-of day. */
 const LATER = /resol|respon|reply|satisf|csat|closed|solved|reopen/;
@@ -114,7 +131,48 @@ export function rowIdOf(table: DataTable, taken: readonly (string | undefined)[]
 }
 
 export function monthColumns(table: DataTable): string[] {
-  return table.columns.map(({ name }) => name).filter((name) => !Number.isNaN(readMonth(name)));
+  const all = table.columns.map(({ name }) => name).filter((name) => !Number.isNaN(readMonth(name)));
+  const ofMrr = all.filter((name) => /mrr/i.test(name));
+  return ofMrr.length > 1 ? ofMrr : all;
+}
+
+/** Of columns that are named alike, such as cancel_at and canceled_at, the one that is filled most. */
+function endOf(columns: readonly DataColumn[], rows: number): DataColumn | undefined {
+  const filled = (column: DataColumn): number => allRows(rows).filter((row) => !isBlank(column.text(row))).length;
+  const [first, ...others] = NAMES.end;
+  return (
+    firstNamed(columns, [first]) ??
+    firstNamed(
+      columns.toSorted((a, b) => filled(b) - filled(a)),
+      others,
+    )
+  );
+}
+
+/** What tells apart rows with one subscription's id, if some have. */
+function itemOf(table: DataTable, id: string | undefined): string | undefined {
+  const ids = id === undefined ? undefined : table.find(id);
+  if (!ids) return undefined;
+  const distinct = (key: (row: number) => string): number => new Set(Array.from(allRows(table.rows), key)).size;
+  return ofKind(table, "text", "number").find(
+    (column) =>
+      NAMES.item.test(nameKey(column.name)) &&
+      distinct((row) => `${ids.text(row)}\n${column.text(row)}`) > distinct((row) => ids.text(row)),
+  )?.name;
+}
+
+/** An amount that is not called MRR is for the billing period, where the table has one. */
+function intervalOf(table: DataTable, amount: string): string | undefined {
+  if (/mrr|monthly/.test(nameKey(amount))) return undefined;
+  return ofKind(table, "text").find(
+    (column) => NAMES.interval.test(nameKey(column.name)) && column.labels().labels.every(isInterval),
+  )?.name;
+}
+
+function failuresOf(table: DataTable): { status?: string; skip?: string[] } {
+  const column = ofKind(table, "text").find(({ name }) => /status$|^state$/.test(nameKey(name)));
+  const isStatus = column?.labels().labels.some((label) => [...NOT_PAID, ...PAID].includes(label.toLowerCase()));
+  return column && isStatus ? { status: column.name, skip: NOT_PAID } : {};
 }
 
 function guessRevenue(table: DataTable, file: string): SourcesInput {
@@ -135,19 +193,22 @@ function guessRevenue(table: DataTable, file: string): SourcesInput {
   )
     return { monthly: { file, account, month: month.name, mrr: amount } };
   const start = firstNamed(dates, NAMES.start);
-  const end = firstNamed(
+  const end = endOf(
     ofKind(table, "date", "empty").filter((column) => column !== start),
-    NAMES.end,
+    table.rows,
   );
   const id = rowIdOf(table, [account]);
   if (start && (end || NAMES.start[0].test(nameKey(start.name)))) {
     const own = firstNamed(table.columns, NAMES.subscription)?.name ?? id;
-    return { subscriptions: { file, id: own, account, start: start.name, end: end?.name, mrr: amount } };
+    const [item, interval] = [itemOf(table, own), intervalOf(table, amount)];
+    return {
+      subscriptions: { file, id: own, item, account, start: start.name, end: end?.name, mrr: amount, interval },
+    };
   }
   const time = needed(table, firstNamed(dates, NAMES.time), "the date");
   return /mrr/.test(nameKey(amount))
     ? { monthly: { file, account, month: time, mrr: amount } }
-    : { payments: { file, id, account, time, amount, lookback: 90 } };
+    : { payments: { file, id, account, time, amount, lookback: 90, ...failuresOf(table) } };
 }
 
 function guessLog(table: DataTable, file: string, revenue: SourcesInput): Log {
@@ -223,7 +284,10 @@ const MEANINGS: Record<string, string> = {
   end: "the end",
   month: "the month",
   mrr: "the amount a month",
+  interval: "the period that it is really for",
+  item: "the line of a subscription",
   amount: "the amount paid",
+  status: "what shows failed payments, which are left out",
   time: "the time",
   sum: "amounts to add up",
   by: "the kind of event",

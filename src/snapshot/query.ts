@@ -77,10 +77,10 @@ class Query {
   constructor(
     private readonly plan: Plan,
     private readonly store: Store,
-    dialect: DialectName,
+    private readonly dialectName: DialectName,
   ) {
-    this.calendar = calendarOf(dialect);
-    this.dialect = DIALECTS[dialect];
+    this.calendar = calendarOf(dialectName);
+    this.dialect = DIALECTS[dialectName];
     const dates =
       plan.days.length > 0 ? plan.days.map((day) => this.calendar.date(isoOfDay(day))) : [this.calendar.today];
     this.steps.push(["snapshot_days", dates.map((date) => `SELECT ${date} AS as_of`).join("\nUNION ALL ")]);
@@ -112,7 +112,7 @@ class Query {
       ...(plan.withLeaving ? [["lasts", `MAX(CASE WHEN r.amount > 0 THEN ${rules.lasts} END)`] as Output] : []),
     ];
     this.steps.push(
-      ["revenue_rows", revenueSql(this.store, sources, sources[revenueForm(sources)] as FileSource, calendar)],
+      ["revenue_rows", revenueSql(this.store, sources, sources[revenueForm(sources)] as FileSource, this.dialectName)],
       [
         "account_days",
         select(

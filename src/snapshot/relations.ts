@@ -2,7 +2,9 @@
 
 import { isoOfDay } from "../core/calendar.js";
 import { readMonth } from "../data/cells/date-text.js";
-import type { Calendar } from "./calendar-sql.js";
+import { DIALECTS, type DialectName } from "../export/dialects.js";
+import { calendarOf } from "./calendar-sql.js";
+import { INTERVALS } from "./intervals.js";
 import type { FileSource, Log, Sources } from "./sources.js";
 
 /** One column of a source, and what it is read as. */
@@ -30,7 +32,10 @@ export function revenueFields({ subscriptions, monthly, payments }: Sources): Fi
   return [
     ...fieldsOf({
       id: [id, "text"],
+      item: [subscriptions?.item, "text"],
       account: [account, "text"],
+      billed: [subscriptions?.interval, "text"],
+      outcome: [payments?.status, "text"],
       starts: monthly ? [monthly.month, "month"] : [subscriptions?.start ?? payments?.time, "time"],
       ends: [subscriptions?.end, "time"],
       amount: [subscriptions?.mrr ?? monthly?.mrr ?? payments?.amount, "money"],
@@ -65,9 +70,33 @@ function roleName(role: string): string {
   return role === "time" ? "happened" : role;
 }
 
+function amongSql(column: string, values: readonly string[], dialect: DialectName): string {
+  return `LOWER(${column}) IN (${values.map((value) => DIALECTS[dialect].string(value.toLowerCase())).join(", ")})`;
+}
+
+/** Amounts for a month, and ends that are the first day without the subscription. */
+function subscriptionsSql(rows: string, source: NonNullable<Sources["subscriptions"]>, dialect: DialectName): string {
+  const { id, end, end_inclusive: isInclusive, interval } = source;
+  if (!(end && isInclusive) && !interval) return rows;
+  const { moment, plus, day } = calendarOf(dialect);
+  const cases = INTERVALS.map(([times, names]) => `WHEN ${amongSql("billed", names, dialect)} THEN ${times}`);
+  const columns = [
+    ...(id ? ["id"] : []),
+    "account, starts",
+    ...(end ? [isInclusive ? `${moment(plus(day("ends"), 1))} AS ends` : "ends"] : []),
+    interval ? `amount * CASE ${cases.join(" ")} WHEN billed IS NULL THEN 12 END / 12.0 AS amount` : "amount",
+  ];
+  return `SELECT ${columns.join(", ")}\nFROM (${rows}) AS stated`;
+}
+
 /** The revenue table's rows, with one column a month turned into one row a month. */
-export function revenueSql(store: Store, sources: Sources, source: FileSource, calendar: Calendar): string {
+export function revenueSql(store: Store, sources: Sources, source: FileSource, dialect: DialectName): string {
   const rows = rowsSql(store, source, revenueFields(sources));
+  if (sources.subscriptions) return subscriptionsSql(rows, sources.subscriptions, dialect);
+  const skip = sources.payments?.skip ?? [];
+  if (skip.length > 0)
+    return `SELECT * FROM (${rows}) AS stated WHERE outcome IS NULL OR NOT ${amongSql("outcome", skip, dialect)}`;
+  const calendar = calendarOf(dialect);
   const months = sources.monthly?.months;
   if (!months) return rows;
   const numbered = months.map(

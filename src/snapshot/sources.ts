@@ -24,7 +24,20 @@ const common = {
 };
 
 const SHAPES = {
-  subscriptions: z.strictObject({ ...common, id, account: name, start: name, end: maybe, mrr: name }),
+  subscriptions: z.strictObject({
+    ...common,
+    id,
+    /** What tells apart the rows of one subscription, such as the product. */
+    item: maybe,
+    account: name,
+    start: name,
+    end: maybe,
+    /** The end is the last day that is paid for, not the first that is not. */
+    end_inclusive: z.optional(z.boolean()),
+    mrr: name,
+    /** The period that the amount is for, where that is not always a month. */
+    interval: maybe,
+  }),
   monthly: z.strictObject({
     ...common,
     id,
@@ -33,7 +46,17 @@ const SHAPES = {
     mrr: maybe,
     months: z.optional(z.array(name)),
   }),
-  payments: z.strictObject({ ...common, id, account: name, time: name, amount: name, lookback: z._default(days, 90) }),
+  payments: z.strictObject({
+    ...common,
+    id,
+    account: name,
+    time: name,
+    amount: name,
+    lookback: z._default(days, 90),
+    /** With `skip`, leaves out payments that did not go through. */
+    status: maybe,
+    skip: z.optional(z.array(name)),
+  }),
   accounts: z.strictObject({ ...common, account: name, columns: z.optional(z.array(name)) }),
   events: z.strictObject({
     ...common,
@@ -101,6 +124,8 @@ function checked(value: unknown, locate: (path: PropertyKey[]) => string): Sourc
     refuse([], "revenue comes from one table", "Give just one of `subscriptions`, `monthly` and `payments`.");
   if (sources.monthly && !sources.monthly.month !== !sources.monthly.mrr)
     refuse(["monthly"], "`month` and `mrr` go together", "Give both, or for a file with one column a month neither.");
+  if (sources.payments && !sources.payments.status !== !sources.payments.skip)
+    refuse(["payments"], "`status` and `skip` go together", "Name the column, and list its values to leave out.");
   for (const [key, log] of Object.entries(sources.events)) {
     if (!log.account === !log.subscription)
       refuse(

@@ -18,6 +18,7 @@ import { sizeOfFile } from "../io/files.js";
 import type { Staging } from "./direct.js";
 import { stageDirectly } from "./direct.js";
 import type { Engine } from "./engine.js";
+import { isInterval } from "./intervals.js";
 import type { Field } from "./relations.js";
 
 /** A smaller file is read whole, so that its last rows can settle how its first are read. */
@@ -45,6 +46,12 @@ function moments(column: DataColumn, table: DataTable, { kind }: Field, clock: C
 
 function valuesOf(table: DataTable, field: Field, clock: Clock): Float64Array | (string | null)[] {
   const column = table.require(field.column, `\`${field.role}\` in the sources`);
+  const odd = field.role === "billed" ? column.labels().labels.find((label) => !isInterval(label)) : undefined;
+  if (odd !== undefined)
+    throw new InputError(
+      `${table.source}: ${quote(column.name)} holds ${quote(odd)}, which is no billing period.`,
+      "Write month, quarter, semiannual, year or week, or give amounts for a month and drop `interval`.",
+    );
   if (field.kind === "text") return Array.from({ length: table.rows }, (_, row) => idAt(column, row) || null);
   if (field.kind === "number") return column.numbers();
   if (field.kind !== "money") return moments(column, table, field, clock);

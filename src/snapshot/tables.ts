@@ -1,7 +1,7 @@
 // The raw tables in DuckDB, with what was met in them.
 import { isoOfDay } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
-import { count, quote } from "../core/words.js";
+import { count, quote, quoteList } from "../core/words.js";
 import { readMonth } from "../data/cells/date-text.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
@@ -15,13 +15,21 @@ import { type FileSource, type Log, revenueForm, type Sources } from "./sources.
 import { stage } from "./stage.js";
 
 const FINDINGS = {
-  duplicate_rows: ["exact duplicate row", "counted once"],
+  duplicate_rows: ["duplicate row", "counted once (the same in the id, and in every column that is used)"],
   conflicting_ids: ["id", "with rows that differ; each such row counts"],
   blank_accounts: ["row", "with no account; left out"],
   blank_dates: ["row", "with no date; left out"],
   blank_amounts: ["blank amount", "counted as 0"],
   negative_amounts: ["negative amount", "added as they are"],
   end_before_start: ["row", "with an end before the start; never active"],
+  renewed_next_day: [
+    "subscription",
+    "renewed on the day after the end, so for a day the account counts as lost. If the end is the last day paid for, add `end_inclusive: true` to the sources",
+  ],
+  several_readings: [
+    "month",
+    "for which an account has rows of different dates; they are added up. If they are readings of one MRR, keep one a month",
+  ],
   unknown_accounts: ["event", "of unknown accounts or subscriptions; left out"],
   duplicate_accounts: ["row", "for an account that is listed already; the first is used"],
   missing_accounts: ["paying account", "with no row here; their columns are blank"],
@@ -128,9 +136,10 @@ export class Tables {
     if (!fields.some(({ role }) => role === "id")) return {};
     // Hashes find the few ids that repeat at a fraction of the cost of the ids themselves.
     const repeated = `SELECT * FROM ${table} WHERE HASH(id) IN (SELECT HASH(id) FROM ${table} WHERE id IS NOT NULL GROUP BY 1 HAVING COUNT(*) > 1)`;
+    const key = fields.some(({ role }) => role === "item") ? "id, item" : "id";
     const figures =
       await engine.figures(`SELECT SUM(copies - versions)::DOUBLE AS duplicate_rows, ${where("versions > 1")} AS conflicting_ids
-      FROM (SELECT SUM(n) AS copies, COUNT(*) AS versions FROM (SELECT *, COUNT(*) AS n FROM (${repeated}) GROUP BY ALL) GROUP BY id)`);
+      FROM (SELECT SUM(n) AS copies, COUNT(*) AS versions FROM (SELECT *, COUNT(*) AS n FROM (${repeated}) GROUP BY ALL) GROUP BY ${key})`);
     if (figures.duplicate_rows > 0) this.repeating.add(source);
     return figures;
   }
@@ -146,20 +155,44 @@ export class Tables {
         `${revenue.file}: ${odd ? `${quote(odd)} names no month` : "no column is named for a month"}.`,
         "Name such columns as 2025-01 or Jan 2025, or give `month` and `mrr`.",
       );
+    const twice = monthly?.months?.filter((name, _, all) =>
+      all.some((other) => other !== name && readMonth(other) === readMonth(name)),
+    );
+    if (twice?.length)
+      throw new InputError(
+        `${revenue.file}: several columns are for one month: ${quoteList(twice, 4)}.`,
+        "List one for each month under `months` in the sources, or remove the others.",
+      );
     const repeats = await this.load(revenue, head, revenueFields(sources));
-    await engine.rows(`CREATE TABLE revenue AS ${revenueSql(this.store, sources, revenue, CALENDAR)}`);
+    await engine.rows(`CREATE TABLE revenue AS ${revenueSql(this.store, sources, revenue, "duckdb")}`);
     const figures =
       await engine.figures(`SELECT ${where("account IS NULL")} AS blank_accounts, ${where("starts IS NULL")} AS blank_dates,
       ${monthly?.months ? 0 : where("amount IS NULL")} AS blank_amounts, ${where("amount < 0")} AS negative_amounts,
       ${subscriptions?.end ? where("ends < starts") : 0} AS end_before_start,
       ${dayNumberSql("MIN(starts) FILTER (amount > 0)")} AS first, ${dayNumberSql("MAX(starts) FILTER (amount > 0)")} AS last FROM revenue`);
-    this.findings.push(...findingsOf(revenue.file, { ...repeats, ...figures }));
+    this.findings.push(...findingsOf(revenue.file, { ...repeats, ...figures, ...(await this.oddDates()) }));
     if (Number.isNaN(figures.first))
       throw new InputError(
         `${revenue.file} has no row with a date and an amount above 0.`,
         "Check which columns the sources name.",
       );
     return { file: revenue.file, first: figures.first, last: figures.last };
+  }
+
+  /** Dates that suggest that the table means something other than what is taken from it. */
+  private async oddDates(): Promise<Record<string, number>> {
+    const { subscriptions, monthly } = this.sources;
+    if (monthly?.month)
+      return this.engine.figures(`SELECT COUNT(*) AS several_readings FROM (SELECT 1 FROM revenue WHERE amount > 0
+        GROUP BY account, ${CALENDAR.month("starts")} HAVING COUNT(DISTINCT starts) > 1)`);
+    if (!subscriptions?.end) return {};
+    const follows = (days: number): string =>
+      `(SELECT COUNT(*) FROM revenue AS a SEMI JOIN revenue AS b
+        ON a.account = b.account AND ${dayNumberSql("b.starts")} = ${dayNumberSql("a.ends")} + ${days})`;
+    const { next, same, before, ends } = await this.engine.figures(
+      `SELECT ${follows(1)} AS next, ${follows(0)} AS same, ${follows(-1)} AS before, (SELECT COUNT(ends) FROM revenue) AS ends`,
+    );
+    return next > Math.max(3 * same, 3 * before, ends / 20) ? { renewed_next_day: next } : {};
   }
 
   async loadLog(log: Log, mayBeDirect = true): Promise<void> {

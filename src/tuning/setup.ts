@@ -6,6 +6,7 @@ import type { Sample } from "../core/evaluator/freeze.js";
 import { isAuc, type Objective, parseObjective } from "../core/evaluator/metrics.js";
 import type { Doubt } from "../core/fit/choose-columns.js";
 import { type FittedSpec, fitSpec } from "../core/fit/fit-spec.js";
+import { withCommonWords } from "../core/fit/flags.js";
 import { featureColumns, ROLES, type Spec } from "../core/model/spec.js";
 import { checkNumber } from "../core/options.js";
 import { quote, quoteList } from "../core/words.js";
@@ -42,6 +43,7 @@ import {
   type SplitOptions,
   splitRule,
 } from "../validation/split.js";
+import { twinConcerns } from "../validation/twins.js";
 
 export interface FitOptions {
   /** Fits a card of at most this many lines, each with whole points. */
@@ -146,7 +148,8 @@ function fitTo(
     reserved,
     include,
   };
-  return options.card === undefined ? fitSpec(search, settings) : fitCard(search, settings, options.card);
+  const fitted = options.card === undefined ? fitSpec(search, settings) : fitCard(search, settings, options.card);
+  return { ...fitted, spec: withCommonWords(fitted.spec, dataset.table, search.rows) };
 }
 
 /** The later file is read by the roles that the first one has. */
@@ -251,6 +254,9 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
   const scored = featureColumns(spec).map((name) => dataset.table.find(name));
   const reasons = fitted?.excluded ?? reserved;
   const unused = dataset.table.columns.filter((column) => !scored.includes(column));
+  const candidates = dataset.table.columns
+    .map(({ name }) => name)
+    .filter((name) => named(featureColumns(spec))(name) || reasons.get(name)?.startsWith("it earned no"));
   return {
     dataset,
     objective,
@@ -265,7 +271,12 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
     incumbent,
     reserved,
     doubts: fitted?.doubts ?? doubtsAboutSpec(search, spec, objective),
-    concerns: chosen.overlap === undefined ? [] : [{ kind: "reused_accounts", column: null, message: chosen.overlap }],
+    concerns: [
+      ...(chosen.overlap === undefined
+        ? []
+        : [{ kind: "reused_accounts", column: null, message: chosen.overlap } as const]),
+      ...(jury ? twinConcerns(search, jury.sample, candidates) : []),
+    ],
     excluded: Object.fromEntries(unused.map(({ name }) => [name, reasons.get(name) ?? "not in the spec"])),
     warnings: () => [
       ...new Set([...dataset.table.reading.notes, ...(fitted?.warnings ?? []), ...(later?.table.reading.notes ?? [])]),

@@ -9,10 +9,11 @@ import { MOST_FITTED_ROWS } from "../core/fit/fit-spec.js";
 import { targetOf } from "../core/fit/target.js";
 import type { Spec } from "../core/model/spec.js";
 import { columnsInUse, dateReads, featureColumns } from "../core/model/spec.js";
-import { quote, quoteList } from "../core/words.js";
+import { count, quote, quoteList } from "../core/words.js";
 import type { Dataset } from "../data/accounts/dataset.js";
 import { named } from "../data/accounts/dataset.js";
-import { perhapsOpen } from "../data/accounts/open-outcomes.js";
+import { openByOtherColumn, perhapsOpen } from "../data/accounts/open-outcomes.js";
+import { shellWord } from "../text/blocks.js";
 import type { Concern } from "./assessment.js";
 
 export function doubtsAboutSpec(sample: Sample, spec: Spec, objective: Objective): Doubt[] {
@@ -26,7 +27,7 @@ export function doubtsAboutSpec(sample: Sample, spec: Spec, objective: Objective
 
 /** The doubts about columns that have points, and about labels that may be undecided. */
 export function concernsAbout(
-  { table, roles }: Dataset,
+  { table, roles, outcomes }: Dataset,
   spec: Spec,
   doubts: readonly Doubt[],
   columns: string[] = columnsInUse(spec),
@@ -37,6 +38,15 @@ export function concernsAbout(
   if (open) {
     const message = `In ${quote(open.column)}, ${quoteList(open.labels)} count as no, but may not be decided yet. Name those that are not with --open, or pass --open none.`;
     concerns.push({ kind: "open_outcomes", column: open.column, message });
+  }
+  const shown = openByOtherColumn(table, roles, outcomes.retained);
+  if (shown) {
+    const { column, rows, wonLabel } = shown;
+    const fix = wonLabel
+      ? `Pass --success-column ${shellWord(`${column}=${wonLabel}`)}, which leaves them out`
+      : "Remove those rows";
+    const message = `${quote(column)} shows that ${count(rows, "deal")} counted as lost ${rows === 1 ? "is" : "are"} still open. ${fix}, or pass --open none.`;
+    concerns.push({ kind: "open_outcomes", column, message });
   }
   return concerns;
 }

@@ -5,7 +5,7 @@ import type { Sample } from "../core/evaluator/freeze.js";
 import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import { evenlySpaced } from "../core/fit/target.js";
 import { countLevels } from "../core/fit/terms.js";
-import { isBlank, levelKey, levelSpellings } from "../core/model/levels.js";
+import { levelKey, levelSpellings } from "../core/model/levels.js";
 import { scoreRows } from "../core/model/score.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import type { Column, Table } from "../core/model/table.js";
@@ -50,8 +50,14 @@ export function incumbentNames({ incumbentColumn }: IncumbentOptions): string[] 
   return incumbentColumn === undefined ? [] : [incumbentColumn, incumbentColumn.split("=")[0]];
 }
 
+/** Labels that say that an account has no score. */
+const UNSCORED =
+  /^(not (yet )?(scored|rated|set|available|applicable)|un(scored|rated|known|set|assigned)|no (score|data)|none|gr[ae]y|tbd|pending|-+)$/;
+
 function labelsOf(column: Column, rows: number): string[] {
-  return [...countLevels(column, allRows(rows)).values()].map(({ label }) => label);
+  return [...countLevels(column, allRows(rows)).values()].flatMap(({ label }) =>
+    UNSCORED.test(levelKey(label)) ? [] : label,
+  );
 }
 
 /** The labels in rungs from worst to best, if the ladder has them all. */
@@ -85,7 +91,7 @@ function labelSpec(column: string, rungs: readonly string[][]): Spec {
     labels.map((label) => [label, roundTo((rung + 0.5) / rungs.length, 6)]),
   );
   const tiers = rungs.map(([label], rung) => [label, { min: edge(rung), max: edge(rung + 1) }]).reverse();
-  return specOf(column, { levels: Object.fromEntries(levels) }, Object.fromEntries(tiers));
+  return specOf(column, { levels: Object.fromEntries(levels), other: 0.5 }, Object.fromEntries(tiers));
 }
 
 /** A curve through the quantiles keeps the order of the numbers, however skewed they are. */
@@ -126,10 +132,10 @@ export function filledFor(sample: Sample, spec: Spec): Sample {
   const { column: name, levels } = spec.features.incumbent;
   const column = sample.table.require(name as string, "--incumbent-column");
   const numbers = levels ? undefined : column.numbers();
-  return {
-    ...sample,
-    rows: keepRows(sample.rows, (row) => (numbers ? !Number.isNaN(numbers[row]) : !isBlank(column.text(row)))),
-  };
+  const known = levelSpellings(levels ?? {});
+  const isFilled = (row: number): boolean =>
+    numbers ? !Number.isNaN(numbers[row]) : known.has(levelKey(column.text(row)));
+  return { ...sample, rows: keepRows(sample.rows, isFilled) };
 }
 
 /** Reads the incumbent. `sample` settles which way it runs; `others` are further tables in which it will be scored. */
@@ -166,7 +172,7 @@ export function incumbentOf(
   ];
   const rungs =
     at < 0
-      ? LADDERS.map((ladder) => onLadder(labels, ladder)).find(Boolean)
+      ? LADDERS.map((ladder) => onLadder(labels, ladder)).find((found) => found?.length)
       : listedRungs(table, column, labels, flag.slice(at + 1));
   if (rungs) {
     const spec = labelSpec(name, rungs);
@@ -177,7 +183,7 @@ export function incumbentOf(
     return { column: name, spec };
   }
   const amounts = onLadder(labels, AMOUNTS);
-  if (amounts) return oriented((isReversed) => labelSpec(name, isReversed ? amounts.toReversed() : amounts));
+  if (amounts?.length) return oriented((isReversed) => labelSpec(name, isReversed ? amounts.toReversed() : amounts));
   throw new InputError(
     `${table.source}: the order of the labels in ${quote(name)} is not known: ${quoteList(labels)}.`,
     `List them from the worst to the best: --incumbent-column ${shellWord(`${name}=THE WORST,...,THE BEST`)}`,

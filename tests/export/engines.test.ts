@@ -178,6 +178,12 @@ describe.each(Object.keys(ENGINES))("%s", (dialect) => {
     });
   });
 
+  test("takes a word with a digit for a blank where the spec says so", async () => {
+    const features = { 'order "id"': { weight: 1, missing: 1, blank_codes: ["A7"] } };
+    const rows = await run({ spec: { id_column: "seats", features } });
+    expect(rows.flatMap((row, i) => (row.score === null ? [] : i))).toEqual([7]);
+  });
+
   test("gives NULL for a number in text that it cannot read, and does not take it for a blank", async () => {
     const rows = await run({ spec: { id_column: "seats", features: { 'order "id"': { weight: 1, missing: 1 } } } });
     expect(new Set(rows.map((row) => row.score))).toEqual(new Set([null]));

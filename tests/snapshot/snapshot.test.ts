@@ -163,6 +163,39 @@ describe("the query for a warehouse", () => {
     },
   };
 
+  test.each(Object.keys(ENGINES))(
+    "knows billing periods, inclusive ends and failed payments on %s",
+    async (dialect) => {
+      const setup = `CREATE TABLE bills (account TEXT, starts DATE, ends DATE, amount INTEGER, period TEXT, status TEXT);
+      INSERT INTO bills VALUES ('a', '2024-06-01', '2024-07-01', 90, 'Year', 'Paid'), ('a', '2024-06-02', NULL, 30, NULL, 'Failed');`;
+      const common = { table: "bills", account: "account" };
+      const forms = [
+        {
+          subscriptions: {
+            ...common,
+            start: "starts",
+            end: "ends",
+            end_inclusive: true,
+            mrr: "amount",
+            interval: "period",
+          },
+        },
+        { payments: { ...common, time: "starts", amount: "amount", status: "status", skip: ["failed"] } },
+      ];
+      const queries = await Promise.all(
+        forms.map((sources) => snapshot({ sources, asOf: "2024-07-01", horizon: 1, dialect })),
+      );
+      const rows = await ENGINES[dialect](
+        setup,
+        queries.map(({ sql }) => `SELECT mrr, mrr_end FROM (${sql}) AS q`).join(" UNION ALL "),
+      );
+      expect(rows).toEqual([
+        { mrr: 37.5, mrr_end: 30 },
+        { mrr: 30, mrr_end: 30 },
+      ]);
+    },
+  );
+
   test.each(Object.keys(ENGINES))("gives the same rows on %s", async (dialect) => {
     const { subs, log, options } = written(subscriptions, events);
     const setup = `CREATE TABLE subs (account TEXT, start TIMESTAMP, "end" TIMESTAMP, amount FLOAT8); INSERT INTO subs VALUES ${values(subs)};

@@ -157,3 +157,27 @@ test("a line that only asks whether a cell is filled says so", async () => {
   const { spec } = await init({ data, card: 1 });
   expect(Object.values(spec.features)[0].when[0].op).toMatch(/blank/);
 });
+
+test("a word that is common among numbers stops neither explain, nor the JavaScript, nor a file that holds nothing else", async () => {
+  const data = accounts(2000, (random, row) => {
+    const seats = random.below(60);
+    return {
+      seats: row % 4 === 0 ? "Unlimited" : seats,
+      nps: row % 5 ? random.below(11) : "-",
+      odds: row % 4 === 0 ? 2 : seats / 10 - 2,
+    };
+  });
+  const { spec } = await init({ data, card: 3 });
+  const scoreOf = new Function(`${(await exportSpec({ spec, format: "js" })).text}; return score`)();
+  const unlimited = data.filter(({ seats }) => seats === "Unlimited");
+  expect((await score({ data: unlimited, spec })).accounts.map((each) => each.score)).toEqual(
+    unlimited.map((each) => scoreOf(each).score),
+  );
+  const own = {
+    features: {
+      few: { weight: 9, when: [{ column: "seats", op: "<", value: 9 }] },
+      asked: { weight: 25, when: [{ column: "nps", op: "not_blank" }] },
+    },
+  };
+  expect(await explain({ data, spec: own, id: "a0" })).toMatchObject({ score: 0, next_tier: { tier: "C" } });
+});

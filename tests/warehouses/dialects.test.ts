@@ -85,8 +85,8 @@ const spec = {
 };
 
 const subs = [
-  { account: "a", starts: "2024-01-01", ends: null, amount: 10.5 },
-  { account: "b", starts: "2024-05-01", ends: "2024-08-01", amount: 20 },
+  { account: "a", starts: "2024-01-01", ends: null, amount: 10.5, period: "month" },
+  { account: "b", starts: "2024-05-01", ends: "2024-08-01", amount: 30, period: "Quarter" },
 ];
 const log = ["2024-05-20 10:00:00", "2024-06-30 23:00:00", "2024-07-01 00:00:00"].map((at) => ({
   account: "a",
@@ -102,7 +102,9 @@ function snapshotOptions() {
       account: "account",
       start: "starts",
       end: "ends",
+      end_inclusive: true,
       mrr: "amount",
+      interval: "period",
     },
     events: { use: { file: write("log.csv", toCsv(log)), account: "account", time: "at", sum: ["minutes"] } },
   };

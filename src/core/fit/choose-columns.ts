@@ -14,6 +14,7 @@ import {
   SUSPECT_AUC,
   soloAuc,
   strengthOf,
+  tellingLevel,
 } from "./screen.js";
 import type { Target } from "./target.js";
 import { type Term, termOf } from "./terms.js";
@@ -43,6 +44,8 @@ interface Usable {
   suspicion: number;
   /** Whether it is filled for one outcome alone, as a reason for cancelling is. */
   isOneSided: boolean;
+  /** A level that all but settles the outcome. */
+  telling?: string;
 }
 
 /** The labels that a leak could give away: the target's (an amount is split at its median), and retention's. */
@@ -83,6 +86,7 @@ function judge(
     strength: strengths[0],
     suspicion,
     isOneSided: blank.includes(1) && labels.some((label) => isFilledForOneLabel(blank, label)),
+    telling: tellingLevel(term, labels[labels.length - 1]),
   };
 }
 
@@ -107,9 +111,10 @@ function withFlags(
   return typeof own === "string" ? own : [own, ...flags];
 }
 
-function leakSign({ term, suspicion, isOneSided }: Usable): string | undefined {
+function leakSign({ term, suspicion, isOneSided, telling }: Usable): string | undefined {
   if (suspicion >= SUSPECT_AUC) return `alone gives an AUC of ${suspicion.toFixed(3)}`;
-  if (isOneSided) return "is filled only for accounts of one outcome";
+  if (isOneSided) return "is filled only for accounts of one outcome, or nearly so";
+  if (telling !== undefined) return `all but settles the outcome where it is ${quote(telling)}`;
   return looksKnownAfterwards(term.column) ? "sounds like something that is known only after the outcome" : undefined;
 }
 

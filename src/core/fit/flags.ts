@@ -1,7 +1,7 @@
 // Yes-or-no facts within a column: an item of a multi-select cell, or a word such as Unlimited among numbers.
 import { whereAllHold } from "../model/conditions.js";
 import { itemsKey } from "../model/levels.js";
-import type { Condition } from "../model/spec.js";
+import type { Condition, Feature, Spec } from "../model/spec.js";
 import type { Column, Table } from "../model/table.js";
 import { sum } from "../numbers.js";
 import { countLevels, fewRows, flagTerm, type NumberTerm } from "./terms.js";
@@ -63,4 +63,20 @@ export function flagsOf(table: Table, column: Column, rows: Uint32Array): Number
       ? []
       : flagTerm(condition, Float64Array.from(holds));
   });
+}
+
+/** The spec, naming the common words wherever it takes their column as numbers, so that no export takes them for mistakes. */
+export function withCommonWords(spec: Spec, table: Table, rows: Uint32Array): Spec {
+  const found = new Map<string, string[]>();
+  const named = <T extends Condition | Feature>(reader: T, column: string): T => {
+    if (reader.days_before !== undefined) return reader;
+    if (!found.has(column)) found.set(column, commonWords(table.require(column, "the fit"), rows));
+    const words = found.get(column) as string[];
+    return words.length > 0 ? { ...reader, blank_codes: [...(reader.blank_codes ?? []), ...words] } : reader;
+  };
+  const features = Object.entries(spec.features).map(([name, feature]) => {
+    const when = feature.when?.map((each) => (typeof each.value === "number" ? named(each, each.column) : each));
+    return [name, when ? { ...feature, when } : feature.levels ? feature : named(feature, feature.column ?? name)];
+  });
+  return { ...spec, features: Object.fromEntries(features) };
 }

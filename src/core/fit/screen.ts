@@ -1,13 +1,16 @@
 // Which columns may be features. Each that may not gets a reason.
 import { isBlank } from "../model/levels.js";
 import type { Column } from "../model/table.js";
-import { extent, moments, pick } from "../numbers.js";
+import { extent, moments, pick, sum } from "../numbers.js";
 import { aucOf } from "../stats/auc.js";
 import { snakeCase } from "../words.js";
 import { countLevels, type Term } from "./terms.js";
 
 export const LEAK_AUC = 0.98;
 export const SUSPECT_AUC = 0.9;
+
+/** What it takes for a part of a column to give the outcome away: its rows, its share of one outcome, and how few are of the other. */
+const SURE = { rows: 20, share: 0.2, ratio: 15, purity: 0.98 };
 
 const ID_NAME = /(^|_)(id|ids|uuid|guid|key|ref|sku)$|^id_/;
 const ROW_NUMBER_NAME =
@@ -16,7 +19,7 @@ const PERSON_NAME =
   /^((first|last|sur|full|middle|given|family|contact|customer|client|company|account|user|lead|organi[sz]ation|deal)_?)?name$/;
 const PHONE_NAME = /(^|_)(phone|telephone|tel|mobile|cell|fax)(_?(number|no|num))?$/;
 const PROTECTED =
-  /(^|_)(gender|sex|race|ethnic\w*|religio\w*|marital|married|disab\w*|nationality|citizen\w*|senior|pregnan\w*|veteran|dob|birth\w*)(_|$)|^((customer|user|contact|person|lead|client|member)_)?age(_|$)/;
+  /(^|_)(gender|sex|race|ethnic\w*|religio\w*|marital|married|disab\w*|nationality|citizen\w*|senior|pregnan\w*|veteran|dob|birth\w*)(_|$)|^((customer|user|contact|person|lead|client|member|buyer|owner|applicant|subscriber|\w*holder|prospect|shopper|visitor|patient|student|employee|respondent|driver|borrower|guest)_)?age(_|$)/;
 
 /** "Lead Number" and "Ticket No", but not "number_of_seats". */
 const RUNNING_NUMBER_NAME = /(^|_)(number|num|no|nr|nbr|nummer|serial|seq|sequence)$|^(serial|seq|sequence)_/;
@@ -29,6 +32,9 @@ const AFTERWARDS = [
   `^${OWNER}(closed|won|lost|closed_won|closed_lost|churn(ed)?|cancell?ed)$`,
   `^${OWNER}date_(of_)?${ENDING}$`,
   `^(?!prev|prior|past).*(${ENDING}_?reasons?|reasons?_(for_|of_)?(${ENDING}|leaving|cancell?ing))(_|$)`,
+  "^(?!prev|prior|past).*((^|_)(non_?renewal|exit|attrition|offboarding)|churn|loss|lost)_([a-z]+_)?reasons?(_|$)",
+  `^why_(${ENDING}|left)(_|$)`,
+  "^date_(entered|exited)_(closed|won|lost|churn)",
   `^${OWNER}((days|time|months)_(to|until)_(close|churn|cancel|convert|conversion|win)|sales_cycle(_length|_days)?)$`,
 ].map((source) => new RegExp(source));
 /** A CRM sets these from the stage, which for a closed deal is the outcome. */
@@ -36,9 +42,14 @@ const FROM_THE_STAGE = new RegExp(
   `^${OWNER}(stage_|win_|close_)?probability(_pct|_percent)?$|^${OWNER}forecast_?category(_name)?$`,
 );
 
+/** A name in snake_case, without what a CRM adds to it: Salesforce's __c, or a note in brackets. */
+export function bareName(name: string): string {
+  return snakeCase(name.replace(/__c$/, "").replace(/(?<=\S) *\([^()]*\)\s*$/, ""));
+}
+
 /** Whether the name is that of something known only once the outcome is, such as a close date or a reason for leaving. */
 export function looksKnownAfterwards(name: string): boolean {
-  return [...AFTERWARDS, FROM_THE_STAGE].some((pattern) => pattern.test(snakeCase(name)));
+  return [...AFTERWARDS, FROM_THE_STAGE].some((pattern) => pattern.test(bareName(name)));
 }
 
 export function looksProtected(name: string): boolean {
@@ -55,7 +66,7 @@ export function isCodeColumn(column: Column): boolean {
 
 function textReason(column: Column, rows: Uint32Array, name: string): string | undefined {
   const levels = [...countLevels(column, rows).values()];
-  const filled = levels.reduce((sum, level) => sum + level.rows, 0);
+  const filled = levels.reduce((total, level) => total + level.rows, 0);
   const most = (pattern: RegExp): boolean =>
     levels.filter(({ label }) => pattern.test(label.slice(0, 200))).length > levels.length / 2;
   const isVaried = levels.length > filled / 2 && levels.length > 5;
@@ -65,7 +76,7 @@ function textReason(column: Column, rows: Uint32Array, name: string): string | u
   if (ID_NAME.test(name) && (isVaried || levels.length > 100)) return "an id";
   if (most(/^(\S+\s+){5}/) && (levels.length > 12 || /(note|comment|description|feedback|summary)s?$/.test(name)))
     return "free text";
-  const inCommonLevels = levels.slice(0, 30).reduce((sum, level) => sum + (level.rows > 2 ? level.rows : 0), 0);
+  const inCommonLevels = levels.slice(0, 30).reduce((total, level) => total + (level.rows > 2 ? level.rows : 0), 0);
   if (!isVaried && inCommonLevels >= filled / 5) return undefined;
   if (most(/\s/)) return "free text or names: too many different values";
   return levels.length > filled * 0.95
@@ -94,7 +105,7 @@ function numberReason(column: Column, rows: Uint32Array, name: string, tableRows
 
 /** Why a column's name and values rule it out, whatever the outcome. */
 export function contentReason(column: Column, rows: Uint32Array, tableRows: number): string | undefined {
-  const name = snakeCase(column.name);
+  const name = bareName(column.name);
   if (name === "tenure_months") return "time as a customer follows from the outcome";
   if (/^(unnamed_0|index_level_\d+)$/.test(name) && column.kind() !== "text") return "row numbers (a pandas index)";
   if (column.kind() === "number")
@@ -114,11 +125,30 @@ export function blankness(column: Column, rows: Uint32Array): Float64Array {
   return Float64Array.from(rows, (row) => Number(isBlank(column.text(row))));
 }
 
-/** Whether the filled rows all have one label, where that is less likely than 1 in 10,000 by chance. */
+/**
+ * Whether the filled rows all have one label, where that is less likely than 1 in 10,000 by chance; or nearly so, since a
+ * CRM always has a few cells that were filled by mistake.
+ */
 export function isFilledForOneLabel(blank: Float64Array, labels: Float64Array): boolean {
   const filled = moments(labels.filter((_, row) => blank[row] === 0));
   const rate = moments(labels).mean;
-  return filled.deviation === 0 && (filled.mean === 1 ? rate : 1 - rate) ** filled.n < 1e-4;
+  if (filled.deviation === 0) return (filled.mean === 1 ? rate : 1 - rate) ** filled.n < 1e-4;
+  const shares = [filled.mean / rate, (1 - filled.mean) / (1 - rate)].map(
+    (ratio) => (ratio * filled.n) / labels.length,
+  );
+  const [less, more] = shares.sort((a, b) => a - b);
+  return filled.n >= SURE.rows && more >= SURE.share && less <= more / SURE.ratio;
+}
+
+/** A level that holds a good part of the rarer label's rows, and next to no others, as "Former customer" does. */
+export function tellingLevel(term: Term, labels: Float64Array): string | undefined {
+  if (term.kind !== "levels") return undefined;
+  const [rare, common] = [0, 1].map((label) => rowsBySlot(term, labels, label)).sort((a, b) => sum(a) - sum(b));
+  return term.levels.find(
+    (_, slot) =>
+      rare[slot] >= Math.max(SURE.rows, SURE.share * sum(rare)) &&
+      rare[slot] >= SURE.purity * (rare[slot] + common[slot]),
+  );
 }
 
 /** The AUC of these values for the labels, in whichever direction is higher; 0.5 where a label is too rare to tell. */

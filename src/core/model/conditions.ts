@@ -18,12 +18,17 @@ export function daysBefore(column: Column, day: string, order: DateOrder | undef
   return column.dates(order).days.map((each) => reference - Math.floor(each));
 }
 
-export function withoutCodes(values: Float64Array, codes: readonly number[] | undefined): Float64Array {
-  return codes?.length ? values.map((value) => (codes.includes(value) ? Number.NaN : value)) : values;
+export function withoutCodes(values: Float64Array, codes: Condition["blank_codes"]): Float64Array {
+  return codes?.some((code) => typeof code === "number")
+    ? values.map((value) => (codes.includes(value) ? Number.NaN : value))
+    : values;
 }
 
 /** A condition on a cell's text, in the one form that scoring, SQL and JavaScript all follow. */
 export type TextTest = { item: string } | { keys: string[]; isNegated: boolean };
+
+/** What spreadsheets and pandas leave where there is no number or date. */
+const PLACEHOLDERS = ["-", "--", "–", "—", "nat", "#div/0!", "#value!", "#ref!", "#name?", "#num!"];
 
 /** A negated test lists the blanks among its keys, so a blank cell fails every condition but `blank`. */
 export function textTestOf({ column, op, value = [], blank_codes = [] }: Condition): TextTest {
@@ -32,6 +37,7 @@ export function textTestOf({ column, op, value = [], blank_codes = [] }: Conditi
   const isNegated = op === "!=" || op === "not_in" || op === "not_blank";
   const blanks = [
     ...BLANK_WORDS.filter((word) => word !== "na" || !namesAPlace(column)),
+    ...(op === "blank" || op === "not_blank" ? PLACEHOLDERS : []),
     ...blank_codes.flatMap((code) => valueSpellings(String(code))),
   ];
   return { keys: [...new Set(isNegated || op === "blank" ? [...keys, ...blanks] : keys)], isNegated };
@@ -41,7 +47,9 @@ function conditionTest(column: Column, condition: Condition): (row: number) => b
   const { op, value, days_before: day, date_order: order } = condition;
   if (typeof value === "number") {
     const cells =
-      day === undefined ? withoutCodes(column.numbers(), condition.blank_codes) : daysBefore(column, day, order);
+      day === undefined
+        ? withoutCodes(column.numbers(false, condition.blank_codes), condition.blank_codes)
+        : daysBefore(column, day, order);
     const compare = COMPARE[op as Comparison];
     return (row) => compare(cells[row], value);
   }

@@ -28,7 +28,7 @@ export function curveAt(curve: readonly (readonly [number, number])[], x: number
 /** The numbers that a feature's curve takes: the cells, or their days before the feature's date. */
 export function numericInput(column: Column, { days_before, date_order, missing, blank_codes }: Feature): Float64Array {
   return days_before === undefined
-    ? withoutCodes(column.numbers(missing === undefined), blank_codes)
+    ? withoutCodes(column.numbers(missing === undefined, blank_codes), blank_codes)
     : daysBefore(column, days_before, date_order);
 }
 

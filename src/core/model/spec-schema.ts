@@ -9,7 +9,7 @@ const label = z.union([z.string(), z.number(), z.boolean()]);
 const howToRead = {
   days_before: z.optional(z.iso.date()),
   date_order: z.optional(z.enum(["dmy", "mdy"])),
-  blank_codes: z.optional(z.array(z.number())),
+  blank_codes: z.optional(z.array(z.union([z.number(), z.string()]))),
 };
 
 export const conditionSchema = z.strictObject({

@@ -11,7 +11,7 @@ export interface Condition {
   /** As on a feature: compares the days from the column's date to this one. */
   days_before?: string;
   date_order?: DateOrder;
-  blank_codes?: number[];
+  blank_codes?: (number | string)[];
 }
 
 /** Puts the accounts that meet every condition in a tier, whatever their score. */
@@ -35,8 +35,8 @@ export interface Feature {
   days_before?: string;
   /** How to read a date such as 03/04/2025. */
   date_order?: DateOrder;
-  /** Numbers, such as -999, that stand for a blank. */
-  blank_codes?: number[];
+  /** Numbers or words, such as -999 or Unlimited, that count as a blank. */
+  blank_codes?: (number | string)[];
   /** [input, value] knots: straight between them, flat beyond the ends. */
   curve?: [number, number][];
   levels?: Record<string, number>;

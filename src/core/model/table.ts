@@ -15,8 +15,11 @@ export interface Labels {
 export interface Column {
   readonly name: string;
   kind(): ColumnKind;
-  /** Blanks are NaN, yes and no are 1 and 0. A few stray words count as blanks, with a warning, unless `strict`. */
-  numbers(strict?: boolean): Float64Array;
+  /**
+   * Blanks are NaN, yes and no are 1 and 0. A few stray words count as blanks, with a warning, unless `strict`.
+   * Any number of cells may hold the `expected` words.
+   */
+  numbers(strict?: boolean, expected?: readonly (number | string)[]): Float64Array;
   /** Days since 1970, with the time of day as a fraction. `order` is given where the cells depend on it. */
   dates(order?: DateOrder): { days: Float64Array; order?: DateOrder };
   labels(): Labels;

@@ -14,7 +14,7 @@ import { noteStaleDates } from "./as-of.js";
 import { couldBeCurrency, refuseMixedMoney } from "./currencies.js";
 import { couldMarkRepeats, hashGroups, withGroups } from "./groups.js";
 import { DuplicateId, hashIds } from "./ids.js";
-import { openRows, withOpenValues } from "./open-outcomes.js";
+import { couldShowOpen, openRows, withOpenValues } from "./open-outcomes.js";
 import { lackedRole, readOutcomes, unavailableMetrics, unknownLabel } from "./outcomes.js";
 import { type ColumnOptions, couldHaveRole, ROLE_FACTS, resolveRoles, usualColumns } from "./roles.js";
 import { SpecChecks } from "./spec-checks.js";
@@ -99,7 +99,11 @@ export async function loadDataset(
     specs.length === 0 || also === "all"
       ? undefined
       : (name: string): boolean =>
-          isNeeded(name) || couldBeCurrency(name) || couldHaveRole(name, stated, options) || couldMarkRepeats(name);
+          isNeeded(name) ||
+          couldBeCurrency(name) ||
+          couldHaveRole(name, stated, options) ||
+          couldMarkRepeats(name) ||
+          couldShowOpen(name);
   const { table, sha256 } = await readHashedTable(options.data, { ...options, wants });
   for (const name of specs.flatMap((spec) => spec.required_columns ?? []))
     table.require(name, "the spec's `required_columns`");

@@ -1,8 +1,8 @@
 // Files in which an account has several rows: one for each month, or one for each deal.
 
 import type { ColumnRoles } from "../../core/model/spec.js";
-import { countDistinct } from "../../core/numbers.js";
-import { hashText, wideHash } from "../../core/random.js";
+import { countDistinct, rowsWhere } from "../../core/numbers.js";
+import { hashText, mix, wideHash } from "../../core/random.js";
 import { nameKey, quote } from "../../core/words.js";
 import type { DataColumn } from "../cells/column.js";
 import type { DataTable } from "../cells/table.js";
@@ -12,13 +12,18 @@ import { couldBeId } from "./roles.js";
 
 const COMPANY = "account|acct|acc|customer|cust|client|company|org|organi[sz]ation|tenant|workspace|merchant|business";
 const OTHER = "subscriber|member|user|contact|subscription|team";
-const endingIn = (words: string, ending: string): RegExp =>
-  new RegExp(`^(associated|sf|sfdc|crm|stripe)?(${words})${ending}$`);
-const ACCOUNT_IDS = [COMPANY, OTHER].map((words) => endingIn(words, "(id|uuid|guid|key|number|num|no|code|ref)"));
+const endingIn = (words: string, ending: string, before = "(associated|sf|sfdc|crm|stripe)?"): RegExp =>
+  new RegExp(`^${before}(${words})${ending}$`);
+const ACCOUNT_IDS = [
+  ...[COMPANY, OTHER].map((words) => endingIn(words, "(id|uuid|guid|key|number|num|no|code|ref)")),
+  // Such as "Salesforce Account ID", "Account ID (18)" and AccountId__c.
+  endingIn(COMPANY, "(id|uuid|guid)(s|c|15|18)?", "(?!parent|partner|reseller|referr).*"),
+];
 /** The likeliest first: an id before a name, and a company before a person. */
 const ACCOUNT_NAMES = [
   ...ACCOUNT_IDS,
   endingIn(COMPANY, "(name|domain)?"),
+  endingIn(COMPANY, "namec?", "(account|company|billing|salesforce|hubspot)?"),
   endingIn(OTHER, ""),
   /^(domain|website|e?mail|emailaddress)$/,
 ];
@@ -95,6 +100,33 @@ function guessGroup(table: DataTable, isFree: (column: DataColumn) => boolean): 
   );
 }
 
+/** Accounts of a larger file are sampled, to keep the look short. */
+const MOST_ROWS_LOOKED_AT = 20_000;
+
+/** Whether much of the file stays the same wherever this column does, as an account's facts do from month to month. */
+function settlesOthers(table: DataTable, key: DataColumn): boolean {
+  const { codes, labels } = key.cells;
+  if (!codes || labels.length < LEAST_ACCOUNTS || labels.length > table.rows / 2 || key.kind() !== "text") return false;
+  const stride = Math.ceil(table.rows / MOST_ROWS_LOOKED_AT);
+  const rows = rowsWhere(table.rows, (row) => codes[row] > 0 && codes[row] % stride === 0).subarray(
+    0,
+    MOST_ROWS_LOOKED_AT,
+  );
+  const firstRows = new Map<number, number>();
+  for (const row of rows) if (!firstRows.has(codes[row])) firstRows.set(codes[row], row);
+  const repeats = rows.filter((row) => firstRows.get(codes[row]) !== row);
+  const agreement = ({ cells }: DataColumn, partner: (row: number, i: number) => number): number =>
+    repeats.filter((row, i) => {
+      const other = partner(row, i);
+      return Object.is(cells.numbers[row], cells.numbers[other]) && cells.codes?.[row] === cells.codes?.[other];
+    }).length / repeats.length;
+  const varied = table.columns.filter(
+    (column) => column !== key && isRead(column) && agreement(column, (_, i) => repeats[mix(i) % repeats.length]) < 0.6,
+  );
+  const settled = varied.filter((column) => agreement(column, (row) => firstRows.get(codes[row]) as number) >= 0.9);
+  return settled.length >= Math.max(3, varied.length / 2);
+}
+
 /** The roles with `group_column` settled, and with an id that is a row's own. `idRepeats` says that the id found so far is not. */
 export function withGroups(
   table: DataTable,
@@ -117,7 +149,8 @@ export function withGroups(
       table.reading.note(`Taking ${quote(instead.column.name)} as the id (--id-column names another).`);
     }
   }
-  group ??= guessGroup(table, ({ name }) => !Object.values(roles).includes(name));
+  const isFree = ({ name }: DataColumn): boolean => !Object.values(roles).includes(name);
+  group ??= guessGroup(table, isFree) ?? table.columns.find((column) => isFree(column) && settlesOthers(table, column));
   if (!group) return roles;
   return { ...roles, group_column: group.name };
 }

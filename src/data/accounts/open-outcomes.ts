@@ -111,6 +111,37 @@ export function perhapsOpen(table: DataTable, roles: ColumnRoles): { column: str
   return labels.length > 0 ? { column: sides.name, labels } : undefined;
 }
 
+const IS_CLOSED = /^(hs_)?is_(deal_)?closed$|^(deal_)?closed$/;
+const STAGE = /(^|_)(stage|status)(_name)?$|^dealstage$/;
+
+export function couldShowOpen(name: string): boolean {
+  return IS_CLOSED.test(snakeCase(name)) || STAGE.test(snakeCase(name));
+}
+
+/** Deals that count as lost by a yes/no column, although another column shows that they are still open. */
+export function openByOtherColumn(
+  table: DataTable,
+  roles: ColumnRoles,
+  won: Float64Array | undefined,
+): { column: string; rows: number; wonLabel?: string } | undefined {
+  const label = labelColumnOf(table, roles)?.column;
+  if (!won || roles.outcome !== "conversion" || roles.open_values || label?.kind() !== "yes/no") return undefined;
+  for (const column of table.columns.filter((each) => each !== label && couldShowOpen(each.name))) {
+    const isFlag = column.kind() === "yes/no" && IS_CLOSED.test(snakeCase(column.name));
+    if (!isFlag && column.kind() !== "text") continue;
+    const { codes, labels } = column.labels();
+    const wonLabel = labels.find((each) => is(WON)(each) && !is(LOST)(each));
+    const others = labels.filter((each) => each !== wonLabel && each !== "");
+    const open = isFlag
+      ? labels.filter((each) => yesOrNo(each) === 0)
+      : shownByLabels({ yes: [wonLabel ?? ""], others });
+    const isOpen = labels.map((each) => open.includes(each));
+    const rows = won.filter((each, row) => each === 0 && isOpen[codes[row]]).length;
+    if (rows > 0) return { column: column.name, rows, wonLabel };
+  }
+  return undefined;
+}
+
 /** 1 in the rows whose outcome is open; undefined where there are none. */
 export function openRows(table: DataTable, roles: ColumnRoles): Uint8Array | undefined {
   const column = roles.open_values?.length ? labelColumnOf(table, roles)?.column : undefined;

@@ -88,7 +88,9 @@ export class SpecChecks {
       );
     const named = conditionsOf(this.whole)
       .filter((each) => nameKey(each.column) === nameKey(column.name))
-      .flatMap(({ value = [] }) => [value].flat().map((each) => levelKey(String(each))));
+      .flatMap(({ value = [] }) => value)
+      .concat(reader.blank_codes ?? [])
+      .map((each) => levelKey(String(each)));
     for (const word of commonWords(column, sample).filter((each) => !named.includes(levelKey(each))))
       table.reading.note(
         `${table.source}: ${quote(column.name)} often holds ${quote(word)}, which is not a number, and counts as blank. If it is a value of its own, add a feature with \`when: [{column: ${quote(column.name)}, op: "==", value: ${quote(word)}}]\`.`,

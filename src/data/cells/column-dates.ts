@@ -13,6 +13,9 @@ export interface DateSurvey {
   firstRow: Record<DateOrder | "either" | "stray", number>;
 }
 
+/** What people type for an end that has not come. */
+const NO_END = /^(ongoing|evergreen|open([- ]ended)?|indefinite|perpetual|present|never)$/i;
+
 export function surveyDates({ numbers, codes, labels }: Cells): DateSurvey {
   let failures = 0;
   const readings = labels.map((label, code) => {
@@ -23,7 +26,7 @@ export function surveyDates({ numbers, codes, labels }: Cells): DateSurvey {
     return undefined;
   });
   const survey = { readings, dateRows: 0, strayRows: 0, firstRow: { dmy: -1, mdy: -1, either: -1, stray: -1 } };
-  const blank = labels.map((label) => label.length < 10 && (isBlank(label) || isNoNumber(label)));
+  const blank = labels.map((label) => label.length < 11 && (isBlank(label) || isNoNumber(label) || NO_END.test(label)));
   for (let row = numbers.length - 1; row >= 0; row--) {
     const code = codes ? codes[row] : 0;
     const read = readings[code];

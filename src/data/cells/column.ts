@@ -1,5 +1,5 @@
 import { InputError } from "../../core/errors.js";
-import { isBlank, yesOrNo } from "../../core/model/levels.js";
+import { isBlank, levelKey, yesOrNo } from "../../core/model/levels.js";
 import type { DateOrder } from "../../core/model/spec.js";
 import type { Column, ColumnKind, Labels } from "../../core/model/table.js";
 import { count, quote, quoteList, snakeCase } from "../../core/words.js";
@@ -48,7 +48,7 @@ export class DataColumn implements Column {
     return this.cachedKind;
   }
 
-  numbers(strict = false): Float64Array {
+  numbers(strict = false, expected: readonly (number | string)[] = []): Float64Array {
     const survey = this.surveyedNumbers();
     const { wordRows, firstRow } = survey;
     const yesAndNo = wordRows > 0 && this.kind() === "yes/no";
@@ -58,7 +58,7 @@ export class DataColumn implements Column {
         "For a feature, add `days_before: YYYY-MM-DD` to count the days up to that date.",
       );
     }
-    if (wordRows > 0 && !yesAndNo) {
+    if (wordRows > 0 && !yesAndNo && !this.hasOnlyWords(expected)) {
       const found = `${this.at(firstRow.word)} holds ${quote(this.text(firstRow.word))}, which is not a number (${count(wordRows, "row")} in all)`;
       if (strict || !(wordRows <= FEW_WORDS || isMostlyNumbers(survey))) {
         throw new InputError(
@@ -108,6 +108,12 @@ export class DataColumn implements Column {
   labels(): Labels {
     this.cachedLabels ??= this.collectLabels();
     return this.cachedLabels;
+  }
+
+  private hasOnlyWords(expected: readonly (number | string)[]): boolean {
+    const { isWord } = this.surveyedNumbers();
+    const keys = expected.map((each) => levelKey(String(each)));
+    return keys.length > 0 && this.cells.labels.every((label, code) => !isWord[code] || keys.includes(levelKey(label)));
   }
 
   private hasOnlyCommonWords(): boolean {

@@ -4,7 +4,12 @@ const shared = { testTimeout: 120_000, hookTimeout: 120_000 };
 /** Suites that are slow, or need more than Node. Each has an npm script of its own. */
 const APART = {
   docs: ["tests/docs.test.ts"],
-  slow: ["tests/**/*.crash.test.ts", "tests/cli/nothing-lost.test.ts", "tests/synthetic/generate.test.ts"],
+  slow: [
+    "tests/**/*.crash.test.ts",
+    "tests/cli/nothing-lost.test.ts",
+    "tests/loop/scope.test.ts",
+    "tests/synthetic/generate.test.ts",
+  ],
   browser: ["tests/browser/*.test.ts"],
   warehouses: ["tests/warehouses/*.test.ts"],
 };

@@ -1,5 +1,5 @@
 // Time and peak memory on large files and long journals. It needs about 3 GB of disk.
-import { rmSync, statSync } from "node:fs";
+import { rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { median } from "simple-statistics";
@@ -65,6 +65,9 @@ for (const format of ["parquet", "csv"]) {
   recordRun(`run --n 200, 1,000,000 × 20, ${format}`, "--data", large, "--n", 200);
   if (format !== "csv") continue;
   record("eval, 1,000,000 × 20, csv", "eval", "--data", large, "--spec", "best_spec.yaml");
+  const everyColumn = Array.from({ length: 20 }, (_, i) => [`feature_${i}`, { weight: 5 }]);
+  writeFileSync(join(work, "all.json"), JSON.stringify({ features: Object.fromEntries(everyColumn) }));
+  record("eval, with points for all 20 columns", "eval", "--data", large, "--spec", "all.json");
   table.push([
     "pandas, only reading that file",
     python<number>("pandas", "read.py", join(work, large))?.toFixed(2) ?? "skipped",

@@ -62,6 +62,12 @@ function scaleFor(rows: Uint32Array, ...columns: (Float64Array | undefined)[]): 
   return total > 0 ? 2 ** Math.min(1000, 61 - Math.ceil(Math.log2(total))) : 1;
 }
 
+/** The padding repeats the first row. */
+function copyInOrder(target: Float64Array | Int32Array, values: Float64Array, order: Uint32Array): void {
+  for (let i = 0; i < order.length; i++) target[i] = values[order[i]];
+  target.fill(target[0], order.length);
+}
+
 function writeFeatures(
   { memory, kernel, table }: KernelMemory,
   source: Table,
@@ -76,8 +82,7 @@ function writeFeatures(
     // Computed in the file's order, so that an error names the first bad line.
     featureValues(source, name, feature, rows, values);
     const column = new Values(memory.buffer, columns + index * paddedRows * Values.BYTES_PER_ELEMENT, paddedRows);
-    for (let i = 0; i < order.length; i++) column[i] = values[order[i]];
-    column.fill(column[0], order.length);
+    copyInOrder(column, values, order);
     if (wide) kernel.toIntegers(column.byteOffset, paddedRows);
   });
   new Values(memory.buffer, sums, paddedRows).fill(toFixedPoint(spec.intercept));
@@ -86,8 +91,7 @@ function writeFeatures(
 
 function writeScores({ memory, table }: KernelMemory, scores: Float64Array, order: Uint32Array): void {
   const sums = new Int32Array(memory.buffer, table.fields.sums, table.fields.paddedRows);
-  for (let i = 0; i < order.length; i++) sums[i] = scores[order[i]];
-  sums.fill(sums[0], order.length);
+  copyInOrder(sums, scores, order);
 }
 
 function writeAmounts(

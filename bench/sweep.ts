@@ -32,19 +32,20 @@ async function sweep(
   return { ...result, workerMegabytes: Number(/VmHWM:\s*(\d+)/.exec(status)?.[1]) / 1024 };
 }
 
-cli("gen-data", "churn_risk", "--out", "a.csv");
-const scoring = Array.from({ length: 8 }, (_, seed) => ({
-  id: `j${seed}`,
-  data: "a.csv",
-  seed,
-  n: 20_000,
-  journal_metrics: "wins",
-}));
-const [one, two] = [await sweep(scoring, 1), await sweep(scoring, 2)];
-printTable("Eight scoring jobs of 5,000 rows and 20,000 trials", [
-  ["One worker, s", "Two workers, s", "Ratio"],
-  [one.seconds.toFixed(1), two.seconds.toFixed(1), (one.seconds / two.seconds).toFixed(2)],
-]);
+const speeds = [["Rows", "One worker, s", "Two workers, s", "Ratio"]];
+for (const rows of [5000, 50_000]) {
+  cli("gen-data", "churn_risk", "--rows", rows, "--out", "a.csv");
+  const jobs = Array.from({ length: 8 }, (_, seed) => ({
+    id: `j${seed}`,
+    data: "a.csv",
+    seed,
+    n: 20_000,
+    journal_metrics: "wins",
+  }));
+  const [one, two] = [(await sweep(jobs, 1)).seconds, (await sweep(jobs, 2)).seconds];
+  speeds.push([String(rows), one.toFixed(1), two.toFixed(1), (one / two).toFixed(2)]);
+}
+printTable("Eight scoring jobs of 20,000 trials", speeds);
 
 const small = (count: number): object[] =>
   Array.from({ length: count }, (_, i) => ({ id: `j${i}`, command: "echo {} > summary.json" }));

@@ -1,96 +1,26 @@
-import { Command, CommanderError } from "commander";
-import { InputError } from "../core/errors.js";
-import { guardLongWrites } from "../io/atomic-file.js";
 import { addCampaign } from "./campaign.js";
 import { addCompare } from "./compare.js";
 import { addEval } from "./eval.js";
 import { addExperiment } from "./experiment.js";
 import { addExplain } from "./explain.js";
 import { addExport } from "./export.js";
-import { refuseSecondFiles } from "./flags.js";
 import { addGenData } from "./gen-data.js";
 import { addInit } from "./init.js";
 import { addLoop } from "./loop.js";
 import { addMovers } from "./movers.js";
-import { EXIT, tell, writeJson } from "./output.js";
+import { runProgram } from "./program.js";
 import { addReport } from "./report.js";
 import { addReview } from "./review.js";
 import { addRun } from "./run.js";
 import { addScore } from "./score.js";
-import { discardOnSignals } from "./signals.js";
 import { addBacktest, addSnapshot } from "./snapshot.js";
 import { addSweep } from "./sweep.js";
 import { addTry } from "./try.js";
 
-/** Set by the build, from package.json. */
-declare const VERSION: string;
-
-function buildProgram(): Command {
-  const program = new Command("gtm-ar")
-    .description(
-      "From your raw tables to a health, churn or lead score that you can type, and an honest answer on whether to ship it.",
-    )
-    .version(VERSION)
-    .helpCommand("help [command]", "show a command's help")
-    .exitOverride()
-    .configureOutput({ outputError: () => {} })
-    .addHelpText(
-      "after",
-      "\nExample:\n  gtm-ar snapshot --subscriptions subscriptions.csv --events usage.csv\n  gtm-ar run --data accounts.parquet --card 12\n  gtm-ar export --spec best_spec.yaml --format sql\n\nWith one row an account already, start at `run`. `gtm-ar <command> --help` has each command's flags.",
-    );
-  const groups = {
-    "1. From raw tables to a card:": [addSnapshot, addRun, addGenData],
-    "2. May I ship it?": [addReport, addBacktest, addEval, addCompare],
-    "3. Put it to work:": [addExport, addScore, addMovers, addExplain],
-    "Tune by hand:": [addInit, addTry, addReview],
-    "The same discipline elsewhere:": [addExperiment, addCampaign, addLoop, addSweep],
-  };
-  for (const [heading, commands] of Object.entries(groups)) {
-    program.commandsGroup(heading);
-    for (const add of commands) add(program);
-  }
-  refuseSecondFiles(program);
-  return program;
-}
-
-/** Every error ends here, and none shows a stack trace unless GTM_AR_DEBUG asks for it. */
-async function fail(error: unknown): Promise<void> {
-  if (error instanceof CommanderError && (error.exitCode === 0 || error.code === "commander.help")) {
-    process.exitCode = error.exitCode && EXIT.badInput;
-    return;
-  }
-  let [message, fix] = [
-    String((error as Error)?.message ?? error),
-    "This is a bug in gtm-ar. Please report it, with the output of the same command under GTM_AR_DEBUG=1.",
-  ];
-  const isAbort = (error as Error | undefined)?.name === "AbortError";
-  if (isAbort) [message, fix] = ["interrupted.", "What had finished is kept, and nothing is half-written."];
-  if (error instanceof InputError) fix = error.fix;
-  if (error instanceof CommanderError) {
-    const [, usage, suggestion] = /^(?:error: )?(.*?)(?:\n\((Did you mean .*)\))?$/s.exec(message) as RegExpExecArray;
-    [message, fix] = [usage, suggestion ?? "Add --help to see the flags and an example."];
-  }
-  process.exitCode = isAbort
-    ? EXIT.interrupted
-    : error instanceof InputError || error instanceof CommanderError
-      ? EXIT.badInput
-      : EXIT.bug;
-  tell("error", message, fix);
-  if (process.env.GTM_AR_DEBUG) process.stderr.write(`${(error as Error)?.stack}\n`);
-  if (process.argv.includes("--json")) await writeJson({ error: { message, fix } });
-}
-
-// A reader such as `head` may close the pipe early; that is no error. Windows may call it EOF.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code === "EPIPE" || error.code === "EOF") process.exit();
-  tell(
-    "error",
-    `cannot write to standard output: ${error.code === "ENOSPC" ? "the disk is full" : error.message}.`,
-    "Send the output somewhere else.",
-  );
-  process.exit(EXIT.badInput);
+await runProgram({
+  "1. From raw tables to a card:": [addSnapshot, addRun, addGenData],
+  "2. May I ship it?": [addReport, addBacktest, addEval, addCompare],
+  "3. Put it to work:": [addExport, addScore, addMovers, addExplain],
+  "Tune by hand:": [addInit, addTry, addReview],
+  "The same discipline elsewhere:": [addExperiment, addCampaign, addLoop, addSweep],
 });
-process.stderr.on("error", () => {});
-
-guardLongWrites(discardOnSignals);
-await buildProgram().parseAsync().catch(fail);

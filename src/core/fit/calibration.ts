@@ -8,7 +8,7 @@ import { scoreRows } from "../model/score.js";
 import type { Spec } from "../model/spec.js";
 import { clamp, countDistinct, moments, pick, quantileOfSorted, roundTo, sum } from "../numbers.js";
 import { rarerOutcome } from "../stats/paired-gain.js";
-import { fitGlm } from "./glm.js";
+import { type Design, fitGlm } from "./glm.js";
 import { dot } from "./matrix.js";
 import { rising } from "./shapes.js";
 import { countedRows, evenlySpaced, objectiveColumn } from "./target.js";
@@ -28,6 +28,20 @@ function simplified(points: [number, number][]): [number, number][] {
   return [...simplified(points.slice(0, worst + 1)), ...simplified(points.slice(worst)).slice(1)];
 }
 
+/** For each score: 1, the standardised score, and how far it has come through each piece between two edges. */
+function designOf(scores: ArrayLike<number>, edges: readonly number[], mean: number, deviation: number): Design {
+  const size = edges.length + 1;
+  const [positions, values] = [new Uint16Array(scores.length * size), new Float64Array(scores.length * size)];
+  for (let row = 0, at = 0; row < scores.length; row++, at += size) {
+    for (let column = 0; column < size; column++) positions[at + column] = column;
+    values[at] = 1;
+    values[at + 1] = (scores[row] - mean) / deviation;
+    for (let i = 1; i < edges.length; i++)
+      values[at + 1 + i] = clamp((scores[row] - edges[i - 1]) / (edges[i] - edges[i - 1]), 0, 1);
+  }
+  return { size, width: size, positions, values };
+}
+
 /**
  * On the rows that tuned it a score looks surer than it is. So the curve is flattened by van Houwelingen and le Cessie's
  * factor, 1 - df / chi-square, where `freedom` is about how many numbers were tuned. Undefined where there is no label.
@@ -44,19 +58,8 @@ export function fitCalibration(sample: Sample, spec: Spec, objective: Objective,
 
   const sorted = scores.slice().sort();
   const edges = [...new Set([0, ...BENDS.at, 1].map((share) => quantileOfSorted(sorted, share)))];
-  const basis = (score: number): number[] => [
-    1,
-    (score - mean) / deviation,
-    ...edges.slice(1).map((edge, i) => clamp((score - edges[i]) / (edge - edges[i]), 0, 1)),
-  ];
   const size = edges.length + 1;
-  const design = {
-    size,
-    width: size,
-    positions: new Uint16Array(rows.length * size).map((_, at) => at % size),
-    values: new Float64Array(rows.length * size),
-  };
-  for (const [row, score] of scores.entries()) design.values.set(basis(score), row * size);
+  const design = designOf(scores, edges, mean, deviation);
   const penalty = new Float64Array(size * size);
   for (let at = 1; at < size; at++) penalty[at * size + at] = at === 1 ? 0.05 : BENDS.sd ** -2;
   const { coefficients, predictions, weights } = fitGlm(
@@ -84,8 +87,9 @@ export function fitCalibration(sample: Sample, spec: Spec, objective: Objective,
     ),
   ];
   // A higher score never means a lower chance.
+  const atPlaces = designOf(places, edges, mean, deviation).values;
   const logOdds = rising(
-    places.map((score) => dot(basis(score), coefficients)),
+    places.map((_, i) => dot(atPlaces.subarray(i * size, (i + 1) * size), coefficients)),
     places.map(() => 1),
   );
   const chances = logOdds.map((each) => 1 / (1 + Math.exp(-(centre + shrinkage * (each - centre)))));

@@ -165,7 +165,9 @@ function itemOf(table: DataTable, id: string | undefined): string | undefined {
 function intervalOf(table: DataTable, amount: string): string | undefined {
   if (/mrr|monthly/.test(nameKey(amount))) return undefined;
   return ofKind(table, "text").find(
-    (column) => NAMES.interval.test(nameKey(column.name)) && column.labels().labels.every(isInterval),
+    (column) =>
+      NAMES.interval.test(nameKey(column.name)) &&
+      column.labels().labels.some((label) => label !== "" && isInterval(label)),
   )?.name;
 }
 

@@ -152,7 +152,7 @@ class Query {
       ...(log.kinds ?? []).map(
         (kind): Output => [
           `${snakeCase(String(kind)) || "kind"}_count`,
-          `SUM(CASE WHEN e.kind = ${dialect.string(String(kind))} THEN 1 ELSE 0 END)`,
+          `SUM(CASE WHEN LOWER(e.kind) = LOWER(${dialect.string(String(kind))}) THEN 1 ELSE 0 END)`,
         ],
       ),
     ];

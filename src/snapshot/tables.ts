@@ -231,8 +231,9 @@ export class Tables {
     if (!log.by) log.kinds = undefined;
     if (!log.by || log.kinds) return;
     const rows =
-      await this.engine.rows(`SELECT kind FROM ${this.names.get(log)} WHERE kind IS NOT NULL AND "time" < ${CALENDAR.date(isoOfDay(day))}
-      GROUP BY 1 ORDER BY COUNT(*) DESC, kind LIMIT ${KINDS}`);
+      await this.engine.rows(`SELECT MAX(kind) AS kind FROM (SELECT kind, COUNT(*) AS n FROM ${this.names.get(log)}
+      WHERE kind IS NOT NULL AND "time" < ${CALENDAR.date(isoOfDay(day))} GROUP BY 1)
+      GROUP BY LOWER(kind) ORDER BY SUM(n) DESC, 1 LIMIT ${KINDS}`);
     log.kinds = rows.map(({ kind }) => String(kind)).sort();
   }
 }

@@ -64,3 +64,11 @@ test("a zone's name counts as its offset does, and a former customer is no fact 
   const result = await taken([plain], { ...DAYS, events, accounts });
   expect([result.accounts[0].log_count_30d, Object.keys(result.excluded)]).toEqual([1, ["Type"]]);
 });
+
+test("a kind of event counts in any letter case, and an unknown billing period is refused", async () => {
+  const log = ["Login", "login", "LOGIN"].map((event) => ({ customer: "a", time: "2024-06-30", event }));
+  const { accounts } = await taken([plain], { ...DAYS, events: [folder().write("log.csv", toCsv(log))] });
+  expect(accounts[0].log_login_count_30d).toBe(3);
+  const rows = ["year", "biennial"].map((Interval, id) => ({ ...plain, id, Interval }));
+  expect(await refusal(taken(rows))).toMatch(/"biennial", which is no billing period/);
+});

@@ -24,6 +24,8 @@ export interface Experiment extends ExperimentLine {
   /** How many points each variant has, and each origin. */
   sizes: Map<string, number>;
   origins: Map<string, number>;
+  /** How many points it has of each row that was asked about. */
+  rows: Map<string, number>;
   scores: ScoreLine[];
   /** Each hashed account id, to its variant. */
   accounts: Map<string, string>;
@@ -68,10 +70,10 @@ export class Lab {
   /** Ids on damaged lines stay used. */
   private readonly spoiled: string[] = [];
 
-  /** With `countsOnly`, no point and no assignment is kept, so memory does not grow with the log. */
+  /** With `countsOf`, no point and no assignment is kept, so memory does not grow with the log. Those rows are counted. */
   constructor(
     readonly path: string,
-    private readonly countsOnly = false,
+    private readonly countsOf?: ReadonlySet<string>,
   ) {
     if (!existsSync(path)) {
       this.warnings.push(...importHint(dirname(path)));
@@ -132,6 +134,7 @@ export class Lab {
         points: [],
         sizes: new Map(),
         origins: new Map(),
+        rows: new Map(),
         scores: [],
         accounts: new Map(),
       });
@@ -139,12 +142,13 @@ export class Lab {
     const experiment = this.experiments.get(line.id);
     if (!experiment) this.spoiled.push(line.id);
     else if (line.type === "point") {
-      const { sizes, origins, points } = experiment;
+      const { sizes, origins, rows, points } = experiment;
       sizes.set(line.variant, (sizes.get(line.variant) ?? 0) + 1);
       if (line.origin !== undefined) origins.set(line.origin, (origins.get(line.origin) ?? 0) + 1);
-      if (!this.countsOnly) points.push(line);
+      if (line.row !== undefined && this.countsOf?.has(line.row)) rows.set(line.row, (rows.get(line.row) ?? 0) + 1);
+      if (!this.countsOf) points.push(line);
     } else if (line.type === "score") experiment.scores.push(line);
-    else if (line.type === "assignment" && !this.countsOnly)
+    else if (line.type === "assignment" && !this.countsOf)
       for (const account of line.accounts) experiment.accounts.set(account, line.variant);
   }
 }
@@ -153,12 +157,12 @@ export class Lab {
 export async function changeLab<T>(
   path: string,
   change: (lab: Lab) => T,
-  countsOnly = false,
+  countsOf?: ReadonlySet<string>,
 ): Promise<T & { warnings: string[] }> {
   // A change that is refused must not leave an empty log behind.
   if (!existsSync(path)) change(new Lab(path));
   return withLog(path, (log) => {
-    const lab = new Lab(path, countsOnly);
+    const lab = new Lab(path, countsOf);
     const result = change(lab);
     if (lab.added.length > 0) log.append(lab.added);
     return { ...result, warnings: [...lab.warnings, ...log.warnings] };

@@ -1,23 +1,40 @@
 // Tells which rows of a file an experiment has already, so that none counts twice.
 
 import { createHash } from "node:crypto";
-import { orderByName } from "../core/words.js";
+import { orderByName, snakeCase } from "../core/words.js";
 import type { DataTable } from "../data/cells/table.js";
 
 /** A file of only yes and no may start with a shorter earlier one by chance; not with one this long. */
 const LEAST_PREFIX = 20;
+const TELLING = /(^|_)(id|uuid|email|user|timestamp|time)$/;
 const ORIGIN = /^rows (\d+)-(\d+) of (\w+)$/;
 
-/** A fingerprint of the first `count` rows' values, which their order and the file's format do not change. */
-function fingerprinter(table: DataTable): (count: number) => string {
+/** Each row's values as one text, which the columns' order and the file's format do not change. */
+function rowTexts(table: DataTable): string[] {
   const columns = table.columns.filter((column) => column.kind() !== "unsupported");
   const cells = orderByName(columns.map(({ name }) => name)).map((i) =>
     columns[i].kind() === "number" && !columns[i].hasWords()
       ? Array.from(columns[i].numbers(), String)
       : Array.from({ length: table.rows }, (_, row) => columns[i].text(row).toLowerCase()),
   );
-  const rows = Array.from({ length: table.rows }, (_, row) => cells.map((column) => column[row]).join("\0"));
-  return (count) => createHash("sha256").update(rows.slice(0, count).sort().join("\n")).digest("hex").slice(0, 16);
+  return Array.from({ length: table.rows }, (_, row) => cells.map((column) => column[row]).join("\0"));
+}
+
+const shortHash = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 16);
+
+/** A fingerprint of the first `count` rows, in any order. */
+function fingerprinter(table: DataTable): (count: number) => string {
+  const rows = rowTexts(table);
+  return (count) => shortHash(rows.slice(0, count).sort().join("\n"));
+}
+
+/** A hash of each row, where a date or an id makes a row the same event in any export. Else a like row may be a new one. */
+export function rowKeys(table: DataTable): string[] | undefined {
+  const isTelling = table.columns.some(
+    (column) => column.kind() === "date" || (column.kind() !== "unsupported" && TELLING.test(snakeCase(column.name))),
+  );
+  const keys = isTelling ? rowTexts(table).map(shortHash) : [];
+  return new Set(keys).size >= 0.95 * table.rows ? keys : undefined;
 }
 
 export interface FileHistory {

@@ -2,6 +2,7 @@
 
 import { createHash } from "node:crypto";
 import { InputError } from "../core/errors.js";
+import type { Column } from "../core/model/table.js";
 import { count, nameKey, quote, quoteList, suggest } from "../core/words.js";
 import { distinctShare, idAt } from "../data/accounts/ids.js";
 import type { ReadOptions } from "../data/cells/reading.js";
@@ -10,7 +11,7 @@ import { readHashedTable } from "../data/formats/read.js";
 import { parseLine } from "../io/replay.js";
 import { metricParts } from "./create.js";
 import { changeLab, type Experiment, isOpen, type Lab, now, statusOf } from "./lab.js";
-import { historyOf } from "./logged-before.js";
+import { historyOf, rowKeys } from "./logged-before.js";
 import type { ExperimentLine, PointLine } from "./records.js";
 import type { Settings } from "./settings.js";
 
@@ -105,8 +106,18 @@ const USER_COLUMN =
 const RECORD_COLUMN =
   /^(recordid\w*|hsobjectid|vid|(sf|sfdc|salesforce|hubspot|crm|stripe)\w*id|\w+emailaddress|(work|contact|user|lead)email)$/;
 
+function keepsToOneVariant({ rows }: DataTable, ids: Column, variants: Column): boolean {
+  const [first, mixed] = [new Map<string, string>(), new Set<string>()];
+  for (let row = 0; row < rows; row++) {
+    const [id, variant] = [idAt(ids, row), variants.text(row).toLowerCase()];
+    if ((first.get(id) ?? first.set(id, variant).get(id)) !== variant) mixed.add(id);
+  }
+  return mixed.size <= first.size / 2;
+}
+
 function pointsIn(table: DataTable, experiment: Experiment, idColumn: string | undefined): Point[] {
-  // A column with only a few values names the sender, and not the people who were tested.
+  const variants = table.require("variant", "--from");
+  // A column with only a few values names the sender, and one whose values have several variants names a company.
   const users =
     idColumn === undefined
       ? [USER_COLUMN, RECORD_COLUMN]
@@ -114,7 +125,8 @@ function pointsIn(table: DataTable, experiment: Experiment, idColumn: string | u
           .find(
             (column) =>
               column.kind() !== "unsupported" &&
-              distinctShare(column) * Math.min(table.rows, 100) >= Math.min(table.rows / 2, 5),
+              distinctShare(column) * Math.min(table.rows, 100) >= Math.min(table.rows / 2, 5) &&
+              keepsToOneVariant(table, column, variants),
           )
       : table.require(idColumn, "--id-column");
   const unitAt = (row: number): string | undefined => {
@@ -126,7 +138,6 @@ function pointsIn(table: DataTable, experiment: Experiment, idColumn: string | u
           .slice(0, 16)
       : undefined;
   };
-  const variants = table.require("variant", "--from");
   const notes = table.find("notes");
   const columns = metricParts(experiment.metric).map(
     (name) => [name, table.require(name, `the metric of ${experiment.id}`).numbers(true)] as const,
@@ -146,22 +157,31 @@ function pointsIn(table: DataTable, experiment: Experiment, idColumn: string | u
 /** The file's points that the experiment does not have yet. */
 function newPointsIn(
   { table, sha256 }: { table: DataTable; sha256: string },
+  keys: readonly string[] | undefined,
   experiment: Experiment,
   { force = false, idColumn }: LogOptions,
   warnings: string[],
-): (Point & { origin: string })[] {
+): (Point & { row?: string; origin: string })[] {
   const points = pointsIn(table, experiment, idColumn);
   const { logged, originFrom } = historyOf(table, sha256, experiment.origins);
-  const repeated = `${logged === table.rows ? "All" : "The first"} ${count(logged, "row")} of ${table.source} were logged to ${experiment.id} before`;
-  if (logged > 0)
+  const known = new Map(experiment.rows);
+  const isOld = points.map((_, row) => {
+    const key = keys?.[row] ?? "";
+    const copies = known.get(key) ?? 0;
+    known.set(key, copies - 1);
+    return copies > 0 || row < logged;
+  });
+  const old = isOld.filter(Boolean).length;
+  const which = old === table.rows ? "All " : old === logged ? "The first " : "";
+  const repeated = `${which}${count(old, "row")} of ${table.source} were logged to ${experiment.id} before`;
+  if (old > 0)
     warnings.push(
       force
         ? `${repeated}, so they now count twice.`
         : `${repeated}, and are not added again. If they really are new results, pass --force.`,
     );
-  const first = force ? 0 : logged;
-  const origin = originFrom(first);
-  return points.slice(first).map((point) => ({ ...point, origin }));
+  const origin = originFrom(force ? 0 : old);
+  return points.flatMap((point, row) => (isOld[row] && !force ? [] : { ...point, row: keys?.[row], origin }));
 }
 
 export async function logPoints(options: LogOptions, settings: Settings): Promise<Logged> {
@@ -175,11 +195,12 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
     );
   }
   const file = from === undefined ? undefined : await readHashedTable(from, options);
+  const keys = file && rowKeys(file.table);
   const add = (lab: Lab): Omit<Logged, "warnings"> => {
     const experiment = lab.find(options.experimentId, options.agent);
     const { id } = experiment;
     const points = file
-      ? newPointsIn(file, experiment, options, lab.warnings)
+      ? newPointsIn(file, keys, experiment, options, lab.warnings)
       : [checkPoint(experiment, variant as string, parseMetrics(metrics ?? ""), "")];
     const timestamp = now();
     for (const point of points) lab.add({ type: "point", id, ...point, notes: point.notes ?? notes, timestamp });
@@ -192,5 +213,5 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
       points: Object.fromEntries(experiment.variants.map((name) => [name, experiment.sizes.get(name) ?? 0])),
     };
   };
-  return changeLab(settings.log, add, true);
+  return changeLab(settings.log, add, new Set(keys));
 }

@@ -9,6 +9,8 @@ const figure = z.nullable(z.number());
 const interval = z.nullable(z.tuple([z.number(), z.number()]));
 const timestamp = z.iso.datetime();
 
+const thresholds = z.optional(z.object({ p_winner: z.number(), p_trend: z.number(), lift_win: z.number() }));
+
 const experimentLine = z.object({
   type: z.literal("experiment"),
   format: z.int(),
@@ -24,7 +26,7 @@ const experimentLine = z.object({
   batch_mode: z.boolean(),
   /** Absent where none was named: the first `score` then settles it. */
   rule: z.optional(z.enum(["sequential", "single-look"])),
-  thresholds: z.optional(z.object({ p_winner: z.number(), p_trend: z.number(), lift_win: z.number() })),
+  thresholds,
   /** The variants' planned shares, in any unit. */
   split: z.optional(z.array(z.number())),
   timestamp,
@@ -40,6 +42,8 @@ const pointLine = z.object({
   notes: z.optional(z.string()),
   /** A hash of the user's id, where the file had one. */
   unit: z.optional(z.string()),
+  /** A hash of the row's cells, where a date or an id among them tells it from any other. */
+  row: z.optional(z.string()),
   timestamp,
   origin: z.optional(z.string()),
 });
@@ -70,6 +74,8 @@ const scoreLine = z.object({
   winner: z.nullable(z.string()),
   variants: z.array(variantScore),
   rule: z.string(),
+  /** For an experiment that was created with none: the first that are recorded stand. */
+  thresholds,
   /** The smallest variant's sample, if every variant had its minimum: such a look counts toward the correction. */
   look: figure,
   /** Whether this ends the experiment. */

@@ -30,7 +30,7 @@ export interface Scored {
 
 /** The rule and the thresholds are the experiment's own: chosen after a look at the data, they would prove anything. */
 function termsOf(
-  { id, rule: stated, thresholds, scores }: Experiment,
+  { id, rule: stated, thresholds: created, scores }: Experiment,
   asked: Rule | undefined,
   settings: Settings,
   warnings: string[],
@@ -43,6 +43,7 @@ function termsOf(
     );
   if (rule === "single-look" && earlier)
     warnings.push(`${id} has been scored before, and the single-look rule is sound only once.`);
+  const thresholds = created ?? scores.find((score) => score.thresholds)?.thresholds;
   if (!thresholds) return [rule, settings];
   const own = { ...settings, pWinner: thresholds.p_winner, pTrend: thresholds.p_trend, liftWin: thresholds.lift_win };
   const defaults = settingsFrom({});
@@ -52,7 +53,7 @@ function termsOf(
     )
   )
     warnings.push(
-      `${id} keeps the thresholds that it was created with: P_WINNER ${own.pWinner}, P_TREND ${own.pTrend} and LIFT_WIN ${own.liftWin}.`,
+      `${id} keeps the thresholds that it was ${created ? "created" : "first scored"} with: P_WINNER ${own.pWinner}, P_TREND ${own.pTrend} and LIFT_WIN ${own.liftWin}.`,
     );
   return [rule, own];
 }
@@ -78,11 +79,14 @@ function look(
     ...judged,
     status: close && !isDecided ? "inconclusive" : judged.status,
     rule,
+    ...(!experiment.thresholds && {
+      thresholds: { p_winner: thresholds.pWinner, p_trend: thresholds.pTrend, lift_win: thresholds.liftWin },
+    }),
     final: close || isDecided,
     timestamp: now(),
   };
   const gist = (score: ScoreLine | undefined): string =>
-    JSON.stringify(score && [score.status, score.variants, score.rule, score.final]);
+    JSON.stringify(score && [score.status, score.variants, score.rule, score.final, score.thresholds]);
   if (gist(line) !== gist(scores.at(-1))) lab.add(line);
   const best = judged.variants.find(({ variant }) => variant === judged.winner);
   if (!best) return;

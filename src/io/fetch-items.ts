@@ -1,7 +1,7 @@
 // Fetches every item of a paged JSON list.
 
 import { InputError } from "../core/errors.js";
-import { quote } from "../core/words.js";
+import { nameKey, quote } from "../core/words.js";
 import { HttpError, httpUrl, requestJson } from "./http.js";
 import { isRecord } from "./replay.js";
 
@@ -25,24 +25,30 @@ const USUAL_NEXT = [
   "next_url",
   "next_page",
   "next_page_url",
-  "links.next",
-  "paging.next",
-  "paging.next.link",
+  "next_link",
+  "next.link",
+  "next.href",
+  "next.url",
   "nextRecordsUrl",
   "@odata.nextLink",
 ];
-/** Where services keep their paging fields. */
-const HOLDERS = ["", "meta.", "pagination.", "paging.", "response_metadata.", "page_info.", "meta.pagination."];
+/** The objects, at any depth, in which services keep their paging fields. */
+const HOLDER =
+  /^(meta(data)?|pagination|paging|pager|pages?|pageinfo|info|links|cursors?|records|responsemetadata|additionaldata)$/;
+/** A field that says that there is more, whether or not it can be followed. */
+const HINT = /^next|continuation|lastevaluatedkey/;
 /** A cursor's usual field, and the query parameter that takes it back. */
 const CURSORS: [field: string, parameter: string][] = [
   ["next_starting_after", "starting_after"],
   ["next.after", "after"],
+  ["next.starting_after", "starting_after"],
   ["next_cursor", "cursor"],
-  ["nextCursor", "cursor"],
   ["next_page_token", "page_token"],
   ["nextPageToken", "pageToken"],
+  ["nextToken", "nextToken"],
   ["next_page", "page"],
   ["next_offset", "offset"],
+  ["next_start", "start"],
 ];
 
 export function valueAt(value: unknown, path: string): unknown {
@@ -63,10 +69,36 @@ const isPointer = (value: unknown): value is string | number =>
   (typeof value === "string" && value !== "") || typeof value === "number";
 const isAddress = (value: unknown): value is string => typeof value === "string" && /^(https?:|[/?])/.test(value);
 
+function holdersIn(value: unknown): Record<string, unknown>[] {
+  if (!isRecord(value)) return [];
+  return [
+    value,
+    ...Object.entries(value).flatMap(([key, inner]) => (HOLDER.test(nameKey(key)) ? holdersIn(inner) : [])),
+  ];
+}
+
+/** The values under these names, as written or in another style: has_more, hasMore and has-more are one. */
+function pagingFields(body: unknown, names: readonly string[]): unknown[] {
+  const holders = holdersIn(body);
+  const alike = (holder: Record<string, unknown>, name: string): unknown =>
+    Object.entries(holder).find(([key]) => nameKey(key) === nameKey(name))?.[1];
+  return names.flatMap((name) => holders.map((holder) => valueAt(holder, name) ?? alike(holder, name)));
+}
+
 function pagingField(body: unknown, ...names: string[]): unknown {
-  return names
-    .flatMap((name) => HOLDERS.map((holder) => valueAt(body, holder + name)))
-    .find((value) => value !== undefined && value !== null);
+  return pagingFields(body, names).find((value) => value !== undefined && value !== null);
+}
+
+/** A pointer that is not just the echo of what this page was asked with. */
+function hintsAtMore({ url, body }: Page): boolean {
+  const asked = [...url.searchParams.values()];
+  return holdersIn(body)
+    .flatMap(Object.entries)
+    .some(([key, value]) =>
+      HINT.test(nameKey(key))
+        ? Boolean(value) && value !== -1 && (!isRecord(value) || Object.values(value).some(Boolean))
+        : /^(cursor|offset)$/.test(key) && typeof value === "string" && !/^0?$/.test(value) && !asked.includes(value),
+    );
 }
 
 function linkedNext(headers: Headers): string | undefined {
@@ -83,14 +115,14 @@ function withParameter(url: URL, name: string, value: string | number): URL {
 /** Whether the page says that there is more, that there is not, or nothing. */
 function saysMore({ body, headers }: Page, pages: number, items: number): boolean | undefined {
   const [more, done] = [
-    pagingField(body, "has_more", "hasMore", "has_next_page", "hasNextPage", "has_next", "more_records"),
+    pagingField(body, "has_more", "has_next_page", "has_next", "more", "more_records", "more_items_in_collection"),
     valueAt(body, "done"),
   ];
   if (typeof more === "boolean" || typeof done === "boolean") return typeof more === "boolean" ? more : !done;
-  const allPages = pagingField(body, "total_pages", "totalPages", "last_page", "page_count");
+  const allPages = pagingField(body, "total_pages", "last_page", "page_count");
   if (typeof allPages === "number") return pages < allPages;
   const total = Number(
-    pagingField(body, "total", "total_count", "totalCount", "totalSize", "total_items", "count") ??
+    pagingField(body, "total", "total_count", "total_size", "total_items", "total_records", "total_results", "count") ??
       headers.get("x-total-count") ??
       Number.NaN,
   );
@@ -101,22 +133,20 @@ function nextUrl(page: Page, { next, page_param: parameter }: PagedList, more: b
   const { url, body, headers, items } = page;
   const named = next === undefined ? undefined : valueAt(body, next);
   if (isPointer(named) && parameter !== undefined && !isAddress(named)) return withParameter(url, parameter, named);
-  const address = [
-    named,
-    ...(next === undefined ? USUAL_NEXT.map((path) => valueAt(body, path)) : []),
-    linkedNext(headers),
-  ].find(isAddress);
+  const address = [named, ...(next === undefined ? pagingFields(body, USUAL_NEXT) : []), linkedNext(headers)].find(
+    isAddress,
+  );
   if (address) return new URL(address, url);
   if (more === false || (items.length === 0 && !more)) return undefined;
-  const cursor = CURSORS.find(([field]) => isPointer(pagingField(body, field)));
+  const cursors = CURSORS.filter(([field]) => isPointer(pagingField(body, field)));
+  const cursor = cursors.find(([field]) => holdersIn(body).some((holder) => field in holder)) ?? cursors[0];
   if (cursor) return withParameter(url, parameter ?? cursor[1], pagingField(body, cursor[0]) as string);
   if (next !== undefined && !isPointer(named)) return undefined;
   if (isPointer(named ?? valueAt(body, "next")) && parameter === undefined)
     throw new HttpError(url, "gave a cursor for its next page, but the source has no `page_param` to put it in", FIX);
   const lastId = valueAt(items.at(-1), "id");
   const isNumbered =
-    pagingField(body, "page", "current_page", "total_pages", "totalPages") !== undefined ||
-    url.searchParams.has("page");
+    pagingField(body, "page", "current_page", "total_pages") !== undefined || url.searchParams.has("page");
   if (
     more &&
     isPointer(lastId) &&
@@ -184,6 +214,7 @@ export async function fetchItems(
     const page: Page = { url, body, headers, items };
     more = saysMore(page, pages.length, fetched);
     url = nextUrl(page, source, more);
+    if (!url && items.length > 0) more ??= hintsAtMore(page);
   }
   if (more)
     throw failure(

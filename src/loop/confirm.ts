@@ -1,11 +1,13 @@
 // Measures the baseline's commit and the last kept one afresh, turn by turn, each in a copy. The working tree is not touched.
 
-import { copyFileSync, existsSync, mkdtempSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, lstatSync, mkdtempSync, readdirSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { median } from "simple-statistics";
 import { InputError } from "../core/errors.js";
+import { sum } from "../core/numbers.js";
 import { checkNumber } from "../core/options.js";
+import { quote } from "../core/words.js";
 import { makeFolder, removeFolder, withFile } from "../io/files.js";
 import { evidenceOf } from "./evidence.js";
 import { execute } from "./execute.js";
@@ -33,8 +35,25 @@ export interface LoopConfirmResult {
   warnings: string[];
 }
 
-/** The commit's files, with links to what git does not track, such as node_modules. Returns the loop's folder in it. */
-function copyOf(folder: string, commit: string, copy: string): string {
+const DEPENDENCIES = /(^|\/)(node_modules|\.?venv|vendor)\/$/;
+const MOST_COPIED_BYTES = 256 * 2 ** 20;
+
+/** A socket or a pipe cannot be copied. */
+function isPlain(path: string): boolean {
+  const stats = lstatSync(path);
+  return !stats.isSocket() && !stats.isFIFO();
+}
+
+function bytesIn(path: string): number {
+  const stats = lstatSync(path);
+  return stats.isDirectory() ? sum(readdirSync(path).map((name) => bytesIn(join(path, name)))) : stats.size;
+}
+
+/**
+ * The commit's files, with what git does not track. That is copied too, since a build may write to it; dependencies and
+ * what is too large are linked. Returns the loop's folder in the copy.
+ */
+function copyOf(folder: string, commit: string, copy: string, warnings: string[]): string {
   const [top, within] = ["--show-toplevel", "--show-prefix"].map((flag) =>
     String(git(folder, ["rev-parse", flag])).replace(/\r?\n$/, ""),
   );
@@ -45,9 +64,15 @@ function copyOf(folder: string, commit: string, copy: string): string {
     const [from, to] = [top, copy].map((root) => join(root, entry.replace(/\/$/, "")));
     if (isOwnFile(entry) || existsSync(to)) continue;
     makeFolder(dirname(to));
+    const isLarge = !DEPENDENCIES.test(entry) && withFile(from, "read", () => bytesIn(from)) > MOST_COPIED_BYTES;
     // Windows lets anyone link a folder, but not a file.
+    const isLinked = (isLarge || DEPENDENCIES.test(entry)) && (entry.endsWith("/") || process.platform !== "win32");
+    const shared = `${quote(entry)} is too large to copy, so both commits share it. If the command builds into it, this proves nothing.`;
+    if (isLarge && isLinked && !warnings.includes(shared)) warnings.push(shared);
     withFile(to, "write", () =>
-      entry.endsWith("/") || process.platform !== "win32" ? symlinkSync(from, to, "junction") : copyFileSync(from, to),
+      isLinked
+        ? symlinkSync(from, to, "junction")
+        : cpSync(from, to, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true, filter: isPlain }),
     );
   }
   return join(copy, within);
@@ -72,7 +97,9 @@ export async function confirm(options: LoopConfirmOptions = {}): Promise<LoopCon
     const scratch = withFile(tmpdir(), "write", () => mkdtempSync(join(tmpdir(), "gtm-ar-")));
     const samples: number[][] = [[], []];
     try {
-      const copies = [baseline, current].map(({ commit }, i) => copyOf(folder, commit, join(scratch, String(i))));
+      const copies = [baseline, current].map(({ commit }, i) =>
+        copyOf(folder, commit, join(scratch, String(i)), warnings),
+      );
       for (let turn = 0; turn < 2 * repeat; turn++) {
         // A B B A, so that a machine that warms up or slows down favours neither.
         const side = ((turn + 1) >> 1) % 2;

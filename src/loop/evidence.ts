@@ -29,6 +29,14 @@ function chanceByLuck(runs: number, gain: number): number {
   return Math.min(1, Math.max(...chances) * Math.max(1, runs / LONGEST_SIMULATED));
 }
 
+/** Whether the baseline's value turns up again after a good one, as a cold cache's does: the baseline may be such a stray. */
+function comesBack(values: readonly number[], baseline: number, current: number): boolean {
+  const isNear = (value: number, mark: number): boolean => Math.abs(value - mark) <= Math.abs(current - baseline) / 4;
+  const firstGood = values.findIndex((value) => isNear(value, current));
+  const good = values.filter((value) => isNear(value, current)).length;
+  return good > values.length / 2 && values.slice(firstGood).some((value) => isNear(value, baseline));
+}
+
 /** About the run that is in the tree, against the baseline. */
 export function evidenceOf(segment: Segment): LoopEvidence {
   const [baseline, current] = [baselineOf(segment), currentOf(segment)];
@@ -51,7 +59,7 @@ export function evidenceOf(segment: Segment): LoopEvidence {
   if (confirmations.length > 0)
     return judged("rerun", Math.min(1, (pValueOf(segment, after, before) as number) * confirmations.length), 0.05);
   if (sampled !== null) return judged("samples", Math.min(1, sampled * (values.length - 1)), 0.05);
-  return spread > 0
+  return spread > 0 && !comesBack(values, baseline.metric, current.metric)
     ? judged("runs", chanceByLuck(values.length, Math.abs(current.metric - baseline.metric) / spread), LEVEL)
     : judged(null, null, 0);
 }

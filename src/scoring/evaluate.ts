@@ -11,9 +11,9 @@ import { type DataOptions, loadDataset, named, sampleOf } from "../data/accounts
 import { chooseObjective } from "../data/accounts/objective.js";
 import { type Data, readTable } from "../data/formats/read.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import type { Assessment, Estimate } from "../validation/assessment.js";
+import type { Assessment, Concern, Estimate } from "../validation/assessment.js";
 import { assess, estimateOf } from "../validation/assessment.js";
-import { concernsAbout, doubtsAboutSpec } from "../validation/concerns.js";
+import { concernsAbout, doubtsAboutSpec, unrecordedTuning } from "../validation/concerns.js";
 import type { IncumbentOptions } from "../validation/incumbent.js";
 import { incumbentNames, incumbentOf, withTiersLike } from "../validation/incumbent.js";
 import { DEFAULT_SEED } from "../validation/judge.js";
@@ -93,6 +93,7 @@ function judged(
   metrics: Metrics,
   objective: Objective,
   flag: string | undefined,
+  known: readonly Concern[],
 ): { verdict: Verdict | null; assessment: Assessment; warnings: string[] } {
   const all = sampleOf(dataset);
   const dossier = {
@@ -101,7 +102,7 @@ function judged(
     spec,
     metrics,
     seed: DEFAULT_SEED,
-    concerns: concernsAbout(dataset, spec, doubtsAboutSpec(all, spec, objective)),
+    concerns: [...concernsAbout(dataset, spec, doubtsAboutSpec(all, spec, objective)), ...known],
   };
   if (flag === undefined) return { verdict: null, assessment: assess(dossier), warnings: [] };
   const rival = columnRival(withTiersLike(incumbentOf(dataset, all, objective, flag), jury.sample, spec, metrics));
@@ -111,7 +112,8 @@ function judged(
 /** Every metric of one spec on all rows, and its assessment on those that did not tune it. */
 export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult> {
   if (options.metric !== undefined) parseObjective(options.metric);
-  const { spec: stated } = await loadSpec(options.spec);
+  const loaded = await loadSpec(options.spec);
+  const { spec: stated } = loaded;
   const dated = withAsOf(stated, options.asOf);
   const dataset = await loadDataset(options, [dated], incumbentNames(options));
   const { table, unavailable, blanks, roles } = dataset;
@@ -122,7 +124,9 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
   const jury = juryOf(dataset, dataset.decided, [spec]);
   const unseen = jury.reused > 0 && !jury.unfit ? measure(jury.sample, spec) : null;
   const objective = objectiveFor(dataset, metrics, options);
-  const judgement = objective && judged(dataset, jury, spec, unseen ?? metrics, objective, options.incumbentColumn);
+  const judgement =
+    objective &&
+    judged(dataset, jury, spec, unseen ?? metrics, objective, options.incumbentColumn, unrecordedTuning(loaded));
   const reference =
     options.reference === undefined
       ? undefined
@@ -133,6 +137,11 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
     ...table.reading.notes,
     ...(reference?.reading.notes ?? []),
     ...juryNotes(jury),
+    ...(judgement && !spec.tuned_on
+      ? [
+          "Taking every account as new to this spec, which does not record what tuned it. If these did, the figures flatter it.",
+        ]
+      : []),
     ...(unseen
       ? ["The metrics of all rows include accounts that tuned the spec, and so flatter it; the assessment does not."]
       : []),

@@ -1,12 +1,11 @@
-// How far the data goes, and which as-of days it allows.
-import { median } from "simple-statistics";
-import { dayOfIso, isoOfDay, monthStart, nextMonthStart } from "../core/calendar.js";
+import { dayOfIso, isoOfDay } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
 import { checkNumber } from "../core/options.js";
 import { count } from "../core/words.js";
 import { parseAsOf } from "../data/accounts/as-of.js";
+import type { Coverage } from "./coverage.js";
 import type { Sources } from "./sources.js";
-import { dayNumberSql, type Span, type Tables } from "./tables.js";
+import type { Span } from "./tables.js";
 
 export interface DayOptions {
   /** YYYY-MM-DD, or "today". By default, the latest day whose whole horizon the data covers. */
@@ -37,74 +36,6 @@ export function checkDayOptions({ asOf, horizon, through, every, from }: DayOpti
       "--from is the first of several as-of days, but there is no --every.",
       "Add --every 30, or use --as-of.",
     );
-}
-
-export interface Coverage {
-  first: number;
-  /** The last day on which something happened. */
-  sure: number;
-  /** The last day of a run of end dates after that. They may have happened, or only have been agreed. */
-  perhaps: number;
-}
-
-/** The last of the days that follow on from `start` with no long gap. One stray date does not move the data's end. */
-function endOfRun(start: number, days: readonly number[]): number {
-  const gaps = days.slice(1).map((day, i) => day - days[i]);
-  const longest = gaps.length < 20 ? Infinity : Math.max(45, 20 * median(gaps));
-  return days.reduce((last, day) => (day > last && day - last <= longest ? day : last), start);
-}
-
-/** A last month with far fewer accounts than the one before is more likely unfinished than a disaster. */
-async function isHalfLoaded({ engine, notes }: Tables, month: number): Promise<boolean> {
-  const accountsIn = (first: number): string =>
-    `COUNT(DISTINCT account) FILTER (${dayNumberSql("starts")} BETWEEN ${first} AND ${nextMonthStart(first) - 1})`;
-  const { now, before } = await engine.figures(
-    `SELECT ${accountsIn(month)} AS now, ${accountsIn(monthStart(month - 1))} AS before FROM revenue WHERE amount > 0`,
-  );
-  if (before < 30 || now >= 0.6 * before) return false;
-  notes.push(
-    `The month from ${isoOfDay(month)} has ${count(now, "paying account")}, after ${before} the month before, so it looks unfinished.`,
-  );
-  return true;
-}
-
-/** Where nearly every running subscription has an end date, those dates are terms that were agreed, and no news. */
-async function areFixedTerms({ engine }: Tables, day: number): Promise<boolean> {
-  const { running, open } =
-    await engine.figures(`SELECT COUNT(*) AS running, COUNT(*) - COUNT(ends) AS open FROM revenue
-    WHERE ${dayNumberSql("starts")} <= ${day} AND (ends IS NULL OR ${dayNumberSql("ends")} > ${day})`);
-  return running >= 20 && open <= running / 20;
-}
-
-export async function coverageOf(tables: Tables, revenue: Span): Promise<Coverage> {
-  const { sources, engine, logSpans } = tables;
-  const today = dayOf("today", "") as number;
-  const daysIn = async (column: string): Promise<number[]> =>
-    (
-      await engine.rows(
-        `SELECT DISTINCT ${dayNumberSql(column)} AS day FROM revenue WHERE day <= ${today} AND amount > 0 ORDER BY 1`,
-      )
-    ).map(({ day }) => Number(day));
-  const starts = await daysIn("starts");
-  const latest = endOfRun(starts[Math.floor(starts.length * 0.9)] ?? today, starts);
-  if (!sources.subscriptions) {
-    const last = sources.monthly ? nextMonthStart(latest) - 1 : latest;
-    const isPartial = sources.monthly && (await isHalfLoaded(tables, monthStart(latest)));
-    return { first: revenue.first, sure: isPartial ? monthStart(latest) - 1 : last, perhaps: last };
-  }
-  const ends = sources.subscriptions.end ? await daysIn("ends") : [];
-  const perhaps = Math.max(endOfRun(latest, ends), ...logSpans.map(({ last }) => Math.min(last || 0, today)));
-  // Where new subscriptions came often and then stop, the export was made.
-  const isBusy = starts.filter((day) => day > latest - 90 && day <= latest).length >= 20;
-  const logsAgree = logSpans.length > 0 && logSpans.every(({ last }) => last <= latest + 7);
-  const isAgreed = ends.length > 0 && latest - revenue.first > DEFAULT_HORIZON && (await areFixedTerms(tables, latest));
-  if (!isBusy && !isAgreed) return { first: revenue.first, sure: perhaps, perhaps };
-  const sure = Math.min(
-    perhaps,
-    Math.max(latest, ...logSpans.map(({ last }) => last || 0)),
-    endOfRun(latest, ends) + 7,
-  );
-  return { first: revenue.first, sure, perhaps: logsAgree ? sure : perhaps };
 }
 
 /** With no data to look at, as for a warehouse's query. None stands for the day on which it runs. */

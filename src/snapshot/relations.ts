@@ -76,15 +76,19 @@ function amongSql(column: string, values: readonly string[], dialect: DialectNam
 
 /** Amounts for a month, and ends that are the first day without the subscription. */
 function subscriptionsSql(rows: string, source: NonNullable<Sources["subscriptions"]>, dialect: DialectName): string {
-  const { id, end, end_inclusive: isInclusive, interval } = source;
-  if (!(end && isInclusive) && !interval) return rows;
+  const { id, end, end_inclusive: isInclusive, interval, per } = source;
+  if (!(end && isInclusive) && !interval && per !== "year") return rows;
   const { moment, plus, day } = calendarOf(dialect);
   const cases = INTERVALS.map(([times, names]) => `WHEN ${amongSql("billed", names, dialect)} THEN ${times}`);
   const columns = [
     ...(id ? ["id"] : []),
     "account, starts",
     ...(end ? [isInclusive ? `${moment(plus(day("ends"), 1))} AS ends` : "ends"] : []),
-    interval ? `amount * CASE ${cases.join(" ")} WHEN billed IS NULL THEN 12 END / 12.0 AS amount` : "amount",
+    interval
+      ? `amount * CASE ${cases.join(" ")} WHEN billed IS NULL THEN 12 END / 12.0 AS amount`
+      : per === "year"
+        ? "amount / 12.0 AS amount"
+        : "amount",
   ];
   return `SELECT ${columns.join(", ")}\nFROM (${rows}) AS stated`;
 }

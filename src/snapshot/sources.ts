@@ -37,6 +37,8 @@ const SHAPES = {
     mrr: name,
     /** The period that the amount is for, where that is not always a month. */
     interval: maybe,
+    /** Says that every amount is for a year, as ARR is. */
+    per: z.optional(z.enum(["month", "year"])),
   }),
   monthly: z.strictObject({
     ...common,

@@ -13,6 +13,7 @@ import { count, quote, quoteList } from "../core/words.js";
 import type { Dataset } from "../data/accounts/dataset.js";
 import { named } from "../data/accounts/dataset.js";
 import { openByOtherColumn, perhapsOpen } from "../data/accounts/open-outcomes.js";
+import type { LoadedSpec } from "../data/spec-file.js";
 import { shellWord } from "../text/blocks.js";
 import type { Concern } from "./assessment.js";
 
@@ -49,6 +50,14 @@ export function concernsAbout(
     concerns.push({ kind: "open_outcomes", column, message });
   }
   return concerns;
+}
+
+/** An earlier release said at a spec's head that it had tuned it, but not on which accounts. */
+export function unrecordedTuning({ spec, head }: LoadedSpec): Concern[] {
+  if (spec.tuned_on || !head.some((line) => line.startsWith("The best spec of run_"))) return [];
+  const message =
+    "A run tuned this spec, and did not record on which accounts. If it was on these, the figures flatter it; if not, delete its first line.";
+  return [{ kind: "reused_accounts", column: null, message }];
 }
 
 /** Programs look for these in a result's `warnings` too. */

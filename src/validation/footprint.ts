@@ -71,6 +71,12 @@ export function isExactly(footprint: Footprint, dataset: Dataset, rows: Uint32Ar
   return rows.length === footprint.rows && digestOf(keyedLike(footprint, dataset, rows)) === footprint.digest;
 }
 
+/** Whether any of the footprint's sample of accounts is in the file, whatever its outcome. */
+export function sharesAccounts({ accounts }: Footprint, dataset: Dataset): boolean {
+  const known = new Set(decode(accounts));
+  return hasAccountKeys(dataset) && accountKeys(dataset).some((key) => known.has(key));
+}
+
 /** How the footprint's accounts show among these rows with the outcomes that they had, if they do. */
 export function foundBy(footprint: Footprint, dataset: Dataset, rows: Uint32Array): "account" | "cells" | undefined {
   const keyed = keyedLike(footprint, dataset, rows);

@@ -130,8 +130,14 @@ export function markedAgain(known: ReadonlySet<number>, keyed: Keyed): number {
   return proportionTest(again, others) < BY_CHANCE ? again.hits : 0;
 }
 
-/** Different accounts may look alike and fare alike, so cells count only where many match and nearly all agree. */
+/**
+ * Different accounts may look alike and fare alike, so cells count only where nearly all that match agree, and many match.
+ * Where next to no two rows are alike, a few matches are enough, as in a small part of the file.
+ */
 export function cellsRecur(known: readonly number[], keyed: Keyed): boolean {
   const { hits, trials } = recurrence(new Set(known), keyed);
-  return hits >= Math.max(5, known.length / 4) && hits >= trials * 0.9;
+  if (hits < 3 || hits < trials * 0.9) return false;
+  return (
+    hits >= Math.max(5, known.length / 4) || countDistinct(keysAt(keyed.keys, keyed.rows)) >= keyed.rows.length * 0.99
+  );
 }

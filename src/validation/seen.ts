@@ -11,15 +11,18 @@ import { keepRows } from "../core/numbers.js";
 import type { Dataset } from "../data/accounts/dataset.js";
 import { sampleOf } from "../data/accounts/dataset.js";
 import { hashGroups } from "../data/accounts/groups.js";
-import { footprintOf, foundBy, isExactly } from "./footprint.js";
+import { footprintOf, foundBy, isExactly, sharesAccounts } from "./footprint.js";
 import { withDatesMovedBack } from "./later-dates.js";
 import { laterRows, ownPart } from "./later-period.js";
+import { periodsOf, reachesInto } from "./periods.js";
 import { hasAccountKeys } from "./recurrence.js";
 import type { SplitRule } from "./split.js";
 import { applySplit } from "./split.js";
 
 /** A spec's record is of its latest tunings. Each took its start from the one before, so old ones fade. */
 const MOST_RECORDS = 12;
+/** The rows that a second export may have lost or gained, and still be the same one. */
+const STRAY_SHARE = 0.003;
 
 /** The spec, recording that these rows tuned it. */
 export function withTunedOn(
@@ -38,7 +41,14 @@ export function withTunedOn(
     holdout_rows: __,
     ...split
   } = ownPart(dataset, rule) as OwnSplit & { search_rows?: number; holdout_rows?: number };
-  const record: TunedOn = { format: TUNED_ON_FORMAT, by, split: split as OwnSplit, ...footprint };
+  const periods = periodsOf(dataset, rows);
+  const record: TunedOn = {
+    format: TUNED_ON_FORMAT,
+    by,
+    split: split as OwnSplit,
+    ...(periods && { periods }),
+    ...footprint,
+  };
   return { ...spec, tuned_on: [...earlier, record].slice(-MOST_RECORDS) };
 }
 
@@ -56,10 +66,15 @@ function apartFrom(record: TunedOn, given: Dataset): Uint32Array | undefined {
   // The file may lack the time column, or have blanks in it.
   const sides = unlessRefused(() => applySplit(dataset, record.split));
   if (sides && isExactly(record, dataset, sides.search)) return sides.holdout;
-  const found = foundBy(record, dataset, dataset.decided);
+  const isOfPeriods = reachesInto(record, dataset) && sharesAccounts(record, dataset);
+  const found = isOfPeriods ? "account" : foundBy(record, dataset, dataset.decided);
   if (!found) return undefined;
-  // A hash of the account puts it on the same side in any file. A date may have moved, and so may a row's number.
-  return found === "account" && record.split.kind === "hash" && sides ? sides.holdout : new Uint32Array(0);
+  // A hash of the account puts it on the same side in any file. A row's number may have moved, and so may a date, unless
+  // it is a period's, or about as many rows as then still stand before the cut.
+  const { split } = record;
+  const isUnmoved = isOfPeriods || Math.abs((sides?.search.length ?? 0) - record.rows) <= record.rows * STRAY_SHARE;
+  const isSameSplit = split.kind === "hash" || (split.kind === "time" && isUnmoved && !split.by_account);
+  return found === "account" && isSameSplit && sides ? sides.holdout : new Uint32Array(0);
 }
 
 /** Those of the rows that had no part in making any of the specs. */

@@ -1,8 +1,7 @@
 // Rows that were copied, with nothing to say that they are one account, let a score be tested on what it was made from.
 
 import type { Sample } from "../core/evaluator/freeze.js";
-import { allRows } from "../core/numbers.js";
-import { mix } from "../core/random.js";
+import { countDistinct, keepRows, moments, pick } from "../core/numbers.js";
 import { wholePercent } from "../text/figures.js";
 import type { Concern } from "./assessment.js";
 import { cellKeys, keyColumns } from "./recurrence.js";
@@ -11,25 +10,29 @@ import { cellKeys, keyColumns } from "./recurrence.js";
 const MOST_ROWS = 100_000;
 /** Real accounts are sometimes alike in every column: a tenth of them, in one public file. */
 const MANY = 0.3;
-const BY_CHANCE = 0.03;
+const LEAST_COPIES = 10;
+const LEAST_KINDS = 30;
 
-/** `columns` are those that could be features. */
+/** `columns` are those that could be features. Rows that are only alike differ in their outcomes; copies do not. */
 export function twinConcerns(search: Sample, holdout: Sample, columns: readonly string[]): Concern[] {
-  const { table } = search;
-  if (search.groups || holdout.table !== table || table.rows > MOST_ROWS) return [];
-  const twinShare = (keys: Uint32Array): number => {
-    const seen = new Set(search.rows.map((row) => keys[row]));
-    return holdout.rows.filter((row) => seen.has(keys[row])).length / holdout.rows.length;
+  const { table, outcomes } = search;
+  const labels = outcomes.retained;
+  if (!labels || search.groups || holdout.table !== table || table.rows > MOST_ROWS) return [];
+  const rarer = Number(moments(pick(labels, search.rows)).mean < 0.5);
+  const rare = keepRows(holdout.rows, (row) => labels[row] === rarer);
+  /** The share of the held-out rows with the rarer outcome that have twins, all of which have it too. */
+  const copiedShare = (keys: Uint32Array): number => {
+    const isPure = new Map<number, boolean>();
+    for (const row of search.rows) isPure.set(keys[row], (isPure.get(keys[row]) ?? true) && labels[row] === rarer);
+    const twinned = keepRows(rare, (row) => isPure.has(keys[row]));
+    const copies = keepRows(twinned, (row) => isPure.get(keys[row]) === true).length;
+    return copies >= Math.max(LEAST_COPIES, twinned.length * 0.9) ? copies / rare.length : 0;
   };
   const names = keyColumns(table, columns);
-  const share = twinShare(cellKeys(table, names));
-  if (!(share >= MANY)) return [];
-  // With each column shuffled on its own, only chance makes two rows alike.
-  const byColumn = names.map((name) => cellKeys(table, [name]));
-  const shuffled = allRows(table.rows).map((row) =>
-    byColumn.reduce((key, own, i) => key + own[mix(row * names.length + i) % table.rows], 0),
-  );
-  if (twinShare(shuffled) > BY_CHANCE) return [];
-  const message = `${wholePercent(share)} of the held-out rows are copies of rows that made the score, so the test flatters it. Keep one row for each account, or name the account with --group-column.`;
+  const keys = cellKeys(table, names);
+  const share = copiedShare(keys);
+  // Where a few kinds of row make up the file, their outcome may simply follow from their cells.
+  if (share < MANY || countDistinct(keys) < LEAST_KINDS) return [];
+  const message = `About ${wholePercent(share)} of the held-out rows are copies of rows that made the score, so the test flatters it. Keep one row for each account, or name the account with --group-column.`;
   return [{ kind: "reused_accounts", column: null, message }];
 }

@@ -1,5 +1,5 @@
 // Faults that real exports have, each with others of its kind.
-import { mkdirSync } from "node:fs";
+import { mkdirSync, renameSync } from "node:fs";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { makeData, makeVector, Table, TimestampNanosecond } from "apache-arrow";
 import { strToU8, zipSync } from "fflate";
@@ -227,6 +227,9 @@ test("a folder of parts is one table, with the columns that its folders name", a
     `COPY (SELECT i AS id, i / 10 AS usage, ['EU', 'US'][i % 2 + 1] AS region FROM RANGE(4) AS r(i)) TO '${path("parts")}' (FORMAT parquet, PARTITION_BY region)`,
   );
   write("parts/_SUCCESS", "");
+  write("parts/manifest", "{}");
+  await connection.run(`COPY (SELECT 1 AS id, 0.5 AS usage LIMIT 0) TO '${path("parts/empty.parquet")}'`);
+  renameSync(path("parts/region=US/data_0.parquet"), path("parts/region=US/b.parquet.gzip"));
   const table = await readTable(path("parts"));
   expect(cellsOf(table)).toEqual([
     ["0", "2", "1", "3"],

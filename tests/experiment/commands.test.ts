@@ -269,3 +269,24 @@ test("a small export that grows by the day counts each day once", async () => {
   }
   expect(counts).toEqual([2, 2, 2]);
 });
+
+test("dated rows count once in any order, and a company that has both variants is no user", async () => {
+  const { create, settings, write } = lab();
+  const experimentId = await create();
+  const [header] = rows({ single: 100, thread: 150 }).split("\n");
+  const lines = Array.from(
+    { length: 40 },
+    (_, i) => `c${i % 7},2025-01-01 10:${10 + i},${i % 2 ? "single" : "thread"},${i % 5}`,
+  );
+  const log = async (some) =>
+    (
+      await logPoints(
+        { experimentId, from: write("points.csv", [`company_id,time,${header}`, ...some].join("\n")) },
+        settings,
+      )
+    ).logged;
+  expect([await log(lines.slice(10, 30)), await log(lines.toReversed()), await log(lines.slice(5, 9))]).toEqual([
+    20, 20, 0,
+  ]);
+  expect((await scoreExperiment({ experimentId }, settings)).variants.map(({ n }) => n)).toEqual([20, 20]);
+});

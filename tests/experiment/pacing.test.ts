@@ -67,6 +67,16 @@ test.each([
     { items: "page.rows", next: "page.cursor", page_param: "after" },
     ({ searchParams }) => ({ page: { rows: [lead], cursor: searchParams.has("after") ? null : "abc" } }),
   ],
+  [
+    "a nested link",
+    {},
+    ({ searchParams }) => ({ items: [lead], _links: searchParams.has("o") ? {} : { next: { href: "/leads?o=1" } } }),
+  ],
+  [
+    "a nested cursor",
+    {},
+    ({ searchParams }) => ({ data: [lead], additional_data: { next_cursor: searchParams.has("cursor") ? null : "x" } }),
+  ],
   ["a page number", { page_param: "page" }, ({ searchParams }) => (Number(searchParams.get("page")) < 3 ? [lead] : [])],
 ])("pages are followed by %s", async (_, source, answer) => {
   expect(await fromUrl(answer, source)).toMatchObject({ status: "on_pace", daily: { count: 2 } });
@@ -113,3 +123,8 @@ test("a fault in the pacing file is named with its line", async () => {
     /line 3: .*Did you mean "daily"/,
   );
 });
+
+test.each([{ offset: "abc" }, { "has-more": true }, { pageInfo: { hasNextPage: true } }, { continuationToken: "abc" }])(
+  "a page with %j that cannot be followed is an alert",
+  async (hint) => expect(await fromUrl(() => ({ records: [lead], ...hint }))).toMatchObject({ status: "alert" }),
+);

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { mkdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Random } from "../../src/core/random.js";
 import { evidenceOf } from "../../src/loop/evidence.js";
@@ -24,13 +25,15 @@ test("pure noise is seldom called real, and a clear gain is", () => {
     6,
   );
   expect(evidenceOf(segmentOf([100, 101, 99.5, 100.4, 99.8, 100.9, 80])).reading).toBe("likely_real");
+  expect(evidenceOf(segmentOf([130, 101, 99.5, 100.4, 129, 99.8, 100.9])).reading).toBe("not_shown");
 });
 
 test.runIf(POSIX)("confirm reruns both commits, and the report leads with what the tree holds", async () => {
-  const { dir: cwd, write, read, json } = folder();
+  const { dir: cwd, write, read, json, path } = folder();
   const git = (...args) => execFileSync("git", args, { cwd });
   write("value", "10");
-  write("untracked.sh", 'echo "METRIC ms=$(cat value).$RANDOM"');
+  mkdirSync(path("built"));
+  write("untracked.sh", 'echo run >> built/trace; echo "METRIC ms=$(cat value).$RANDOM"');
   for (const args of [
     "init -q",
     "config user.name t",
@@ -49,6 +52,7 @@ test.runIf(POSIX)("confirm reruns both commits, and the report leads with what t
   expect((await loop.confirm({ cwd, repeat: 5 })).samples.map(Math.floor)).toEqual([5, 5, 5, 5, 5]);
   expect((await loop.status({ cwd })).evidence).toMatchObject({ reading: "likely_real", basis: "rerun" });
   expect([read("value"), read("autoresearch.ideas.md").includes("\x1b")]).toEqual(["5", false]);
+  expect(read("built/trace")).toBe("run\n".repeat(3));
   json("loop reset --force");
   expect(json("loop export")).toMatchObject({
     segment: 1,

@@ -1,5 +1,6 @@
 // Revenue and account tables as billing systems and CRMs export them.
 import { expect, test } from "vitest";
+import { isoOfDay } from "../../src/core/calendar.js";
 import { snapshot } from "../../src/snapshot/snapshot.js";
 import { folder, refusal, toCsv } from "../support.js";
 
@@ -24,6 +25,24 @@ test.each([
     "a failed payment",
     ["Paid", "Failed"].map((Status) => ({ customer: "a", paid_at: "2024-06-01", amount: 90, Status })),
     [30, 0],
+  ],
+  ["a change beside MRR", [{ ...plain, mrr_change: 3, monthly_active_users: 4, mrr: 9 }], [9, 0]],
+  ["ARR alone", [{ customer: "a", start: "2024-01-01", total_arr: 120 }], [10, 10]],
+  [
+    "a term beside a churn date",
+    ["2024-08-01", "", ""].map((churn_date, i) => ({
+      customer: `a${i}`,
+      start: "2024-01-01",
+      contract_end: "2024-03-01",
+      churn_date,
+      mrr: 5,
+    })),
+    [5, 0],
+  ],
+  [
+    "a last send date",
+    [{ customer: "a", start: "2024-01-01", last_send_date: "2024-02-01", stop_date: "2024-08-01", mrr: 5 }],
+    [5, 0],
   ],
   ["revenue beside MRR", [{ Customer: "a", "Jul 2024 MRR": 5, "Jul 2024 Revenue": 6, "Sep 2024 MRR": 7 }], [5, 7]],
 ])("%s gives the right MRR", async (_, rows, amounts) => {
@@ -71,4 +90,12 @@ test("a kind of event counts in any letter case, and an unknown billing period i
   expect(accounts[0].log_login_count_30d).toBe(3);
   const rows = ["year", "biennial"].map((Interval, id) => ({ ...plain, id, Interval }));
   expect(await refusal(taken(rows))).toMatch(/"biennial", which is no billing period/);
+});
+
+test("a few subscriptions that are signed ahead do not move the data's end", async () => {
+  const days = [...Array(400).keys(), 420, 450, 480, 510];
+  const rows = days.map((day) => ({ customer: `a${day}`, start: isoOfDay(19_000 + day), mrr: 5 }));
+  const log = rows.map(({ customer }) => ({ customer, signup_date: "2020-01-01", login_time: isoOfDay(19_399) }));
+  const { through, warnings } = await taken(rows, { events: [folder().write("log.csv", toCsv(log))] });
+  expect([through, warnings.join()]).toEqual([isoOfDay(19_399), expect.stringMatching(/"login_time" as the time/)]);
 });

@@ -1,7 +1,9 @@
 // Files from a CRM in which noise can pass for a score.
 import { expect, test } from "vitest";
+import { isoOfDay } from "../../src/core/calendar.js";
+import { evaluate } from "../../src/scoring/evaluate.js";
 import { run } from "../../src/tuning/run.js";
-import { accounts } from "../support.js";
+import { accounts, folder } from "../support.js";
 
 const kindsOf = ({ assessment }) => assessment.concerns.map(({ kind }) => kind);
 const noise = (random) => Object.fromEntries([..."abcdef"].map((name) => [name, random.below(400)]));
@@ -76,4 +78,76 @@ test("accounts that today's score has not scored are left out of the comparison"
   const { assessment, warnings } = await run({ data, incumbentColumn: "Health", n: 0 });
   expect(assessment.incumbent.tiers.map(({ tier }) => tier)).toEqual(["Green", "Red"]);
   expect(warnings.join()).toMatch(/Leaving out of the comparison/);
+});
+
+test.each([
+  ["team", (random) => ({ team: `Pod ${random.below(35)}` })],
+  ["a mail service", (random, row) => ({ domain: random.chance(0.45) ? "gmail.com" : `c${row}.example` })],
+  [
+    "an owner's region",
+    (_, row) => Object.fromEntries([40, 8, 4, 5].map((size, i) => [`owner_${"abcd"[i]}`, `x${row % size}`])),
+  ],
+  [
+    "dormant accounts",
+    (random, row) => ({
+      a: row % 2 && random.below(99),
+      b: row % 2 && random.below(99),
+      c: row % 2 && random.below(99),
+    }),
+  ],
+  [
+    "harmless names",
+    (random) => ({ alerts_disabled: random.below(2), lead_age_days: random.below(90), senior_title: random.below(2) }),
+  ],
+])("a clean file with %s is ready, and has no groups", async (_, draw) => {
+  const data = accounts(2400, (random, row) => {
+    const usage = random.below(4);
+    return { usage, ...draw(random, row), odds: usage - 1 };
+  });
+  const { spec, assessment } = await run({ data, n: 20 });
+  expect([spec.group_column, assessment.concerns.filter(({ kind }) => kind !== "tiers")]).toEqual([undefined, []]);
+});
+
+test("one month of a stack is judged only by the accounts that the stack held out", async () => {
+  const months = Array.from({ length: 12 }, (_, month) => `2025-${String(month + 1).padStart(2, "0")}-01`);
+  const data = accounts(400, noise).flatMap(({ retained_6mo: _, ...account }, i) =>
+    months.slice(0, 1 + (i % 24)).map((as_of, month) => ({ ...account, as_of, churned: Number(month === i % 24) })),
+  );
+  const { spec } = await run({ data, n: 0 });
+  const april = data.filter(({ as_of }) => as_of === months[3]);
+  expect((await evaluate({ data: april, spec })).judged_on.rows).toBeLessThan(april.length / 3);
+  const nextYear = april.map((row) => ({ ...row, as_of: "2026-04-01", a: row.a + 1 }));
+  expect((await evaluate({ data: nextYear, spec })).judged_on.reused_rows).toBe(0);
+});
+
+test("a part of the tuning file is recognised without its ids, and a time split survives the loss of a row", async () => {
+  const data = accounts(1200, (random, row) => ({ ...noise(random), created: isoOfDay(20_000 + row) }));
+  const given = {
+    features: Object.fromEntries(
+      [..."abc"].map((name) => [
+        name,
+        {
+          weight: 5,
+          curve: [
+            [0, 0],
+            [400, 1],
+          ],
+        },
+      ]),
+    ),
+  };
+  const whole = await run({ data, spec: given, n: 5, holdout: 0 });
+  const part = data.slice(0, 200).map(({ account_id: _, ...rest }) => rest);
+  expect((await evaluate({ data: part, spec: whole.spec })).judged_on.can_judge).toBe(false);
+  const timed = await run({ data, spec: given, n: 5, timeColumn: "created" });
+  expect((await evaluate({ data: data.slice(1), spec: timed.spec })).judged_on.rows).toBe(300);
+});
+
+test("a spec that an earlier release tuned is not called ready on accounts that may have tuned it", async () => {
+  const data = accounts(1000, (random) => ({ a: random.below(3), odds: 0 }));
+  const spec = folder().write(
+    "best_spec.yaml",
+    "# The best spec of run_001, for auc_roc_retain.\nfeatures: {a: {weight: 9}}\n",
+  );
+  expect(kindsOf(await evaluate({ data, spec }))).toContain("reused_accounts");
 });

@@ -19,7 +19,7 @@ const PERSON_NAME =
   /^((first|last|sur|full|middle|given|family|contact|customer|client|company|account|user|lead|organi[sz]ation|deal)_?)?name$/;
 const PHONE_NAME = /(^|_)(phone|telephone|tel|mobile|cell|fax)(_?(number|no|num))?$/;
 const PROTECTED =
-  /(^|_)(gender|sex|race|ethnic\w*|religio\w*|marital|married|disab\w*|nationality|citizen\w*|senior|pregnan\w*|veteran|dob|birth\w*)(_|$)|^((customer|user|contact|person|lead|client|member|buyer|owner|applicant|subscriber|\w*holder|prospect|shopper|visitor|patient|student|employee|respondent|driver|borrower|guest)_)?age(_|$)/;
+  /(^|_)(gender|sex|race|ethnic\w*|religio\w*|marital|married|disabilit\w*|nationality|citizen\w*|pregnan\w*|veteran|dob|birth\w*)(_|$)|^(is_)?(senior|disabled)$|^((customer|user|contact|person|lead|client|member|buyer|owner|applicant|subscriber|\w*holder|prospect|shopper|visitor|patient|student|employee|respondent|driver|borrower|guest)_)?age(?!_(in_)?(hours|days|weeks|months))(_|$)/;
 
 /** "Lead Number" and "Ticket No", but not "number_of_seats". */
 const RUNNING_NUMBER_NAME = /(^|_)(number|num|no|nr|nbr|nummer|serial|seq|sequence)$|^(serial|seq|sequence)_/;
@@ -95,7 +95,9 @@ function numberReason(column: Column, rows: Uint32Array, name: string, tableRows
   if (ID_NAME.test(name) && distinct > Math.min(100, values.length / 2)) return "an id";
   if (ROW_NUMBER_NAME.test(name) && distinct > values.length / 3) return "row numbers";
   // A count under such a name has many small values, and many that repeat.
-  const isSerial = distinct >= values.length * 0.9 || (distinct > 100 && low > (high - low) / 10);
+  const isSerial =
+    distinct >= values.length * 0.9 ||
+    (distinct > 100 && low > (high - low) / 10 && !/employee|staff|seat|licen[cs]e/.test(name));
   if (isSerial && (RUNNING_NUMBER_NAME.test(name) || /#\s*$/.test(column.name)))
     return "a running number, which is an id";
   if (distinct < values.length || values.length < 30) return undefined;
@@ -133,11 +135,12 @@ export function isFilledForOneLabel(blank: Float64Array, labels: Float64Array): 
   const filled = moments(labels.filter((_, row) => blank[row] === 0));
   const rate = moments(labels).mean;
   if (filled.deviation === 0) return (filled.mean === 1 ? rate : 1 - rate) ** filled.n < 1e-4;
-  const shares = [filled.mean / rate, (1 - filled.mean) / (1 - rate)].map(
+  // Nearly all of any part may have the usual outcome, so that one proves nothing.
+  const [ones, zeros] = [filled.mean / rate, (1 - filled.mean) / (1 - rate)].map(
     (ratio) => (ratio * filled.n) / labels.length,
   );
-  const [less, more] = shares.sort((a, b) => a - b);
-  return filled.n >= SURE.rows && more >= SURE.share && less <= more / SURE.ratio;
+  const [more, less, usual] = ones > zeros ? [ones, zeros, rate] : [zeros, ones, 1 - rate];
+  return filled.n >= SURE.rows && usual <= 0.7 && more >= SURE.share && less <= more / SURE.ratio;
 }
 
 /** A level that holds a good part of the rarer label's rows, and next to no others, as "Former customer" does. */

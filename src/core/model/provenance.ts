@@ -38,4 +38,6 @@ export interface TunedOn extends Footprint {
   /** Whether the features were fitted to these accounts, or only the weights searched. */
   by: "fit" | "search";
   split: OwnSplit;
+  /** Where an account had a row for each period: that column, and the days from the first period to the last outcome. */
+  periods?: { column: string; from: number; to: number };
 }

@@ -75,6 +75,7 @@ const tunedOnSchema = z.looseObject({
   format: z.literal(TUNED_ON_FORMAT),
   by: z.enum(["fit", "search"]),
   split: splitSchema,
+  periods: z.optional(z.looseObject({ column: z.string(), from: z.number(), to: z.number() })),
   ...footprintSchema.shape,
 });
 

@@ -49,8 +49,9 @@ export function named(names: readonly (string | undefined)[]): (column: string) 
 
 /** The columns by which a spec's `tuned_on` recognises accounts. */
 function recordedColumns({ tuned_on = [] }: Spec): string[] {
-  return tuned_on.flatMap(({ split, columns = [] }) => [
+  return tuned_on.flatMap(({ split, periods, columns = [] }) => [
     ...columns,
+    periods?.column ?? "",
     ...(split.kind === "time"
       ? [split.column]
       : split.kind === "hash"

@@ -1,7 +1,7 @@
 // Files in which an account has several rows: one for each month, or one for each deal.
 
 import type { ColumnRoles } from "../../core/model/spec.js";
-import { countDistinct, rowsWhere } from "../../core/numbers.js";
+import { countDistinct, extent, rowsWhere, sum } from "../../core/numbers.js";
 import { hashText, mix, wideHash } from "../../core/random.js";
 import { nameKey, quote } from "../../core/words.js";
 import type { DataColumn } from "../cells/column.js";
@@ -32,6 +32,7 @@ const PERIOD_NAME =
 
 /** With fewer different values, a column called "Company" or "Team" is a category. */
 const LEAST_ACCOUNTS = 30;
+const MOST_ROWS_EACH = 40;
 /** A few repeats in a column of names are chance. */
 const MOST_DISTINCT = 0.98;
 /** An id that repeats less than this has stray duplicates, which are an error. */
@@ -88,14 +89,29 @@ function rowIdInsteadOf(table: DataTable, id: DataColumn): { column: DataColumn 
   return column || periodColumn(table, id) ? { column } : undefined;
 }
 
+function isAccountId(name: string): boolean {
+  return ACCOUNT_IDS.some((pattern) => pattern.test(nameKey(name)));
+}
+
+/** A team, a trade or gmail.com has more rows than an account has, unless that has one for each period. */
+function isCategory(table: DataTable, column: DataColumn): boolean {
+  const { codes, labels } = column.labels();
+  const sizes = new Uint32Array(labels.length);
+  for (const code of codes) if (code > 0) sizes[code]++;
+  const filled = sum(sizes);
+  const isCrowded = filled > MOST_ROWS_EACH * labels.length || extent(sizes)[1] > filled / 5;
+  return isCrowded && !periodColumn(table, column);
+}
+
 function guessGroup(table: DataTable, isFree: (column: DataColumn) => boolean): DataColumn | undefined {
   return ACCOUNT_NAMES.flatMap((pattern) => table.columns.filter(({ name }) => pattern.test(nameKey(name)))).find(
     (column) => {
       if (!isFree(column) || !isRead(column)) return false;
       // A number under a bare name such as "Users" or "Accounts" is a count.
-      if (column.kind() !== "text" && !ACCOUNT_IDS.some((pattern) => pattern.test(nameKey(column.name)))) return false;
+      if (column.kind() !== "text" && !isAccountId(column.name)) return false;
       const { distinct, filled } = variety(table, column);
-      return distinct >= LEAST_ACCOUNTS && distinct <= filled * MOST_DISTINCT;
+      if (distinct < LEAST_ACCOUNTS || distinct > filled * MOST_DISTINCT) return false;
+      return isAccountId(column.name) || !isCategory(table, column);
     },
   );
 }
@@ -124,7 +140,7 @@ function settlesOthers(table: DataTable, key: DataColumn): boolean {
     (column) => column !== key && isRead(column) && agreement(column, (_, i) => repeats[mix(i) % repeats.length]) < 0.6,
   );
   const settled = varied.filter((column) => agreement(column, (row) => firstRows.get(codes[row]) as number) >= 0.9);
-  return settled.length >= Math.max(3, varied.length / 2);
+  return settled.length >= Math.max(3, varied.length / 2) && !isCategory(table, key);
 }
 
 /** The roles with `group_column` settled, and with an id that is a row's own. `idRepeats` says that the id found so far is not. */

@@ -4,7 +4,7 @@ import type { Data, DataType, Date_, Decimal, Float, Table, Timestamp, Vector } 
 import { Type } from "apache-arrow/enum";
 import { type Cells, CellsBuilder, unreadCells } from "../cells/cells.js";
 import type { Reading } from "../cells/reading.js";
-import { DataTable, headerName, noRows, refuseDuplicateHeaders } from "../cells/table.js";
+import { DataTable, HeaderOnly, headerName, refuseDuplicateHeaders } from "../cells/table.js";
 import { checkColumns, checkRows } from "./limits.js";
 
 const TEXT_TYPES = [
@@ -182,7 +182,7 @@ export class ArrowColumn {
 /** Checks a typed source's shape before anything is read, and gives its columns' names. */
 export function checkedNames(reading: Reading, rawNames: readonly string[], rows: number, streamed: boolean): string[] {
   const names = rawNames.map((name, column) => headerName(name, reading) || `Unnamed: ${column}`);
-  if (rows === 0) throw noRows(reading.source);
+  if (rows === 0) throw new HeaderOnly(reading.source);
   checkColumns(reading.source, names.length);
   if (!streamed) checkRows(reading.source, rows, names.filter(reading.wants).length);
   refuseDuplicateHeaders(reading.source, names);

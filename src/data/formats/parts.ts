@@ -1,5 +1,5 @@
 // A table that was written as many files: a folder of Parquet parts, or a pattern such as logs/*.parquet.
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { join, parse } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { withFile } from "../../io/files.js";
@@ -26,6 +26,20 @@ function filesBelow(folder: string): string[] {
     .flatMap((path) => (isFolder(path) ? filesBelow(path) : path));
 }
 
+/** A part may have any name, such as 0000_part_00 or a.parquet.gzip, and may lie beside a manifest. */
+function startsAsParquet(path: string): boolean {
+  return withFile(path, "read", () => {
+    if (!statSync(path).isFile()) return false;
+    const [descriptor, magic] = [openSync(path, "r"), Buffer.alloc(4)];
+    try {
+      readSync(descriptor, magic);
+    } finally {
+      closeSync(descriptor);
+    }
+    return magic.toString("latin1") === "PAR1";
+  });
+}
+
 function matches(folder: string, [step, ...rest]: string[]): string[] {
   if (step === undefined) return existsSync(folder) ? [folder] : [];
   if (!/[*?]/.test(step)) return matches(join(folder, step), rest);
@@ -43,7 +57,7 @@ function matches(folder: string, [step, ...rest]: string[]): string[] {
 /** The files that a path stands for, in order of name. An ordinary path stands for itself. */
 export function partsOf(path: string): string[] {
   if (withFile(path, "read", () => !/[*?]/.test(path) && path !== "" && isFolder(path))) {
-    const parts = filesBelow(path).filter((name) => /\.(parquet|pq)$/i.test(name) || !parse(name).ext);
+    const parts = filesBelow(path).filter((name) => /\.(parquet|pq)$/i.test(name) || startsAsParquet(name));
     if (parts.length > 0) return parts;
     throw new InputError(
       `cannot read ${path}: it is a folder, and holds no Parquet files.`,

@@ -78,9 +78,10 @@ function readSheet(book: Workbook, part: string): Sheet {
       if (tag !== "c") return;
       if (text === "" && isFormula && type !== "str" && sheet.uncalculated.count++ === 0)
         sheet.uncalculated.first = reference || `row ${line}`;
-      if (text === "") return;
+      const cell = text === "" ? "" : cellOf(text, type, style, book);
+      if (typeof cell === "string" && cell.trim() === "") return;
       if (!sheet.rows.has(line)) sheet.rows.set(line, []);
-      (sheet.rows.get(line) as Cell[])[column] = cellOf(text, type, style, book);
+      (sheet.rows.get(line) as Cell[])[column] = cell;
       sheet.width = Math.max(sheet.width, column + 1);
       sheet.filled++;
     },
@@ -97,7 +98,7 @@ function fillMerged({ rows, merged }: Sheet): string[] {
     const value = rows.get(top)?.[columnOf(from)];
     for (let line = top + 1; line <= bottom && value !== undefined && budget-- > 0; line++) {
       const row = rows.get(line);
-      if (row) row[columnOf(from)] ??= value;
+      if (row) row[columnOf(from)] = value;
     }
     return (
       value !== undefined &&

@@ -65,7 +65,7 @@ export async function toTerminal(blocks: readonly Block[], { colour, width }: Sc
     const isTight =
       previous === undefined || "heading" in previous || isAside || ("text" in previous && previous.text.endsWith(":"));
     const gap = isTight && !(previous && "heading" in block) ? "" : "\n";
-    if ("heading" in block) return gap + paint.bold(printable(block.heading));
+    if ("heading" in block) return gap + paint.bold(wrap(block.heading, ""));
     if ("text" in block) return gap + (block.tone ? tones[block.tone] : String)(wrap(block.text, ""));
     if ("list" in block)
       return gap + block.list.map((item) => `  ${block.bullets ? "- " : ""}${wrap(item, "    ")}`).join("\n");

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { roundTo } from "../../../src/core/numbers.js";
 import { LineBuffer } from "../../../src/io/line-buffer.js";
+import { evaluate } from "../../../src/scoring/evaluate.js";
 import { exampleAccounts } from "../../../src/synthetic/generate.js";
 import { LOSING_LINE } from "../../../src/tuning/journal/history.js";
 import { journalLineSchema, trialSchema } from "../../../src/tuning/journal/schema.js";
@@ -269,5 +270,18 @@ test("a stored journal of format 1 opens whole, verifies and continues", async (
   expect(await run({ journal, data, spec: fixture("metrics/spec.json"), n: 5 })).toMatchObject({
     run_id: "run_003",
     continued_from: "run_001",
+  });
+});
+
+test("a stored card, with its assessment and its incumbent, still verifies, and its spec still knows its accounts", async () => {
+  const [journal, spec, data] = ["journal/card/journal.jsonl", "journal/card/best_spec.yaml", "faults/health.csv"].map(
+    fixture,
+  );
+  expect(await verify({ journal, data })).toMatchObject({ verified: true, trials: 3 });
+  const [{ assessment }] = (await review({ journal })).runs;
+  expect((await evaluate({ data, spec })).assessment).toMatchObject({
+    status: "ready",
+    accounts: 382,
+    auc: assessment.auc,
   });
 });

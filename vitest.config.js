@@ -7,7 +7,8 @@ const APART = {
   slow: [
     "tests/**/*.crash.test.ts",
     "tests/cli/nothing-lost.test.ts",
-    "tests/loop/scope.test.ts",
+    "tests/loop/{scope,evidence}.test.ts",
+    "tests/data/formats/binary-files.test.ts",
     "tests/synthetic/generate.test.ts",
   ],
   browser: ["tests/browser/*.test.ts"],

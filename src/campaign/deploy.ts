@@ -13,7 +13,7 @@ import { type Challenger, sourcesOf, triedBy } from "./generate.js";
 import { ARMS, type Arm, isLaunched, type Test } from "./history.js";
 import { EXAMPLE } from "./init.js";
 import { launch } from "./launch.js";
-import { audienceOf } from "./lead-filter.js";
+import { reachOf } from "./lead-filter.js";
 
 export interface DeployOptions {
   /** An email file of your own. By default, a challenger that earned another round, or else the preview. */
@@ -49,9 +49,8 @@ function nextRound(desk: Desk, { leadsPerArm: size = desk.settings.leads_per_arm
   const baseline = desk.baseline().email;
   const promising = desk.history.promising(baseline);
   const pool = promising.length > 0 ? desk.available() : [];
-  const reach = (email: Email): number => pool.filter(audienceOf(email, pool, [])).length;
   return promising.find(({ test, emails }) => {
-    if (reach(emails.challenger) >= size || reach(baseline) < 2 * size) return true;
+    if (reachOf(emails.challenger, pool) >= size || reachOf(baseline, pool) < 2 * size) return true;
     desk.warnings.push(
       `The challenger of ${test} waits for its next round until ${count(size, "lead")} suit its filter.`,
     );
@@ -59,17 +58,20 @@ function nextRound(desk: Desk, { leadsPerArm: size = desk.settings.leads_per_arm
   });
 }
 
-export function needsChallenger(desk: Desk, options: DeployOptions): boolean {
+function hasUntriedPreview(desk: Desk): boolean {
   const preview = desk.path("preview");
-  const isWaiting = desk.history.open.some((test) => !isLaunched(test)) || nextRound(desk, options);
-  return !isWaiting && (!existsSync(preview) || triedBy(desk).has(emailKey(readEmail(preview).email)));
+  return existsSync(preview) && !triedBy(desk).has(emailKey(readEmail(preview).email));
+}
+
+export function needsChallenger(desk: Desk, options: DeployOptions): boolean {
+  return desk.history.open.every(isLaunched) && !nextRound(desk, options) && !hasUntriedPreview(desk);
 }
 
 function challengerFor(desk: Desk, options: DeployOptions): Challenger {
   const { challenger: given } = options;
   const promising = nextRound(desk, options);
   const path = given ?? desk.path("preview");
-  if (given === undefined && needsChallenger(desk, options))
+  if (given === undefined && !promising && !hasUntriedPreview(desk))
     throw new InputError(
       "there is no new challenger.",
       "Run `gtm-ar campaign generate`, or pass your own with --challenger FILE.",

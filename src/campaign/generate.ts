@@ -11,7 +11,7 @@ import { COPY_RULES, copyProblems } from "./copy-check.js";
 import type { Desk } from "./desk.js";
 import { type Email, emailKey, emailText } from "./email.js";
 import { ARMS } from "./history.js";
-import { audienceOf, FILTER_KEYS } from "./lead-filter.js";
+import { FILTER_KEYS, reachOf } from "./lead-filter.js";
 import type { Turn } from "./model.js";
 
 export interface Challenger {
@@ -112,8 +112,7 @@ export async function generate(desk: Desk): Promise<Challenger & { tries: number
         filter: stated ? Object.fromEntries(stated) : baseline.filter,
       };
       problems = copyProblems(email, sourcesOf(desk), triedBy(desk));
-      const reach = (each: Email): number => pool.filter(audienceOf(each, pool, [])).length;
-      if (problems.length === 0 && reach(email) < Math.min(settings.leads_per_arm, reach(baseline)))
+      if (problems.length === 0 && reachOf(email, pool) < Math.min(settings.leads_per_arm, reachOf(baseline, pool)))
         problems = ["too few leads suit its filter"];
       const facts = { hypothesis: answer.hypothesis, lever: lever ?? "several" };
       if (problems.length === 0) {

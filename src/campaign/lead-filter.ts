@@ -36,14 +36,22 @@ function matches(cell: string, wanted: string): boolean {
   return wordsOf(cell).includes(wordsOf(wanted));
 }
 
-/** Whether these all name countries, which a lead's city and state cannot show. */
-function areCountries(places: readonly string[]): boolean {
+let countries: Set<string> | undefined;
+
+function countryNames(): Set<string> {
   const regions = new Intl.DisplayNames("en", { type: "region", fallback: "none" });
   const letters = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
   const names = letters.flatMap((first) => letters.flatMap((second) => regions.of(first + second) ?? []));
-  const known = new Set([...names, "US", "USA", "UK", "United States of America"].map(wordsOf));
   // Georgia is a state too.
-  return places.every((place) => known.has(wordsOf(place)) && wordsOf(place) !== " georgia ");
+  return new Set(
+    [...names.filter((name) => name !== "Georgia"), "US", "USA", "UK", "United States of America"].map(wordsOf),
+  );
+}
+
+/** A lead's city and state cannot show its country. */
+function isCountry(place: string): boolean {
+  countries ??= countryNames();
+  return countries.has(wordsOf(place));
 }
 
 /** A test for the leads that an email may go to. A key about which the pool knows nothing is passed over, with a warning. */
@@ -51,7 +59,7 @@ export function audienceOf(email: Email, pool: readonly Lead[], warnings: string
   const tests = Object.entries(email.filter).flatMap(([key, wanted]) => {
     if (!FILTER_KEYS.includes(key))
       throw new InputError(`the lead filter has the unknown key ${quote(key)}.`, suggest(key, FILTER_KEYS, "keys"));
-    const fields = key === "contact_location" && areCountries(wanted) ? ["country", "location"] : FIELDS[key];
+    const fields = key === "contact_location" && wanted.every(isCountry) ? ["country", "location"] : FIELDS[key];
     if (pool.some((lead) => fields.some((field) => lead[field])))
       return (lead: Lead): boolean =>
         fields.some((field) => wanted.some((each) => matches(lead[field] ?? "", each))) !== key.includes("_not_");
@@ -64,11 +72,15 @@ export function audienceOf(email: Email, pool: readonly Lead[], warnings: string
   return (lead) => needed.every((field) => lead[field]) && tests.every((test) => test(lead));
 }
 
+/** How many of the pool an email may go to. */
+export function reachOf(email: Email, pool: readonly Lead[], warnings: string[] = []): number {
+  return pool.filter(audienceOf(email, pool, warnings)).length;
+}
+
 /** The key of the filter that the fewest leads meet. */
 export function narrowestKey({ filter }: Email, pool: readonly Lead[]): string | undefined {
-  const reach = (key: string): number =>
-    pool.filter(audienceOf({ subject: "", body: "", filter: { [key]: filter[key] } }, pool, [])).length;
-  return Object.keys(filter)
-    .filter((key) => reach(key) < pool.length)
-    .sort((a, b) => reach(a) - reach(b))[0];
+  return Object.entries(filter)
+    .map(([key, wanted]) => ({ key, reach: reachOf({ subject: "", body: "", filter: { [key]: wanted } }, pool) }))
+    .filter(({ reach }) => reach < pool.length)
+    .sort((a, b) => a.reach - b.reach)[0]?.key;
 }

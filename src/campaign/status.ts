@@ -1,6 +1,6 @@
 import { Desk, type Where } from "./desk.js";
 import { isLaunched } from "./history.js";
-import { audienceOf } from "./lead-filter.js";
+import { reachOf } from "./lead-filter.js";
 
 export interface CampaignStatus {
   live: { test: string; since: string; launched: boolean; round: number; subject: string; hypothesis: string }[];
@@ -18,7 +18,7 @@ export async function status({ dir = "." }: Where = {}): Promise<CampaignStatus>
   const desk = new Desk(dir);
   const { history, settings, warnings } = desk;
   const [{ email, facts }, pool] = [desk.baseline(), desk.available()];
-  const suited = pool.filter(audienceOf(email, pool, warnings)).length;
+  const suited = reachOf(email, pool, warnings);
   return {
     live: history.open.map((each) => ({
       ...{ test: each.test, since: each.at, launched: isLaunched(each), round: history.roundsOf(each.emails).length },

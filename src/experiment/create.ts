@@ -5,7 +5,7 @@ import { changeLab, channelName, now } from "./lab.js";
 import { EXPERIMENT_FORMAT, type ExperimentLine } from "./records.js";
 import type { Rule } from "./rule.js";
 import { RULES } from "./rule.js";
-import type { Settings } from "./settings.js";
+import { recordedThresholds, type Settings } from "./settings.js";
 
 export interface CreateOptions {
   agent: string;
@@ -89,7 +89,7 @@ export function createExperiment(options: CreateOptions, settings: Settings): Pr
     cycle_hours: checkNumber("--cycle-hours", options.cycleHours, { min: 0 }) ?? null,
     batch_mode: options.batchMode === true || variants.length > 2,
     rule: options.rule && checkChoice("--rule", options.rule, RULES),
-    thresholds: { p_winner: settings.pWinner, p_trend: settings.pTrend, lift_win: settings.liftWin },
+    thresholds: recordedThresholds(settings),
     split: options.split === undefined ? undefined : parseSplit(options.split, variants.length),
     timestamp: now(),
   };

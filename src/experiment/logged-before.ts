@@ -20,21 +20,24 @@ function rowTexts(table: DataTable): string[] {
   return Array.from({ length: table.rows }, (_, row) => cells.map((column) => column[row]).join("\0"));
 }
 
-const shortHash = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 16);
+export const shortHash = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 16);
 
-/** A fingerprint of the first `count` rows, in any order. */
-function fingerprinter(table: DataTable): (count: number) => string {
-  const rows = rowTexts(table);
-  return (count) => shortHash(rows.slice(0, count).sort().join("\n"));
+/** A file of data points, with what its rows are recognised by. */
+export interface PointsFile {
+  table: DataTable;
+  sha256: string;
+  texts: string[];
+  /** A hash of each row, where a date or an id makes a row the same event in any export. Else a like row may be a new one. */
+  keys: string[] | undefined;
 }
 
-/** A hash of each row, where a date or an id makes a row the same event in any export. Else a like row may be a new one. */
-export function rowKeys(table: DataTable): string[] | undefined {
+export function pointsFileOf({ table, sha256 }: Pick<PointsFile, "table" | "sha256">): PointsFile {
+  const texts = rowTexts(table);
   const isTelling = table.columns.some(
     (column) => column.kind() === "date" || (column.kind() !== "unsupported" && TELLING.test(snakeCase(column.name))),
   );
-  const keys = isTelling ? rowTexts(table).map(shortHash) : [];
-  return new Set(keys).size >= 0.95 * table.rows ? keys : undefined;
+  const keys = isTelling ? texts.map(shortHash) : [];
+  return { table, sha256, texts, keys: new Set(keys).size >= 0.95 * table.rows ? keys : undefined };
 }
 
 export interface FileHistory {
@@ -45,8 +48,9 @@ export interface FileHistory {
 }
 
 /** `sizes` is how many points the experiment has from each origin. */
-export function historyOf(table: DataTable, sha256: string, sizes: ReadonlyMap<string, number>): FileHistory {
-  const fingerprint = fingerprinter(table);
+export function historyOf({ table, sha256, texts }: PointsFile, sizes: ReadonlyMap<string, number>): FileHistory {
+  /** Of the first `count` rows, in any order. */
+  const fingerprint = (count: number): string => shortHash(texts.slice(0, count).sort().join("\n"));
   const isCoinFlips = table.columns.every(
     (column) => column === table.find("variant") || ["yes/no", "empty", "unsupported"].includes(column.kind()),
   );

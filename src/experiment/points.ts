@@ -1,6 +1,5 @@
 // Logging data points, one from flags or many from a file.
 
-import { createHash } from "node:crypto";
 import { InputError } from "../core/errors.js";
 import type { Column } from "../core/model/table.js";
 import { count, nameKey, quote, quoteList, suggest } from "../core/words.js";
@@ -11,7 +10,7 @@ import { readHashedTable } from "../data/formats/read.js";
 import { parseLine } from "../io/replay.js";
 import { metricParts } from "./create.js";
 import { changeLab, type Experiment, isOpen, type Lab, now, statusOf } from "./lab.js";
-import { historyOf, rowKeys } from "./logged-before.js";
+import { historyOf, type PointsFile, pointsFileOf, shortHash } from "./logged-before.js";
 import type { ExperimentLine, PointLine } from "./records.js";
 import type { Settings } from "./settings.js";
 
@@ -131,12 +130,7 @@ function pointsIn(table: DataTable, experiment: Experiment, idColumn: string | u
       : table.require(idColumn, "--id-column");
   const unitAt = (row: number): string | undefined => {
     const id = users && idAt(users, row);
-    return id
-      ? createHash("sha256")
-          .update(`${experiment.agent}\n${id.includes("@") ? id.toLowerCase() : id}`)
-          .digest("hex")
-          .slice(0, 16)
-      : undefined;
+    return id ? shortHash(`${experiment.agent}\n${id.includes("@") ? id.toLowerCase() : id}`) : undefined;
   };
   const notes = table.find("notes");
   const columns = metricParts(experiment.metric).map(
@@ -156,14 +150,14 @@ function pointsIn(table: DataTable, experiment: Experiment, idColumn: string | u
 
 /** The file's points that the experiment does not have yet. */
 function newPointsIn(
-  { table, sha256 }: { table: DataTable; sha256: string },
-  keys: readonly string[] | undefined,
+  file: PointsFile,
   experiment: Experiment,
   { force = false, idColumn }: LogOptions,
   warnings: string[],
 ): (Point & { row?: string; origin: string })[] {
+  const { table, keys } = file;
   const points = pointsIn(table, experiment, idColumn);
-  const { logged, originFrom } = historyOf(table, sha256, experiment.origins);
+  const { logged, originFrom } = historyOf(file, experiment.origins);
   const known = new Map(experiment.rows);
   const isOld = points.map((_, row) => {
     const key = keys?.[row] ?? "";
@@ -194,13 +188,12 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
       "Pass both --variant and --metrics, or else --from FILE.",
     );
   }
-  const file = from === undefined ? undefined : await readHashedTable(from, options);
-  const keys = file && rowKeys(file.table);
+  const file = from === undefined ? undefined : pointsFileOf(await readHashedTable(from, options));
   const add = (lab: Lab): Omit<Logged, "warnings"> => {
     const experiment = lab.find(options.experimentId, options.agent);
     const { id } = experiment;
     const points = file
-      ? newPointsIn(file, keys, experiment, options, lab.warnings)
+      ? newPointsIn(file, experiment, options, lab.warnings)
       : [checkPoint(experiment, variant as string, parseMetrics(metrics ?? ""), "")];
     const timestamp = now();
     for (const point of points) lab.add({ type: "point", id, ...point, notes: point.notes ?? notes, timestamp });
@@ -213,5 +206,5 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
       points: Object.fromEntries(experiment.variants.map((name) => [name, experiment.sizes.get(name) ?? 0])),
     };
   };
-  return changeLab(settings.log, add, new Set(keys));
+  return changeLab(settings.log, add, new Set(file?.keys));
 }

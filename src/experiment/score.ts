@@ -4,7 +4,7 @@ import type { ScoreLine, Status, VariantScore } from "./records.js";
 import type { Judgement } from "./rule.js";
 import { judge, RULES, type Rule } from "./rule.js";
 import type { Settings, Thresholds } from "./settings.js";
-import { settingsFrom } from "./settings.js";
+import { recordedThresholds, settingsFrom } from "./settings.js";
 
 export interface ScoreOptions {
   agent?: string;
@@ -79,9 +79,7 @@ function look(
     ...judged,
     status: close && !isDecided ? "inconclusive" : judged.status,
     rule,
-    ...(!experiment.thresholds && {
-      thresholds: { p_winner: thresholds.pWinner, p_trend: thresholds.pTrend, lift_win: thresholds.liftWin },
-    }),
+    ...(!experiment.thresholds && { thresholds: recordedThresholds(thresholds) }),
     final: close || isDecided,
     timestamp: now(),
   };

@@ -30,3 +30,12 @@ export function settingsFrom(environment: Record<string, string | undefined>, di
     maxVariants: read("BATCH_MODE_MAX_VARIANTS", 10, { min: 2, max: 1000, whole: true }),
   };
 }
+
+/** As the log has them. */
+export function recordedThresholds({ pWinner, pTrend, liftWin }: Thresholds): {
+  p_winner: number;
+  p_trend: number;
+  lift_win: number;
+} {
+  return { p_winner: pWinner, p_trend: pTrend, lift_win: liftWin };
+}

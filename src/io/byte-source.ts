@@ -80,6 +80,13 @@ async function spool(name: string, stream: AsyncIterable<Uint8Array>): Promise<B
   return new ByteSource(name, descriptor);
 }
 
+export function openFile(path: string): ByteSource {
+  return new ByteSource(
+    path,
+    withFile(path, "read", () => openSync(path, "r")),
+  );
+}
+
 /** Opens a file, a named pipe, or standard input for "-". */
 export async function openBytes(path: string): Promise<ByteSource> {
   if (path === "-" || path === "/dev/stdin") {
@@ -93,8 +100,5 @@ export async function openBytes(path: string): Promise<ByteSource> {
   const stats = withFile(path, "read", () => statSync(path));
   if (stats.isFIFO()) return spool(path, createReadStream(path));
   if (stats.isDirectory()) throw new InputError(`cannot read ${path}: it is a folder.`, "Give the path of one file.");
-  return new ByteSource(
-    path,
-    withFile(path, "read", () => openSync(path, "r")),
-  );
+  return openFile(path);
 }

@@ -1,3 +1,5 @@
+// Which as-of days the data allows.
+
 import { dayOfIso, isoOfDay } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
 import { checkNumber } from "../core/options.js";

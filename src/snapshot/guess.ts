@@ -1,3 +1,5 @@
+// Finds each table's columns by their names and their first rows.
+
 import { looksKnownAfterwards } from "../core/fit/screen.js";
 import { countLevels } from "../core/fit/terms.js";
 import { allRows } from "../core/numbers.js";

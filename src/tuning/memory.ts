@@ -163,10 +163,9 @@ export async function recall(
   const { runs, lastRun, lastExperiment, warnings } = history;
   const searches = search.filter(({ header }) => header?.command === "run");
   const latest = searches.at(-1);
-  const older = runs.findLast(
-    ({ header }) => header?.command === "run" && !header.footprints && header.data.sha256 === identity.data.sha256,
-  );
-  if (remembersTrials && !latest && older && older === runs.at(-1))
+  const older = runs.at(-1);
+  const isOfEarlierRelease = older?.header?.command === "run" && !older.header.footprints;
+  if (remembersTrials && !latest && isOfEarlierRelease && older.header?.data.sha256 === identity.data.sha256)
     warnings.push(
       `This run starts over, and does not go on from ${older.id}: its fit or its settings differ. To tune that run's score further, export it and pass it as --spec.`,
     );

@@ -254,9 +254,10 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
   const scored = featureColumns(spec).map((name) => dataset.table.find(name));
   const reasons = fitted?.excluded ?? reserved;
   const unused = dataset.table.columns.filter((column) => !scored.includes(column));
+  const isScored = named(featureColumns(spec));
   const candidates = dataset.table.columns
     .map(({ name }) => name)
-    .filter((name) => named(featureColumns(spec))(name) || reasons.get(name)?.startsWith("it earned no"));
+    .filter((name) => isScored(name) || reasons.get(name)?.startsWith("it earned no"));
   return {
     dataset,
     objective,

@@ -20,17 +20,14 @@ export function twinConcerns(search: Sample, holdout: Sample, columns: readonly 
   if (!labels || search.groups || holdout.table !== table || table.rows > MOST_ROWS) return [];
   const rarer = Number(moments(pick(labels, search.rows)).mean < 0.5);
   const rare = keepRows(holdout.rows, (row) => labels[row] === rarer);
-  /** The share of the held-out rows with the rarer outcome that have twins, all of which have it too. */
-  const copiedShare = (keys: Uint32Array): number => {
-    const isPure = new Map<number, boolean>();
-    for (const row of search.rows) isPure.set(keys[row], (isPure.get(keys[row]) ?? true) && labels[row] === rarer);
-    const twinned = keepRows(rare, (row) => isPure.has(keys[row]));
-    const copies = keepRows(twinned, (row) => isPure.get(keys[row]) === true).length;
-    return copies >= Math.max(LEAST_COPIES, twinned.length * 0.9) ? copies / rare.length : 0;
-  };
-  const names = keyColumns(table, columns);
-  const keys = cellKeys(table, names);
-  const share = copiedShare(keys);
+  const keys = cellKeys(table, keyColumns(table, columns));
+  /** For each kind of search row: whether all its rows have the rarer outcome. */
+  const isPure = new Map<number, boolean>();
+  for (const row of search.rows) isPure.set(keys[row], (isPure.get(keys[row]) ?? true) && labels[row] === rarer);
+  const twinned = keepRows(rare, (row) => isPure.has(keys[row]));
+  const copies = keepRows(twinned, (row) => isPure.get(keys[row]) === true).length;
+  if (copies < Math.max(LEAST_COPIES, twinned.length * 0.9)) return [];
+  const share = copies / rare.length;
   // Where a few kinds of row make up the file, their outcome may simply follow from their cells.
   if (share < MANY || countDistinct(keys) < LEAST_KINDS) return [];
   const message = `About ${wholePercent(share)} of the held-out rows are copies of rows that made the score, so the test flatters it. Keep one row for each account, or name the account with --group-column.`;

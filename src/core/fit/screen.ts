@@ -43,7 +43,7 @@ const FROM_THE_STAGE = new RegExp(
 );
 
 /** A name in snake_case, without what a CRM adds to it: Salesforce's __c, or a note in brackets. */
-export function bareName(name: string): string {
+function bareName(name: string): string {
   return snakeCase(name.replace(/__c$/, "").replace(/(?<=\S) *\([^()]*\)\s*$/, ""));
 }
 

@@ -45,10 +45,9 @@ export function pairedAucGain(
   let variance = 0;
   const influences = new Float64Array(groups?.count ?? 0);
   for (const label of [0, 1]) {
-    const [old, fresh] = [before, after].map((scores) => {
-      return placements(byLabel(scores, labels, label), new MidRanks(byLabel(scores, labels, 1 - label)));
-    });
-    const changes = fresh;
+    const [old, changes] = [before, after].map((scores) =>
+      placements(byLabel(scores, labels, label), new MidRanks(byLabel(scores, labels, 1 - label))),
+    );
     for (let i = 0; i < changes.length; i++) changes[i] -= old[i];
     const { n, mean, deviation } = moments(changes);
     variance += deviation ** 2 / (n - 1);

@@ -1,7 +1,8 @@
 // A table that was written as many files: a folder of Parquet parts, or a pattern such as logs/*.parquet.
-import { closeSync, existsSync, openSync, readdirSync, readSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { join, parse } from "node:path";
 import { InputError } from "../../core/errors.js";
+import { openFile } from "../../io/byte-source.js";
 import { withFile } from "../../io/files.js";
 
 function entriesOf(folder: string): string[] {
@@ -28,16 +29,13 @@ function filesBelow(folder: string): string[] {
 
 /** A part may have any name, such as 0000_part_00 or a.parquet.gzip, and may lie beside a manifest. */
 function startsAsParquet(path: string): boolean {
-  return withFile(path, "read", () => {
-    if (!statSync(path).isFile()) return false;
-    const [descriptor, magic] = [openSync(path, "r"), Buffer.alloc(4)];
-    try {
-      readSync(descriptor, magic);
-    } finally {
-      closeSync(descriptor);
-    }
-    return magic.toString("latin1") === "PAR1";
-  });
+  if (!withFile(path, "read", () => statSync(path).isFile())) return false;
+  const bytes = openFile(path);
+  try {
+    return bytes.read(0, 4).toString("latin1") === "PAR1";
+  } finally {
+    bytes.close();
+  }
 }
 
 function matches(folder: string, [step, ...rest]: string[]): string[] {

@@ -26,14 +26,15 @@ export function* jsonLines(pieces: Iterable<string>, source: string): Generator<
   let line = 0;
   let pending = "";
   function* parse(lines: string[]): Generator<Numbered> {
-    for (const text of lines) {
+    for (const untrimmed of lines) {
+      const text = untrimmed.trim();
       line++;
-      if (text.trim() === "{")
+      if (text === "{")
         throw new InputError(
           `${source}, line ${line}: this JSON object runs over several lines, so it is not a row of a table.`,
           "If it is a spec, pass it as --spec. Accounts go in one JSON array, or one object on each line.",
         );
-      if (text.trim() !== "") yield [parseJson(text.trim(), `${source}, line ${line}`), line];
+      if (text !== "") yield [parseJson(text, `${source}, line ${line}`), line];
     }
   }
   for (const piece of pieces) {

@@ -135,6 +135,9 @@ test("a harvest waits for the clock and for the sending, and a winner must have 
 
 test.each([
   [{ replies: 15 }, 1, "promote"],
+  [{ replies: 12 }, 1, "promote"],
+  [{ replies: 11 }, 1, "continue"],
+  [{ replies: 11 }, 4, "promote"],
   [{ replies: 7 }, 1, "continue"],
   [{ replies: 7 }, 4, "drop"],
   [{ replies: 5 }, 1, "drop"],
@@ -143,6 +146,11 @@ test.each([
 ])("against 5 replies of 250, %j in round %i: %s", (counts, round, decision) => {
   const baseline = { contacted: 250, replies: 5, bounces: 2, unsubscribes: 1 };
   expect(decide(baseline, { ...baseline, ...counts }, round).decision).toBe(decision);
+});
+
+test("a clear lead on under five replies promotes nothing", () => {
+  const arm = (replies) => ({ contacted: 250, replies, bounces: 0, unsubscribes: 0 });
+  expect([4, 5].map((replies) => decide(arm(0), arm(replies), 1).decision)).toEqual(["continue", "promote"]);
 });
 
 describe("copy", () => {

@@ -136,6 +136,18 @@ test("nothing at or after the as-of day reaches a feature", () =>
     { ...SEEDED, numRuns: 8 },
   ));
 
+test("each day of a stack has the rows that it has alone, so a later day leaks nothing into it", () =>
+  fc.assert(
+    fc.asyncProperty(...tables, async (subscriptions, events) => {
+      const onTheDay = { ...FIRST, at: D - 30 };
+      const { options } = written(subscriptions, [...events, onTheDay]);
+      const stack = await snapshot({ ...options, every: 30, from: isoOfDay(D - 30) });
+      const alone = await snapshot({ ...options, asOf: isoOfDay(D - 30) });
+      expect(stack.accounts.slice(0, alone.rows).map(({ outcome_as_of, ...rest }) => rest)).toEqual(alone.accounts);
+    }),
+    { ...SEEDED, numRuns: 4 },
+  ));
+
 describe("the query for a warehouse", () => {
   const [subscriptions, events] = [
     fc.sample(subscription, { ...SEEDED, numRuns: 14 }),

@@ -141,3 +141,14 @@ test("hand edits to the context and to a draft survive until they are replaced o
   write("templates/note.html", "\n{compny_name}");
   expect(await refusal(drafted())).toMatch(/line 2: .*Did you mean "company_name"/);
 });
+
+test("a strong score that must be checked first does not pass the gate", async () => {
+  const { write } = folder();
+  write(
+    "a.csv",
+    toCsv(data.filter(({ plan }) => plan === "Free").map(({ usage, ...rest }) => ({ ...rest, age: usage }))),
+  );
+  const { jobs } = await sweep.run({ file: write("sweep.yaml", "jobs: [{id: a, data: a.csv, n: 5, linear: true}]\n") });
+  expect(jobs).toMatchObject([{ assessment: "check", passes_gate: false, gate_reason: "its score is not ready" }]);
+  expect(jobs[0].gain).toBeGreaterThan(0.2);
+});

@@ -52,6 +52,37 @@ describe("a card", () => {
     }
   });
 
+  test("lets the search change a line's size, but never its sign", async () => {
+    const lines = Object.values((await init({ data: exampleAccounts("health_score"), card: 12 })).spec.features);
+    const bounds = lines.map(({ weight, min, max }) => [Math.sign(weight), Math.sign(min), Math.sign(max)].join());
+    expect(new Set(bounds)).toEqual(new Set(["-1,-1,0", "1,0,1"]));
+  });
+
+  test("rests no line on under twenty accounts, however plain their fate", async () => {
+    const few = accounts(600, (random, row) => {
+      const usage = random.normal();
+      return { usage, on_hold: Number(row < 14), odds: row < 14 ? -9 : 2.5 + usage };
+    });
+    const { card } = await init({ data: few, card: 8, holdout: 0 });
+    expect(Math.min(...card.flatMap(({ accounts: size }) => [size, 600 - size]))).toBeGreaterThanOrEqual(20);
+  });
+
+  test("gives chances that are flatter than the rates of the accounts that made it", async () => {
+    const noisy = accounts(300, (random) => {
+      const columns = Object.fromEntries(Array.from({ length: 10 }, (_, i) => [`x${i}`, random.normal()]));
+      return { ...columns, odds: 0.6 * columns.x0 };
+    });
+    const { spec } = await init({ data: noisy, card: 12, holdout: 0 });
+    const scored = (await score({ data: noisy, spec })).accounts;
+    const gap = (value) => {
+      const [high, low] = ["AB", "CD"].map((tiers) =>
+        scored.flatMap(({ tier }, row) => (tiers.includes(tier) ? value(row) : [])),
+      );
+      return mean(high) - mean(low);
+    };
+    expect(gap((row) => scored[row].probability)).toBeLessThan(0.8 * gap((row) => noisy[row].retained_6mo));
+  });
+
   test("flags a line whose points run against its rate", async () => {
     const line = { weight: 9, min: 9, max: 9, when: [{ column: "tickets", op: ">=", value: 5 }] };
     const good = { weight: 20, when: [{ column: "logins", op: ">=", value: 10 }] };

@@ -10,6 +10,7 @@ import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { init } from "../../src/tuning/init.js";
 import { review } from "../../src/tuning/review.js";
 import { run } from "../../src/tuning/run.js";
+import { tryWeights } from "../../src/tuning/try.js";
 import { verify } from "../../src/tuning/verify.js";
 import { accounts, fixture, folder, refusal, toCsv } from "../support.js";
 
@@ -302,4 +303,11 @@ test.each(["yaml", "json"])("a %s spec that is not ready says so wherever it is 
   for (const { warnings } of results) expect(warnings.join()).toMatch(/was judged "Not ready"/);
   expect((await score({ data, spec: byUsage })).warnings).toEqual([]);
   expect(cli(["eval", "--data", data, "--spec", spec, "--check"]).status).toBe(1);
+});
+
+test("a score that only just passes is no longer ready once many have been tried on the same accounts", async () => {
+  const options = { data: sloped(4000, 2.15), spec: byUsage, journal: folder().path("journal.jsonl") };
+  const answers = [];
+  for (let usage = 99; usage > 89; usage--) answers.push((await tryWeights({ ...options, set: { usage } })).assessment);
+  expect([answers[0].status, answers[9].status, kinds(answers[9])]).toEqual(["ready", "check", ["reused_accounts"]]);
 });

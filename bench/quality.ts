@@ -5,14 +5,14 @@ import { join, resolve } from "node:path";
 import { chunk, mean, sample } from "simple-statistics";
 import { columnsInUse, type Spec } from "../src/core/model/spec.js";
 import { Random } from "../src/core/random.js";
-import { loadDataset } from "../src/data/accounts/dataset.js";
-import type { ColumnOptions } from "../src/data/accounts/roles.js";
 import type { Data } from "../src/data/formats/read.js";
+import type { ColumnOptions } from "../src/data/options.js";
+import { loadDataset } from "../src/schema/dataset.js";
 import { evaluate } from "../src/scoring/evaluate.js";
 import { score } from "../src/scoring/score.js";
 import { exampleAccounts } from "../src/synthetic/generate.js";
+import type { RunOptions } from "../src/tuning/options.js";
 import { run } from "../src/tuning/run.js";
-import type { RunOptions } from "../src/tuning/run-types.js";
 import { cli, forgetJournal, medianOf, printTable, python, work } from "./support.js";
 
 /** Which column is the outcome, and which are known only afterwards. A folder's own outcomes.json adds to these. */

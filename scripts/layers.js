@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const SHARED = ["validation", "data", "text", "io", "core"];
+const SHARED = ["validation", "sql", "schema", "data", "text", "io", "core"];
 const JOBS = [
   "sweep",
   "campaign",
@@ -22,7 +22,7 @@ export const MAY_IMPORT = {
   "index.ts": [...JOBS, ...SHARED],
   sweep: ["report", "tuning", "scoring", "loop", ...SHARED],
   campaign: ["experiment", "scoring", ...SHARED],
-  snapshot: ["report", "export", "tuning", ...SHARED],
+  snapshot: ["report", "tuning", ...SHARED],
   report: ["tuning", "scoring", ...SHARED],
   export: ["tuning", ...SHARED],
   tuning: SHARED,
@@ -30,7 +30,9 @@ export const MAY_IMPORT = {
   synthetic: SHARED,
   experiment: SHARED,
   loop: SHARED,
-  validation: ["data", "text", "io", "core"],
+  validation: ["schema", "data", "text", "io", "core"],
+  sql: ["core"],
+  schema: ["data", "text", "io", "core"],
   data: ["text", "io", "core"],
   text: ["io", "core"],
   io: ["core"],

@@ -1,9 +1,10 @@
 // The library. Everything named here is kept for good, so add with care. Nothing here prints or exits.
 // Options are in camelCase, as the flags are; results are what `--json` prints.
-import type { ReportOptions, ReportResult } from "./report/report.js";
-import type { BacktestOptions } from "./snapshot/backtest.js";
+import type { ReportOptions } from "./report/options.js";
+import type { ReportResult } from "./report/report.js";
 import type { BacktestResult } from "./snapshot/backtest-types.js";
-import type { SnapshotOptions, SnapshotResult } from "./snapshot/snapshot.js";
+import type { BacktestOptions, SnapshotOptions } from "./snapshot/options.js";
+import type { SnapshotResult } from "./snapshot/snapshot.js";
 
 export * as campaign from "./campaign/index.js";
 export { InputError } from "./core/errors.js";
@@ -12,21 +13,30 @@ export type { Spec } from "./core/model/spec.js";
 export type { Verdict } from "./core/stats/verdict.js";
 export type { Data } from "./data/formats/read.js";
 export * as experiment from "./experiment/index.js";
-export { type ExportOptions, type ExportResult, exportSpec } from "./export/export.js";
+export { type ExportResult, exportSpec } from "./export/export.js";
+export type { ExportOptions } from "./export/options.js";
 export * as loop from "./loop/index.js";
-export { type CompareOptions, type CompareResult, compare } from "./scoring/compare.js";
-export { type EvaluateOptions, type EvaluateResult, evaluate } from "./scoring/evaluate.js";
-export { type ExplainOptions, type ExplainResult, explain } from "./scoring/explain.js";
-export { type MoversOptions, type MoversResult, movers } from "./scoring/movers.js";
-export { type ScoreOptions, type ScoreResult, score } from "./scoring/score.js";
+export { type CompareResult, compare } from "./scoring/compare.js";
+export { type EvaluateResult, evaluate } from "./scoring/evaluate.js";
+export { type ExplainResult, explain } from "./scoring/explain.js";
+export { type MoversResult, movers } from "./scoring/movers.js";
+export type {
+  CompareOptions,
+  EvaluateOptions,
+  ExplainOptions,
+  MoversOptions,
+  ScoreOptions,
+} from "./scoring/options.js";
+export { type ScoreResult, score } from "./scoring/score.js";
 export * as sweep from "./sweep/index.js";
 export { exampleAccounts } from "./synthetic/generate.js";
-export { type InitOptions, type InitResult, init } from "./tuning/init.js";
-export { type ReviewOptions, type ReviewResult, review } from "./tuning/review.js";
+export { type InitResult, init } from "./tuning/init.js";
+export type { InitOptions, ReviewOptions, RunOptions, TryOptions, VerifyOptions } from "./tuning/options.js";
+export { type ReviewResult, review } from "./tuning/review.js";
 export { run, search } from "./tuning/run.js";
-export type { RunOptions, RunResult, Trial } from "./tuning/run-types.js";
-export { type TryOptions, type TryResult, tryWeights } from "./tuning/try.js";
-export { type VerifyOptions, type VerifyResult, verify } from "./tuning/verify.js";
+export type { RunResult, Trial } from "./tuning/run-types.js";
+export { type TryResult, tryWeights } from "./tuning/try.js";
+export { type VerifyResult, verify } from "./tuning/verify.js";
 export type { Assessment } from "./validation/assessment.js";
 export type { BacktestOptions, BacktestResult, ReportOptions, ReportResult, SnapshotOptions, SnapshotResult };
 

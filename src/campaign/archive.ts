@@ -8,6 +8,7 @@ import { writeAtomically } from "../io/atomic-file.js";
 import { HttpError } from "../io/http.js";
 import type { Desk } from "./desk.js";
 import { ARMS, type Test } from "./history.js";
+import type { PurgeOptions } from "./options.js";
 
 export interface Exported {
   campaigns: number;
@@ -15,7 +16,7 @@ export interface Exported {
   files: { json: string; campaigns: string; leads: string };
 }
 
-function writeRows(path: string, rows: readonly Record<string, unknown>[], first: string[]): Promise<void> {
+function writeRows(path: string, rows: readonly Record<string, unknown>[], first: string[]): Promise<unknown> {
   const names = [...new Set([...first, ...rows.flatMap(Object.keys)])];
   const cell = (value: unknown): string | null =>
     value === null || value === undefined ? null : typeof value === "object" ? JSON.stringify(value) : String(value);
@@ -65,13 +66,6 @@ async function archive(desk: Desk, tests: readonly Test[]): Promise<Exported & {
 export async function exportCampaigns(desk: Desk): Promise<Exported> {
   const { leadIds: _, ...exported } = await archive(desk, [...desk.history.tests.values()]);
   return exported;
-}
-
-export interface PurgeOptions {
-  live?: boolean;
-  /** Confirms without being asked. */
-  yes?: boolean;
-  confirm?: (question: string) => Promise<boolean>;
 }
 
 export async function purge(

@@ -1,9 +1,10 @@
 import { InputError } from "../core/errors.js";
 import { httpUrl, requestText } from "../io/http.js";
-import { checkRoom, type Deployed, type DeployOptions, deploy, NoRoom, needsChallenger } from "./deploy.js";
+import { checkRoom, type Deployed, deploy, NoRoom, needsChallenger } from "./deploy.js";
 import type { Desk } from "./desk.js";
 import { generate } from "./generate.js";
 import { type Harvested, harvest } from "./harvest.js";
+import type { DeployOptions } from "./options.js";
 import { deployedSentence, harvestedSentence } from "./view.js";
 
 export interface Cycled {

@@ -2,7 +2,6 @@ import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
-import { checkNumber } from "../core/options.js";
 import { count, quote, quoteList } from "../core/words.js";
 import { isSamePath } from "../io/files.js";
 import { copyProblems } from "./copy-check.js";
@@ -14,17 +13,7 @@ import { ARMS, type Arm, isLaunched, type Test } from "./history.js";
 import { EXAMPLE } from "./init.js";
 import { launch } from "./launch.js";
 import { reachOf } from "./lead-filter.js";
-
-export interface DeployOptions {
-  /** An email file of your own. By default, a challenger that earned another round, or else the preview. */
-  challenger?: string;
-  mailbox?: readonly string[];
-  leadsPerArm?: number;
-  /** Draws the leads that score best by this spec. */
-  spec?: string;
-  /** Without it, nothing is recorded and nothing is written to Instantly. */
-  live?: boolean;
-}
+import type { DeployOptions } from "./options.js";
 
 export interface Deployed {
   test: string;
@@ -95,8 +84,7 @@ export async function checkRoom(
   { mailbox, leadsPerArm, live }: DeployOptions,
 ): Promise<{ mailboxes: string[]; size: number }> {
   const { settings, history } = desk;
-  const size =
-    checkNumber("--leads-per-arm", leadsPerArm, { min: 1, max: 100_000, whole: true }) ?? settings.leads_per_arm;
+  const size = leadsPerArm ?? settings.leads_per_arm;
   const mailboxes = [...new Set((mailbox ?? settings.mailboxes).map((each) => each.trim().toLowerCase()))];
   if (history.open.length >= settings.max_live_tests)
     throw new NoRoom(

@@ -1,25 +1,23 @@
 // A campaign's folder, opened for one command.
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
+import type { Told } from "../core/notice.js";
+import { warningsOf } from "../core/notice.js";
 import { count } from "../core/words.js";
 import { LogWriter } from "../io/store.js";
 import { readEmail } from "./email.js";
 import { History, type NewLine } from "./history.js";
 import { Instantly } from "./instantly.js";
 import type { Lead } from "./lead-filter.js";
+import type { Where } from "./options.js";
 import { readPool, readUploaded } from "./pool.js";
 import { CAMPAIGN_FORMAT, type Environment, FILES, readEnvironment, readSettings, type Settings } from "./settings.js";
-
-export interface Where {
-  /** The campaign's folder; this one by default. */
-  dir?: string;
-}
 
 export class Desk {
   readonly settings: Settings;
   readonly environment: Environment;
   history: History;
-  readonly warnings: string[];
+  readonly warnings: Told[];
 
   /** Without a writer, it can only be read. */
   constructor(
@@ -84,7 +82,7 @@ export async function withDesk<T>(
   const log = await LogWriter.open(join(dir, FILES.history), PATIENCE);
   try {
     const desk = new Desk(dir, log);
-    return { ...(await work(desk)), warnings: [...new Set(desk.warnings)] };
+    return { ...(await work(desk)), warnings: warningsOf(desk.warnings) };
   } finally {
     log.close();
   }

@@ -3,9 +3,11 @@
 import { randomInt } from "node:crypto";
 import { InputError } from "../core/errors.js";
 import { featureColumns } from "../core/model/spec.js";
+import type { Told } from "../core/notice.js";
+import { noticesBehind } from "../core/notice.js";
 import { count, nameKey } from "../core/words.js";
-import { named } from "../data/accounts/dataset.js";
 import { loadSpec } from "../data/spec-file.js";
+import { named } from "../schema/names.js";
 import { score } from "../scoring/score.js";
 import type { Email } from "./email.js";
 import { ARMS, type Arm } from "./history.js";
@@ -45,7 +47,7 @@ function companiesOf(leads: readonly Lead[]): Lead[][] {
   return [...companies.values()];
 }
 
-async function bestFirst(leads: readonly Lead[], path: string, warnings: string[]): Promise<Lead[]> {
+async function bestFirst(leads: readonly Lead[], path: string, warnings: Told[]): Promise<Lead[]> {
   const columns = featureColumns((await loadSpec(path)).spec);
   const known = [...new Set(leads.flatMap(Object.keys))].filter(named(columns));
   const data = leads.map((lead) => ({
@@ -53,7 +55,7 @@ async function bestFirst(leads: readonly Lead[], path: string, warnings: string[
     ...Object.fromEntries(known.map((field) => [field, lead[field] ?? null])),
   }));
   const scored = await score({ data, spec: path, idColumn: "id", asOf: "today" });
-  warnings.push(...scored.warnings);
+  warnings.push(...noticesBehind(scored.warnings));
   const scoreOf = (i: number): number => scored.accounts?.[i].score as number;
   return [...leads.keys()].sort((a, b) => scoreOf(b) - scoreOf(a)).map((i) => leads[i]);
 }
@@ -63,7 +65,7 @@ export async function draw(
   emails: Record<Arm, Email>,
   size: number,
   spec: string | undefined,
-  warnings: string[],
+  warnings: Told[],
 ): Promise<Record<Arm, Lead[]>> {
   const suits = {
     baseline: audienceOf(emails.baseline, pool, warnings),

@@ -4,8 +4,8 @@ import { existsSync } from "node:fs";
 import * as z from "zod/mini";
 import { InputError } from "../core/errors.js";
 import { Random } from "../core/random.js";
-import { writeAtomically } from "../io/atomic-file.js";
 import { readText } from "../io/decode.js";
+import { writeOutput } from "../io/output.js";
 import { parseLine } from "../io/replay.js";
 import { COPY_RULES, copyProblems } from "./copy-check.js";
 import type { Desk } from "./desk.js";
@@ -116,7 +116,7 @@ export async function generate(desk: Desk): Promise<Challenger & { tries: number
         problems = ["too few leads suit its filter"];
       const facts = { hypothesis: answer.hypothesis, lever: lever ?? "several" };
       if (problems.length === 0) {
-        writeAtomically(desk.path("preview"), emailText(email, facts));
+        desk.warnings.push(...writeOutput(desk.path("preview"), emailText(email, facts)));
         return { email, ...facts, tries, files: { preview: desk.path("preview") } };
       }
     }

@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import { extname, isAbsolute, join, relative, sep } from "node:path";
 import { writeAtomically } from "../io/atomic-file.js";
 import { readText } from "../io/decode.js";
-import type { Where } from "./desk.js";
 import { type Email, emailText } from "./email.js";
+import type { Where } from "./options.js";
 import { CAMPAIGN_FORMAT, FILES } from "./settings.js";
 
 export const EXAMPLE: Email = {

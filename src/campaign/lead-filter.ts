@@ -1,4 +1,5 @@
 import { InputError } from "../core/errors.js";
+import type { Told } from "../core/notice.js";
 import { quote, suggest } from "../core/words.js";
 import { type Email, MERGE_TAGS, tagsIn } from "./email.js";
 
@@ -55,7 +56,7 @@ function isCountry(place: string): boolean {
 }
 
 /** A test for the leads that an email may go to. A key about which the pool knows nothing is passed over, with a warning. */
-export function audienceOf(email: Email, pool: readonly Lead[], warnings: string[]): (lead: Lead) => boolean {
+export function audienceOf(email: Email, pool: readonly Lead[], warnings: Told[]): (lead: Lead) => boolean {
   const tests = Object.entries(email.filter).flatMap(([key, wanted]) => {
     if (!FILTER_KEYS.includes(key))
       throw new InputError(`the lead filter has the unknown key ${quote(key)}.`, suggest(key, FILTER_KEYS, "keys"));
@@ -73,7 +74,7 @@ export function audienceOf(email: Email, pool: readonly Lead[], warnings: string
 }
 
 /** How many of the pool an email may go to. */
-export function reachOf(email: Email, pool: readonly Lead[], warnings: string[] = []): number {
+export function reachOf(email: Email, pool: readonly Lead[], warnings: Told[] = []): number {
   return pool.filter(audienceOf(email, pool, warnings)).length;
 }
 

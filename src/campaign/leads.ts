@@ -3,12 +3,13 @@
 import { copyFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
+import { note } from "../core/notice.js";
 import { count, quote, quoteList } from "../core/words.js";
 import type { ReadOptions } from "../data/cells/reading.js";
-import { partsOf } from "../data/formats/parts.js";
 import { readTable } from "../data/formats/read.js";
 import { openBytes } from "../io/byte-source.js";
 import { withScratchFolder } from "../io/files.js";
+import { partsOf } from "../io/parts.js";
 import type { Desk } from "./desk.js";
 import { isLaunched } from "./history.js";
 import { keepOutOfGit } from "./init.js";
@@ -56,7 +57,7 @@ function databaseRows(path: string): { leads: Row[]; contacted: Row[] } {
 async function tableRows(desk: Desk, path: string, options: ReadOptions): Promise<Row[]> {
   const table = await readTable(path, options);
   const columns = table.columns.filter((column) => column.kind() !== "unsupported");
-  desk.warnings.push(...table.reading.notes);
+  desk.warnings.push(...table.reading.notices);
   return Array.from({ length: table.rows }, (_, row) =>
     Object.fromEntries(columns.map((column) => [column.name, column.text(row)])),
   );
@@ -96,7 +97,13 @@ export function addLeads(desk: Desk, rows: readonly Row[], source: string): Impo
     );
   const added = addToPool(desk.path("leads"), leads);
   if (leads.length < rows.length)
-    desk.warnings.push(`Leaving out ${count(rows.length - leads.length, "row")} of ${source} with no sound address.`);
+    desk.warnings.push(
+      note(
+        "no_address",
+        `Leaving out ${count(rows.length - leads.length, "row")} of ${source} with no sound address.`,
+        { file: source },
+      ),
+    );
   const barred = leads.filter(({ email }) => desk.history.isBarred(email)).length;
   return {
     added,
@@ -114,7 +121,11 @@ export async function importLeads(desk: Desk, { file, ...options }: ReadOptions 
   const barred = bar(desk, stored ? contactedIn(stored) : writtenTo(rows, isOldPool));
   if (barred > 0)
     desk.warnings.push(
-      `Leaving out for good ${count(barred, "lead")} that ${file} marks as written to, or as opted out.`,
+      note(
+        "barred",
+        `Leaving out for good ${count(barred, "lead")} that ${file} marks as written to, or as opted out.`,
+        { file },
+      ),
     );
   keepOutOfGit(desk.folder, file);
   return addLeads(desk, rows, file);

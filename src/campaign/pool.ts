@@ -6,18 +6,9 @@ import { InputError } from "../core/errors.js";
 import { snakeCase } from "../core/words.js";
 import { makeFolder, withFile } from "../io/files.js";
 import { openDatabase } from "../io/sqlite.js";
+import { usualFields } from "../schema/people.js";
 import type { Lead } from "./lead-filter.js";
 import { CAMPAIGN_FORMAT } from "./settings.js";
-
-const USUAL_NAMES: Record<string, RegExp> = {
-  email: /^(work_|business_|contact_)?e_?mail(_address)?$/,
-  first_name: /^(first_?name|given_name|first)$/,
-  last_name: /^(last_?name|surname|family_name|last)$/,
-  company_name: /^(company|organi[sz]ation|account)(_?name)?$/,
-  job_title: /^(job_?)?title$|^position$/,
-  industry: /^(company_)?industry$/,
-  size: /^(company_size|employees|headcount|(number_of|num)_employees|employee_count)$/,
-};
 
 export function addressIn(text: string): string | undefined {
   const address = (/<([^<>]*)>\s*$/.exec(text)?.[1] ?? text)
@@ -34,13 +25,7 @@ export function leadOf(record: object): Lead | undefined {
       ? []
       : [[snakeCase(key), String(value).trim()]],
   );
-  const usual = Object.entries(USUAL_NAMES).flatMap(([name, pattern]) =>
-    fields
-      .filter(([key]) => pattern.test(key))
-      .slice(0, 1)
-      .map(([, value]) => [name, value]),
-  );
-  const lead = Object.fromEntries([...usual, ...fields]);
+  const lead = Object.fromEntries([...usualFields(fields), ...fields]);
   const email = addressIn(lead.email ?? "");
   return email === undefined ? undefined : { ...lead, email };
 }

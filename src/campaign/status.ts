@@ -1,6 +1,8 @@
-import { Desk, type Where } from "./desk.js";
+import { warningsOf } from "../core/notice.js";
+import { Desk } from "./desk.js";
 import { isLaunched } from "./history.js";
 import { reachOf } from "./lead-filter.js";
+import type { Where } from "./options.js";
 
 export interface CampaignStatus {
   live: { test: string; since: string; launched: boolean; round: number; subject: string; hypothesis: string }[];
@@ -36,6 +38,6 @@ export async function status({ dir = "." }: Where = {}): Promise<CampaignStatus>
         ? { test, at: result.at, from: emails.baseline.subject, to: emails.challenger.subject, hypothesis }
         : [],
     ),
-    warnings,
+    warnings: warningsOf(warnings),
   };
 }

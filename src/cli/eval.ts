@@ -1,14 +1,8 @@
 import type { Command } from "commander";
-import type { EvaluateOptions } from "../scoring/evaluate.js";
-import {
-  AS_OF_FLAG,
-  addColumnFlags,
-  addIncumbentFlag,
-  addMetricFlag,
-  addSpecSourceFlags,
-  choice,
-  define,
-} from "./flags.js";
+import { optionsFor } from "../core/options.js";
+import type { EvaluateOptions } from "../scoring/options.js";
+import { EVALUATE_OPTIONS } from "../scoring/options.js";
+import { addFlags, choice, define } from "./flags.js";
 import { EXIT, type OutputFlags, show } from "./output.js";
 
 export function addEval(program: Command): void {
@@ -19,9 +13,7 @@ export function addEval(program: Command): void {
     "eval --data accounts.csv --spec best_spec.yaml",
     "eval --data june.csv --spec best_spec.yaml --previous january.csv",
   );
-  addIncumbentFlag(addMetricFlag(addSpecSourceFlags(command)))
-    .option(...AS_OF_FLAG)
-    .option("--previous, --reference <file>", "older data, to report drift against")
+  addFlags(command, EVALUATE_OPTIONS)
     .option("--check", "exit 1 unless the score is ready")
     .addOption(
       choice("--format <format>", "metric-lines prints what `gtm-ar loop` reads (default: text)", [
@@ -30,8 +22,8 @@ export function addEval(program: Command): void {
         "json",
       ]),
     );
-  addColumnFlags(command).action(async (flags: EvaluateOptions & OutputFlags & { check?: boolean }) => {
-    const result = await (await import("../scoring/evaluate.js")).evaluate(flags);
+  command.action(async (flags: EvaluateOptions & OutputFlags & { check?: boolean }) => {
+    const result = await (await import("../scoring/evaluate.js")).evaluate(optionsFor(EVALUATE_OPTIONS, flags));
     if (flags.check && result.assessment?.status !== "ready") process.exitCode = EXIT.checkFailed;
     const { evaluateView, metricLines } = await import("../scoring/compare-view.js");
     await show(result, flags, () => (flags.format === "metric-lines" ? metricLines(result) : evaluateView(result)));

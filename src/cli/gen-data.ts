@@ -1,7 +1,9 @@
 import type { Command } from "commander";
-import { checkNumber } from "../core/options.js";
+import { warningsOf } from "../core/notice.js";
+import { checkOptions, optionsFor } from "../core/options.js";
 import { count, grouped } from "../core/words.js";
-import { commandLine, define, number } from "./flags.js";
+import { EXAMPLE_OPTIONS } from "../synthetic/options.js";
+import { addFlags, commandLine, define } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
 export const DEFAULT_DATA = "synthetic_ground_truth.parquet";
@@ -18,6 +20,7 @@ async function genSaas({ out, ...flags }: Flags): Promise<void> {
   const { writeSaas, SAAS_STORY: story } = await import("../synthetic/saas.js");
   const tables = await writeSaas(out === DEFAULT_DATA ? "saas" : out, rows, seed);
   const files = Object.fromEntries(Object.entries(tables).map(([name, { path }]) => [name, path]));
+  const warnings = warningsOf(Object.values(tables).flatMap(({ notices }) => notices));
   const words = [
     "snapshot",
     "--subscriptions",
@@ -27,7 +30,7 @@ async function genSaas({ out, ...flags }: Flags): Promise<void> {
     "--events",
     files.tickets,
   ];
-  await show({ example: "saas", rows, seed, story, files }, flags, () => [
+  await show({ example: "saas", rows, seed, story, warnings, files }, flags, () => [
     { table: [["Wrote", "Rows"], ...Object.values(tables).map((table) => [table.path, grouped(table.rows)])] },
     { text: `${story} To see gtm-ar find that:` },
     { verbatim: commandLine(words, { accounts: files.accounts }) },
@@ -35,21 +38,18 @@ async function genSaas({ out, ...flags }: Flags): Promise<void> {
 }
 
 export function addGenData(program: Command): void {
-  define(
+  const command = define(
     program,
     "gen-data",
     "write example data to practise on",
     "gen-data saas",
     "gen-data health_score",
     "gen-data icp_fit --rows 20000 --out leads.csv",
-  )
-    .argument("<example>", "saas for raw tables; health_score, churn_risk or icp_fit for one row an account")
-    .option("--rows <n>", "how many accounts (default: 5000)", number)
-    .option("--seed <n>", "the random seed (default: 42)", number)
+  ).argument("<example>", "saas for raw tables; health_score, churn_risk or icp_fit for one row an account");
+  addFlags(command, EXAMPLE_OPTIONS)
     .option("--out <file>", "a .parquet, .csv or .jsonl file; for saas, a folder (saas by default)", DEFAULT_DATA)
     .action(async (example: string, flags: Flags) => {
-      checkNumber("--rows", flags.rows, { min: 1, max: 10_000_000, whole: true });
-      checkNumber("--seed", flags.seed, { min: 0, whole: true });
+      checkOptions(EXAMPLE_OPTIONS, optionsFor(EXAMPLE_OPTIONS, flags));
       if (example === "saas") return genSaas(flags);
       const result = await (await import("../synthetic/gen-data.js")).genData(example, flags.out, flags);
       await show(result, flags, () => [

@@ -1,6 +1,8 @@
 import type { Command } from "commander";
-import type { InitOptions } from "../tuning/init.js";
-import { addColumnFlags, addFitFlags, addSplitFlags, commandLine, DATA_HELP, define } from "./flags.js";
+import { optionsFor } from "../core/options.js";
+import type { InitOptions } from "../tuning/options.js";
+import { INIT_OPTIONS } from "../tuning/options.js";
+import { addFlags, commandLine, define } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
 export function addInit(program: Command): void {
@@ -9,11 +11,9 @@ export function addInit(program: Command): void {
     "init",
     "fit a commented spec to your file, to read and edit",
     "init --data accounts.csv --churn-column Churn",
-  )
-    .requiredOption("--data <file>", DATA_HELP)
-    .option("--out <file>", "the spec to write", "spec.yaml");
-  addColumnFlags(addFitFlags(addSplitFlags(command))).action(async (flags: InitOptions & OutputFlags) => {
-    const result = await (await import("../tuning/init.js")).init(flags);
+  );
+  addFlags(command, INIT_OPTIONS).action(async (flags: InitOptions & OutputFlags) => {
+    const result = await (await import("../tuning/init.js")).init(optionsFor(INIT_OPTIONS, flags));
     const { data, out, metric, holdout, holdoutData, holdoutAsOf, timeColumn, incumbentColumn, sheet, decimal } = flags;
     const split = { holdout, holdoutData, holdoutAsOf, timeColumn };
     const next = commandLine(["run"], { data, spec: out, metric, ...split, incumbentColumn, sheet, decimal });

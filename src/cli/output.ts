@@ -1,4 +1,6 @@
 // All printing. Results go to stdout; warnings, errors and progress go to stderr.
+
+import { noticesBehind } from "../core/notice.js";
 import { type Block, printable } from "../text/blocks.js";
 
 export interface OutputFlags {
@@ -25,9 +27,9 @@ export function tell(label: "note" | "warning" | "error", message: string, fix?:
   process.stderr.write(`${prefix} ${printable(message)}\n${fix ? `  ${printable(fix)}\n` : ""}`);
 }
 
-export function warn(warnings: readonly string[] = []): void {
-  for (const warning of warnings)
-    tell(/^(Taking|Continuing|Leaving out|Judging|Moving) /.test(warning) ? "note" : "warning", warning);
+export function warn(warnings: readonly string[], except: readonly string[] = []): void {
+  for (const { severity, message } of noticesBehind(warnings))
+    if (severity !== "detail" && !except.includes(message)) tell(severity, message);
 }
 
 /** JSON escapes the C0 controls itself; the others could still drive a terminal. */
@@ -46,7 +48,7 @@ export async function show(
   const shown = flags.json || flags.format === "json" ? undefined : await view();
   // A concern is a warning too, and need not be read twice.
   const listed = Array.isArray(shown) ? shown.flatMap((block) => ("list" in block ? block.list : [])) : [];
-  warn([...new Set(warnings)].filter((warning) => !listed.includes(warning)));
+  warn(warnings, listed);
   if (shown === undefined) return writeJson(result);
   if (typeof shown === "string") return write(shown);
   const { toTerminal } = await import("../text/terminal.js");

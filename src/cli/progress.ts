@@ -1,6 +1,6 @@
 import type { SingleBar } from "cli-progress";
 import { printable } from "../text/blocks.js";
-import type { RunOptions } from "../tuning/run-types.js";
+import type { RunOptions } from "../tuning/options.js";
 
 /** A run that ends sooner than this needs no bar. */
 const QUIET_MILLISECONDS = 400;

@@ -2,7 +2,9 @@ import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
-import { acceptColumnFlags, define } from "./flags.js";
+import { optionsFor } from "../core/options.js";
+import { VERIFY_OPTIONS } from "../tuning/options.js";
+import { acceptColumnFlags, addFlags, define } from "./flags.js";
 import { EXIT, type OutputFlags, show, tell } from "./output.js";
 
 interface Flags extends OutputFlags {
@@ -31,7 +33,11 @@ async function act(named: string | undefined, flags: Flags): Promise<void> {
   if (flags.verify) {
     if (data === undefined)
       throw new InputError("--verify needs the data that the journal was made from.", "Add --data FILE.");
-    const result = await (await import("../tuning/verify.js")).verify({ ...flags, journal, data });
+    const result = await (await import("../tuning/verify.js")).verify({
+      ...optionsFor(VERIFY_OPTIONS, flags),
+      journal,
+      data,
+    });
     if (!result.verified) process.exitCode = EXIT.checkFailed;
     return show(result, flags, () => views.verifyView(result, journal));
   }
@@ -54,13 +60,9 @@ export function addReview(program: Command): void {
     "review journal.jsonl",
     "review --diff exp_00001 exp_00034",
     "review --verify --data accounts.csv",
-  )
-    .argument("[journal]", "the journal (default: journal.jsonl)")
-    .option("--journal <file>", "another way to name the journal")
-    .option("--run <id>", "just this run, in full")
+  ).argument("[journal]", "the journal (default: journal.jsonl)");
+  addFlags(command, VERIFY_OPTIONS, "journal", "data")
     .option("--diff <ids...>", "compare two trials")
-    .option("--verify", "recompute every figure; exit 1 at the first that differs")
-    .option("--data <file>", "the data, for --verify")
-    .option("--holdout-data <file>", "a run's holdout file, for --verify");
+    .option("--verify", "recompute every figure; exit 1 at the first that differs");
   acceptColumnFlags(command).action(act);
 }

@@ -1,18 +1,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import type { RunOptions } from "../tuning/run-types.js";
-import {
-  addColumnFlags,
-  addFitFlags,
-  addJournalFlags,
-  addSplitFlags,
-  choice,
-  commandLine,
-  DATA_HELP,
-  define,
-  number,
-} from "./flags.js";
+import { optionsFor } from "../core/options.js";
+import { DATA_HELP, dataOption } from "../data/options.js";
+import type { RunOptions } from "../tuning/options.js";
+import { RUN_OPTIONS } from "../tuning/options.js";
+import { addFlags, commandLine, define } from "./flags.js";
 import { DEFAULT_DATA } from "./gen-data.js";
 import { EXIT, type OutputFlags, show, tell } from "./output.js";
 import { progressBar } from "./progress.js";
@@ -36,7 +29,9 @@ async function act(flags: Flags): Promise<void> {
     isListening = true;
     bar.update(progress);
   };
-  const result = await run({ ...flags, data, signal: stopper.signal, onProgress }).finally(bar.stop);
+  const result = await run({ ...optionsFor(RUN_OPTIONS, flags), data, signal: stopper.signal, onProgress }).finally(
+    bar.stop,
+  );
   if (result.stopped === "interrupted") process.exitCode = EXIT.interrupted;
   else if (flags.check && result.assessment?.status !== "ready") process.exitCode = EXIT.checkFailed;
 
@@ -59,20 +54,9 @@ export function addRun(program: Command): void {
     "run --data accounts.csv --card 12",
     "run --data accounts.csv --churn-column Churn --incumbent-column health",
     "run --data accounts.csv --spec spec.yaml --n 10000",
-  )
-    .option("--data <file>", `${DATA_HELP} (default: what gen-data wrote, or a built-in example)`)
-    .option("--spec <file>", "the spec to start from (default: fit one, as init does)")
-    .option("--n <trials>", "how many trials (default: 2000)", number);
-  addJournalFlags(addSplitFlags(command))
+  );
+  const data = dataOption(`${DATA_HELP} (default: what gen-data wrote, or a built-in example)`);
+  addFlags(command, { ...RUN_OPTIONS, data })
     .option("--check", "exit 1 unless the score is ready")
-    .option("--refit", "after the test, also write a spec made from all rows")
-    .option("--fresh", "start over, whatever the journal remembers")
-    .addOption(
-      choice("--journal-metrics <which>", "with wins, a losing trial logs only the objective (default: all)", [
-        "all",
-        "wins",
-      ]),
-    )
-    .option("--threads <n>", "threads for the search (default: more than one for large data or a long run)", number);
-  addColumnFlags(addFitFlags(command)).action(act);
+    .action(act);
 }

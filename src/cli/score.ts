@@ -1,14 +1,17 @@
 import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
-import type { ScoreOptions } from "../scoring/score.js";
-import { addScoringFlags, choice, define } from "./flags.js";
+import { checkOptions, optionsFor } from "../core/options.js";
+import type { ScoreOptions } from "../scoring/options.js";
+import { SCORE_OPTIONS } from "../scoring/options.js";
+import { acceptColumnFlags, addFlags, define } from "./flags.js";
 import { show, warn, write } from "./output.js";
 
 async function act(flags: ScoreOptions & { json?: boolean }): Promise<void> {
   const { score, scoreStream } = await import("../scoring/score.js");
+  const [options] = checkOptions(SCORE_OPTIONS, optionsFor(SCORE_OPTIONS, flags));
   const out = flags.out === "-" ? undefined : flags.out;
   if (out !== undefined || flags.json) {
-    const result = await score({ ...flags, out });
+    const result = await score({ ...options, out });
     return show(result, flags, async () => (await import("../scoring/score-view.js")).scoreView(result));
   }
   const { format = "csv" } = flags;
@@ -16,7 +19,7 @@ async function act(flags: ScoreOptions & { json?: boolean }): Promise<void> {
   if (format === "parquet" && isTTY)
     throw new InputError("Parquet is binary, and cannot be shown on a terminal.", "Add --out scores.parquet.");
   const [{ batches, result }, { encodeTable }] = await Promise.all([
-    scoreStream(flags),
+    scoreStream(options),
     import("../data/formats/write.js"),
   ]);
   for await (const chunk of encodeTable(format, batches)) await write(chunk);
@@ -29,11 +32,6 @@ export function addScore(program: Command): void {
     "score",
     "give every account its score, tier and reasons",
     "score --data today.csv --spec best_spec.yaml --out scores.csv",
-  )
-    .option("--out <file>", "a .csv, .parquet or .jsonl file (default: CSV on standard output)")
-    .addOption(
-      choice("--format <format>", "the format, where the name of --out does not tell", ["csv", "parquet", "jsonl"]),
-    )
-    .option("--against <spec>", "an older spec, to add old_score and old_tier");
-  addScoringFlags(command).action(act);
+  );
+  acceptColumnFlags(addFlags(command, SCORE_OPTIONS)).action(act);
 }

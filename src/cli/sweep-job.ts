@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { InputError } from "../core/errors.js";
 import { doScoringJob } from "../sweep/scoring-job.js";
 import type { Task } from "../sweep/task.js";
+import { optionsOf } from "../sweep/task.js";
 import { tuneEngineForShortRuns } from "./engine.js";
 import { EXIT, warn } from "./output.js";
 import { abortOnSignals } from "./signals.js";
@@ -12,7 +13,7 @@ const stopper = new AbortController();
 abortOnSignals(stopper);
 // Windows has no signal to ask with, so the job keeps its own time too.
 setTimeout(() => stopper.abort(), task.timeout * 1000).unref();
-tuneEngineForShortRuns(task.inputs.data?.path, task.flags.n);
+tuneEngineForShortRuns(task.inputs.data?.path, optionsOf(task.flags).n);
 try {
   const { warnings, findings } = await doScoringJob(task, ".", stopper.signal);
   warn(warnings);

@@ -1,30 +1,27 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
+import type { Options } from "../core/options.js";
+import { optionsFor } from "../core/options.js";
 import { count } from "../core/words.js";
-import type { DraftOptions } from "../sweep/draft.js";
 import * as sweep from "../sweep/index.js";
-import type { SweepOptions } from "../sweep/run.js";
-import type { Where } from "../sweep/standing.js";
-import type { WorkerOptions } from "../sweep/worker.js";
+import type { DraftOptions, SweepOptions, Where, WorkerOptions } from "../sweep/options.js";
+import { DRAFT_OPTIONS, SWEEP_OPTIONS, WHERE, WORKER_OPTIONS } from "../sweep/options.js";
 import type { Block } from "../text/blocks.js";
-import { define, number } from "./flags.js";
+import { addFlags, define } from "./flags.js";
 import { EXIT, type OutputFlags, show, tell } from "./output.js";
 import { statusLine } from "./progress.js";
 import { abortOnSignals } from "./signals.js";
 
 const views = (): Promise<typeof import("../sweep/view.js")> => import("../sweep/view.js");
 
-function subcommand(group: Command, signature: string, summary: string, ...examples: string[]): Command {
-  return define(group, signature, summary, ...examples.map((example) => `sweep ${example}`));
+function subcommand(
+  group: Command,
+  table: Options,
+  signature: string,
+  summary: string,
+  ...examples: string[]
+): Command {
+  return addFlags(define(group, signature, summary, ...examples.map((example) => `sweep ${example}`)), table);
 }
-
-function addFleetFlags(command: Command, isNeeded: boolean): Command {
-  return command
-    .addOption(new Option("--redis <url>", "the fleet's Redis").env("GTM_AR_REDIS_URL").makeOptionMandatory(isNeeded))
-    .option("--queue <name>", "keeps one group of workers apart from another")
-    .option("--jobs <n>", "how many at once on this machine (default: one for each core)", number);
-}
-
-const RESULTS_FLAG = ["--dir, --results <dir>", "the folder of results (default: results)"] as const;
 
 async function runSweep(file: string | undefined, flags: SweepOptions & OutputFlags): Promise<void> {
   const [stopper, line] = [new AbortController(), statusLine()];
@@ -34,7 +31,13 @@ async function runSweep(file: string | undefined, flags: SweepOptions & OutputFl
       `${done} of ${total} done${failed > 0 ? `, ${failed} failed` : ""}; ${note ?? `running ${running.join(", ")}`}`,
     );
   const result = await sweep
-    .run({ ...flags, redis: flags.redis || undefined, file, signal: stopper.signal, onProgress })
+    .run({
+      ...optionsFor(SWEEP_OPTIONS, flags),
+      redis: flags.redis || undefined,
+      file,
+      signal: stopper.signal,
+      onProgress,
+    })
     .finally(line.stop);
   if (result.failed > 0) process.exitCode = EXIT.checkFailed;
   await show(result, flags, async () => [
@@ -50,7 +53,7 @@ async function draft(
   id: string | undefined,
   flags: DraftOptions & OutputFlags & { show?: boolean; showContext?: boolean },
 ): Promise<void> {
-  const result = await sweep.draft({ ...flags, id });
+  const result = await sweep.draft({ ...optionsFor(DRAFT_OPTIONS, flags), id });
   await show(result, flags, () =>
     result.jobs.length === 0
       ? [{ text: "No job passes the gate and is still to be sent. `gtm-ar sweep results ID` says why." }]
@@ -70,52 +73,53 @@ export function addSweep(program: Command): void {
     .description("many searches at once, each ending in a brief")
     .addHelpText("after", "\nExample:\n  gtm-ar sweep run sweep.yaml");
 
-  addFleetFlags(
-    subcommand(
-      group,
-      "run",
-      "run every job that has no result yet; exit 1 if one failed",
-      "run sweep.yaml",
-      "run --redis redis://localhost:6379",
-    ),
-    false,
+  subcommand(
+    group,
+    SWEEP_OPTIONS,
+    "run",
+    "run every job that has no result yet; exit 1 if one failed",
+    "run sweep.yaml",
+    "run --redis redis://localhost:6379",
   )
     .argument("[file]", "the jobs (default: sweep.yaml)")
-    .option("--rerun [ids...]", "run these again although nothing changed: ids, failed, or with no word all")
-    .option("--dir, --results <dir>", "the folder of results (default: results, beside the file)")
     .action(runSweep);
-
-  addFleetFlags(
-    subcommand(group, "worker", "take jobs from Redis until stopped", "worker --redis redis://localhost:6379"),
-    true,
-  )
-    .option("--allow-commands", "also run command jobs, from anyone who can write to that Redis")
-    .option("--scratch <dir>", "where to work (default: the system's temporary folder)")
-    .action(async (flags: WorkerOptions & OutputFlags) => {
-      const stopper = new AbortController();
-      abortOnSignals(stopper);
-      const result = await sweep.worker({ ...flags, signal: stopper.signal, onEvent: (text) => tell("note", text) });
-      await show(result, flags, () => [{ text: `Stopped, after ${count(result.jobs, "job")}.` }]);
-      // With Redis away, the client's own timers would keep the process alive.
-      process.exit();
-    });
-
-  subcommand(group, "status", "show where every job stands", "status")
-    .option(...RESULTS_FLAG)
-    .action(async (flags: Where & OutputFlags) => {
-      const result = await sweep.status(flags);
-      await show(result, flags, async () => (await views()).statusView(result.jobs));
-    });
-
-  subcommand(group, "results <id>", "show one job in full", "results north")
-    .option(...RESULTS_FLAG)
-    .action(async (id: string, flags: Where & OutputFlags) => {
-      const result = await sweep.results({ ...flags, id });
-      await show(result, flags, async () => (await views()).resultsView(result));
-    });
 
   subcommand(
     group,
+    WORKER_OPTIONS,
+    "worker",
+    "take jobs from Redis until stopped",
+    "worker --redis redis://localhost:6379",
+  ).action(async (flags: WorkerOptions & OutputFlags) => {
+    const stopper = new AbortController();
+    abortOnSignals(stopper);
+    const result = await sweep.worker({
+      ...optionsFor(WORKER_OPTIONS, flags),
+      signal: stopper.signal,
+      onEvent: (text) => tell("note", text),
+    });
+    await show(result, flags, () => [{ text: `Stopped, after ${count(result.jobs, "job")}.` }]);
+    // With Redis away, the client's own timers would keep the process alive.
+    process.exit();
+  });
+
+  subcommand(group, WHERE, "status", "show where every job stands", "status").action(
+    async (flags: Where & OutputFlags) => {
+      const result = await sweep.status({ results: flags.results });
+      await show(result, flags, async () => (await views()).statusView(result.jobs));
+    },
+  );
+
+  subcommand(group, WHERE, "results <id>", "show one job in full", "results north").action(
+    async (id: string, flags: Where & OutputFlags) => {
+      const result = await sweep.results({ results: flags.results, id });
+      await show(result, flags, async () => (await views()).resultsView(result));
+    },
+  );
+
+  subcommand(
+    group,
+    DRAFT_OPTIONS,
     "draft [id]",
     "fill the templates, for one job or all that pass the gate; nothing is sent",
     "draft",
@@ -123,16 +127,12 @@ export function addSweep(program: Command): void {
   )
     .option("--show", "print the drafts")
     .option("--show-context", "print the values that a template can use")
-    .option("--rerender-all", "replace drafts that were edited by hand too")
-    .option("--reset-context", "drop the hand edits to context.json")
-    .option("--templates <dir>", "the templates (default: templates, beside the results)")
-    .option(...RESULTS_FLAG)
     .action(draft);
 
-  subcommand(group, "mark-sent <id>", "record that you sent a job's draft", "mark-sent north")
-    .option(...RESULTS_FLAG)
-    .action(async (id: string, flags: Where & OutputFlags) => {
-      const result = await sweep.markSent({ ...flags, id });
+  subcommand(group, WHERE, "mark-sent <id>", "record that you sent a job's draft", "mark-sent north").action(
+    async (id: string, flags: Where & OutputFlags) => {
+      const result = await sweep.markSent({ results: flags.results, id });
       await show(result, flags, () => [{ text: `${result.id} is marked as sent on ${result.sent_at.slice(0, 10)}.` }]);
-    });
+    },
+  );
 }

@@ -1,8 +1,10 @@
 import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
+import { optionsFor } from "../core/options.js";
 import { quote } from "../core/words.js";
-import type { TryOptions } from "../tuning/try.js";
-import { addColumnFlags, addJournalFlags, addSpecSourceFlags, addSplitFlags, commandLine, define } from "./flags.js";
+import type { TryOptions } from "../tuning/options.js";
+import { TRY_OPTIONS } from "../tuning/options.js";
+import { addFlags, commandLine, define } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
 
 function parseChange(change: string): [string, number] {
@@ -21,17 +23,12 @@ export function addTry(program: Command): void {
     "test your own change to the weights, and journal it",
     'try --data accounts.csv --spec spec.yaml --set nps=12 --note "NPS should count more"',
   );
-  addSpecSourceFlags(command)
-    .requiredOption("--set <name=weight...>", "the weights to change")
-    .option("--out <file>", "also write the changed spec");
-  addColumnFlags(addJournalFlags(addSplitFlags(command))).action(
-    async (flags: Omit<TryOptions, "set"> & OutputFlags & { set: string[] }) => {
-      const result = await (await import("../tuning/try.js")).tryWeights({
-        ...flags,
-        set: Object.fromEntries(flags.set.map(parseChange)),
-      });
-      const next = commandLine(["export"], { journal: result.files.journal, at: result.experiment_id, format: "yaml" });
-      await show(result, flags, async () => (await import("../tuning/run-view.js")).tryView(result, next));
-    },
-  );
+  addFlags(command, TRY_OPTIONS).action(async (flags: Omit<TryOptions, "set"> & OutputFlags & { set: string[] }) => {
+    const result = await (await import("../tuning/try.js")).tryWeights({
+      ...optionsFor(TRY_OPTIONS, flags),
+      set: Object.fromEntries(flags.set.map(parseChange)),
+    });
+    const next = commandLine(["export"], { journal: result.files.journal, at: result.experiment_id, format: "yaml" });
+    await show(result, flags, async () => (await import("../tuning/run-view.js")).tryView(result, next));
+  });
 }

@@ -1,4 +1,7 @@
 // From an experiment's data points to one sample for each variant, and whether those samples can be trusted.
+
+import type { Told } from "../core/notice.js";
+import { note } from "../core/notice.js";
 import { sum } from "../core/numbers.js";
 import { upperTail } from "../core/stats/normal.js";
 import { count, grouped } from "../core/words.js";
@@ -11,7 +14,7 @@ import { type Arm, sizeOf } from "./rule.js";
 const UNEVEN = { p: 0.001, by: 0.03 };
 
 /** A user with several rows counts once: by their mean, or for yes and no by whether any is yes. */
-export function armsOf({ variants, points, metric }: Experiment, warnings: string[]): [string, Arm][] {
+export function armsOf({ variants, points, metric }: Experiment, warnings: Told[]): [string, Arm][] {
   const parts = metricParts(metric);
   const measured = points.filter((point) => parts.every((name) => Object.hasOwn(point.metrics, name)));
   const units = new Map<unknown, PointLine[]>();
@@ -24,7 +27,9 @@ export function armsOf({ variants, points, metric }: Experiment, warnings: strin
   if (repeated > 0 && parts.length === 1)
     warnings.push(`${count(repeated, "user")} had several rows; each user counts once.`);
   if (loyal.length < units.size)
-    warnings.push(`Leaving out ${count(units.size - loyal.length, "user")} who had more than one variant.`);
+    warnings.push(
+      note("mixed_users", `Leaving out ${count(units.size - loyal.length, "user")} who had more than one variant.`),
+    );
   const isYesOrNo = measured.every(({ metrics }) => metrics[parts[0]] === 0 || metrics[parts[0]] === 1);
   return variants.map((variant) => {
     const users = loyal.filter(([first]) => first.variant === variant);

@@ -3,28 +3,21 @@ import { InputError } from "../core/errors.js";
 import { forTable, rungsOf } from "../core/model/score.js";
 import { featureColumns } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
+import type { Notice } from "../core/notice.js";
+import { alsoTelling } from "../core/notice.js";
 import { count } from "../core/words.js";
-import { named } from "../data/accounts/dataset.js";
 import { hashIds, idAt } from "../data/accounts/ids.js";
-import { couldHaveRole, resolveRoles } from "../data/accounts/roles.js";
-import type { ReadOptions } from "../data/cells/reading.js";
 import type { Batch } from "../data/formats/batch.js";
 import { readTable } from "../data/formats/read.js";
 import { formatOfPath, writeTable } from "../data/formats/write.js";
 import { loadSpec } from "../data/spec-file.js";
 import { AtomicFile } from "../io/atomic-file.js";
-import { refuseToOverwrite } from "../io/files.js";
+import { refuseToOverwrite } from "../io/output.js";
+import { named } from "../schema/names.js";
+import { couldHaveRole, resolveRoles } from "../schema/roles.js";
 import { changeLab, type Experiment, isOpen, now, statusOf } from "./lab.js";
+import type { AssignOptions } from "./options.js";
 import type { Settings } from "./settings.js";
-
-export interface AssignOptions extends ReadOptions {
-  agent?: string;
-  experimentId: string;
-  data: string;
-  spec?: string;
-  idColumn?: string;
-  out?: string;
-}
 
 export interface Assigned {
   id: string;
@@ -49,7 +42,7 @@ function digest(...parts: string[]): string {
   return createHash("sha256").update(parts.join("\n")).digest("hex");
 }
 
-async function readAccounts(options: AssignOptions): Promise<{ idName: string; accounts: Account[]; notes: string[] }> {
+async function readAccounts(options: AssignOptions): Promise<{ idName: string; accounts: Account[]; notes: Notice[] }> {
   const spec = options.spec === undefined ? undefined : (await loadSpec(options.spec)).spec;
   const flags = { idColumn: options.idColumn };
   const isFeature = named(spec ? featureColumns(spec) : []);
@@ -68,7 +61,7 @@ async function readAccounts(options: AssignOptions): Promise<{ idName: string; a
   const blank = accounts.findIndex(({ id }) => id === "");
   if (blank >= 0)
     throw new InputError(`${table.place(blank)}: the id is blank.`, "Every account needs an id to be assigned by.");
-  return { idName: column.name, accounts, notes: [...guesses.values(), ...table.reading.notes] };
+  return { idName: column.name, accounts, notes: [...guesses.values(), ...table.reading.notices] };
 }
 
 /** Gives each account that has none a variant: by its hash alone, or dealt out in hash order to even up its tier. */
@@ -141,6 +134,6 @@ export async function assign(options: AssignOptions, settings: Settings): Promis
       accounts: columns.map(([name, key]) => [name, accounts.map((account) => account[key] as string)] as const),
     };
   });
-  if (out !== undefined && format) await writeTable(out, format, [result.accounts]);
-  return { ...result, files: { assignments: out ?? null } };
+  const kept = out !== undefined && format ? await writeTable(out, format, [result.accounts]) : [];
+  return { ...alsoTelling(result, kept), files: { assignments: out ?? null } };
 }

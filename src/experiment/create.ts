@@ -1,27 +1,9 @@
 import { InputError } from "../core/errors.js";
-import { checkChoice, checkNumber } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { changeLab, channelName, now } from "./lab.js";
+import type { CreateOptions } from "./options.js";
 import { EXPERIMENT_FORMAT, type ExperimentLine } from "./records.js";
-import type { Rule } from "./rule.js";
-import { RULES } from "./rule.js";
 import { recordedThresholds, type Settings } from "./settings.js";
-
-export interface CreateOptions {
-  agent: string;
-  hypothesis: string;
-  variable: string;
-  /** A JSON list, or names with commas between. The first is the baseline. */
-  variants: string | readonly string[];
-  metric: string;
-  direction?: "higher" | "lower";
-  minSamples?: number;
-  cycleHours?: number;
-  batchMode?: boolean;
-  rule?: Rule;
-  /** The planned ratio of the variants' sizes, such as 50:50. */
-  split?: string;
-}
 
 export type Created = Omit<ExperimentLine, "type" | "format"> & { status: "running"; warnings: string[] };
 
@@ -84,11 +66,10 @@ export function createExperiment(options: CreateOptions, settings: Settings): Pr
     variants,
     metric: parts.join("/"),
     direction: options.direction ?? "higher",
-    min_samples:
-      checkNumber("--min-samples", options.minSamples, { min: 2, whole: true }) ?? defaultMinSamples(agent, settings),
-    cycle_hours: checkNumber("--cycle-hours", options.cycleHours, { min: 0 }) ?? null,
+    min_samples: options.minSamples ?? defaultMinSamples(agent, settings),
+    cycle_hours: options.cycleHours ?? null,
     batch_mode: options.batchMode === true || variants.length > 2,
-    rule: options.rule && checkChoice("--rule", options.rule, RULES),
+    rule: options.rule,
     thresholds: recordedThresholds(settings),
     split: options.split === undefined ? undefined : parseSplit(options.split, variants.length),
     timestamp: now(),

@@ -3,6 +3,8 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { InputError } from "../core/errors.js";
+import type { Told } from "../core/notice.js";
+import { warningsOf } from "../core/notice.js";
 import { quote, suggest } from "../core/words.js";
 import { refuseNewerFormat, replayLog } from "../io/replay.js";
 import { withLog } from "../io/store.js";
@@ -64,7 +66,7 @@ function importHint(folder: string): string[] {
 export class Lab {
   readonly experiments = new Map<string, Experiment>();
   readonly promotions: PromotionLine[] = [];
-  readonly warnings: string[] = [];
+  readonly warnings: Told[] = [];
   /** The lines added since the log was read. */
   readonly added: Line[] = [];
   /** Ids on damaged lines stay used. */
@@ -165,7 +167,7 @@ export async function changeLab<T>(
     const lab = new Lab(path, countsOf);
     const result = change(lab);
     if (lab.added.length > 0) log.append(lab.added);
-    return { ...result, warnings: [...lab.warnings, ...log.warnings] };
+    return { ...result, warnings: warningsOf([...lab.warnings, ...log.warnings]) };
   });
 }
 

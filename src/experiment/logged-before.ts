@@ -1,12 +1,12 @@
 // Tells which rows of a file an experiment has already, so that none counts twice.
 
 import { createHash } from "node:crypto";
-import { orderByName, snakeCase } from "../core/words.js";
+import { orderByName } from "../core/words.js";
 import type { DataTable } from "../data/cells/table.js";
+import { identifiesEvents } from "../schema/people.js";
 
 /** A file of only yes and no may start with a shorter earlier one by chance; not with one this long. */
 const LEAST_PREFIX = 20;
-const TELLING = /(^|_)(id|uuid|email|user|timestamp|time)$/;
 const ORIGIN = /^rows (\d+)-(\d+) of (\w+)$/;
 
 /** Each row's values as one text, which the columns' order and the file's format do not change. */
@@ -33,10 +33,7 @@ export interface PointsFile {
 
 export function pointsFileOf({ table, sha256 }: Pick<PointsFile, "table" | "sha256">): PointsFile {
   const texts = rowTexts(table);
-  const isTelling = table.columns.some(
-    (column) => column.kind() === "date" || (column.kind() !== "unsupported" && TELLING.test(snakeCase(column.name))),
-  );
-  const keys = isTelling ? texts.map(shortHash) : [];
+  const keys = identifiesEvents(table) ? texts.map(shortHash) : [];
   return { table, sha256, texts, keys: new Set(keys).size >= 0.95 * table.rows ? keys : undefined };
 }
 

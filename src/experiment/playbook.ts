@@ -1,4 +1,6 @@
 // What the log has to say without changing: the list, the playbook, and what to test next.
+
+import { warningsOf } from "../core/notice.js";
 import { checkChoice } from "../core/options.js";
 import { nameKey } from "../core/words.js";
 import { channelName, isOpen, Lab, statusOf } from "./lab.js";
@@ -55,7 +57,7 @@ export function listExperiments(
   });
   return {
     experiments: experiments.filter((experiment) => wanted === "all" || experiment.status === wanted),
-    warnings: lab.warnings,
+    warnings: warningsOf(lab.warnings),
   };
 }
 
@@ -82,7 +84,7 @@ function playbookOf(lab: Lab, agent: string | undefined): Playbook["playbook"] {
 
 export function playbook({ agent }: { agent?: string }, settings: Settings): Playbook {
   const lab = new Lab(settings.log);
-  return { playbook: playbookOf(lab, agent), warnings: lab.warnings };
+  return { playbook: playbookOf(lab, agent), warnings: warningsOf(lab.warnings) };
 }
 
 /** What teams commonly vary in each channel. */
@@ -119,6 +121,6 @@ export function suggestNext(options: { agent: string }, settings: Settings): Sug
     baselines_to_beat: winners
       .filter(({ variable }) => !running.includes(nameKey(variable)))
       .map(({ variable, winner, metric, lift_pct, id }) => ({ variable, baseline: winner, metric, lift_pct, id })),
-    warnings: lab.warnings,
+    warnings: warningsOf(lab.warnings),
   };
 }

@@ -1,32 +1,19 @@
 // Logging data points, one from flags or many from a file.
 
 import { InputError } from "../core/errors.js";
-import type { Column } from "../core/model/table.js";
+import type { Told } from "../core/notice.js";
 import { count, nameKey, quote, quoteList, suggest } from "../core/words.js";
-import { distinctShare, idAt } from "../data/accounts/ids.js";
-import type { ReadOptions } from "../data/cells/reading.js";
+import { idAt } from "../data/accounts/ids.js";
 import type { DataTable } from "../data/cells/table.js";
 import { readHashedTable } from "../data/formats/read.js";
 import { parseLine } from "../io/replay.js";
+import { testedUsers } from "../schema/people.js";
 import { metricParts } from "./create.js";
 import { changeLab, type Experiment, isOpen, type Lab, now, statusOf } from "./lab.js";
 import { historyOf, type PointsFile, pointsFileOf, shortHash } from "./logged-before.js";
+import type { LogOptions } from "./options.js";
 import type { ExperimentLine, PointLine } from "./records.js";
 import type { Settings } from "./settings.js";
-
-export interface LogOptions extends ReadOptions {
-  agent?: string;
-  experimentId: string;
-  variant?: string;
-  /** A JSON object of names and numbers, or a list such as replies=12,sent=300. */
-  metrics?: string | Record<string, number>;
-  /** The column of `from` that names the user; one with a usual name is found without it. */
-  idColumn?: string;
-  notes?: string;
-  from?: string;
-  /** Logs all of the file, although its rows were logged before. */
-  force?: boolean;
-}
 
 export interface Logged {
   id: string;
@@ -98,36 +85,9 @@ function parseMetrics(text: string | Record<string, number>): Record<string, unk
   );
 }
 
-const USER_COLUMN =
-  /^((user|visitor|account|customer|lead|contact|member|recipient|person|subscriber|anonymous|distinct|company)(id|uuid|key)|user|email|emailaddress)$/;
-
-/** A CRM's own names for a person or a company. */
-const RECORD_COLUMN =
-  /^(recordid\w*|hsobjectid|vid|(sf|sfdc|salesforce|hubspot|crm|stripe)\w*id|\w+emailaddress|(work|contact|user|lead)email)$/;
-
-function keepsToOneVariant({ rows }: DataTable, ids: Column, variants: Column): boolean {
-  const [first, mixed] = [new Map<string, string>(), new Set<string>()];
-  for (let row = 0; row < rows; row++) {
-    const [id, variant] = [idAt(ids, row), variants.text(row).toLowerCase()];
-    if ((first.get(id) ?? first.set(id, variant).get(id)) !== variant) mixed.add(id);
-  }
-  return mixed.size <= first.size / 2;
-}
-
 function pointsIn(table: DataTable, experiment: Experiment, idColumn: string | undefined): Point[] {
   const variants = table.require("variant", "--from");
-  // A column with only a few values names the sender, and one whose values have several variants names a company.
-  const users =
-    idColumn === undefined
-      ? [USER_COLUMN, RECORD_COLUMN]
-          .flatMap((pattern) => table.columns.filter(({ name }) => pattern.test(nameKey(name))))
-          .find(
-            (column) =>
-              column.kind() !== "unsupported" &&
-              distinctShare(column) * Math.min(table.rows, 100) >= Math.min(table.rows / 2, 5) &&
-              keepsToOneVariant(table, column, variants),
-          )
-      : table.require(idColumn, "--id-column");
+  const users = idColumn === undefined ? testedUsers(table, variants) : table.require(idColumn, "--id-column");
   const unitAt = (row: number): string | undefined => {
     const id = users && idAt(users, row);
     return id ? shortHash(`${experiment.agent}\n${id.includes("@") ? id.toLowerCase() : id}`) : undefined;
@@ -153,7 +113,7 @@ function newPointsIn(
   file: PointsFile,
   experiment: Experiment,
   { force = false, idColumn }: LogOptions,
-  warnings: string[],
+  warnings: Told[],
 ): (Point & { row?: string; origin: string })[] {
   const { table, keys } = file;
   const points = pointsIn(table, experiment, idColumn);
@@ -197,7 +157,7 @@ export async function logPoints(options: LogOptions, settings: Settings): Promis
       : [checkPoint(experiment, variant as string, parseMetrics(metrics ?? ""), "")];
     const timestamp = now();
     for (const point of points) lab.add({ type: "point", id, ...point, notes: point.notes ?? notes, timestamp });
-    lab.warnings.push(...(file?.table.reading.notes ?? []));
+    lab.warnings.push(...(file?.table.reading.notices ?? []));
     if (!isOpen(experiment))
       lab.warnings.push(`${id} has ended as ${statusOf(experiment)}; the data is kept, but that result stands.`);
     return {

@@ -1,19 +1,12 @@
+import type { Told } from "../core/notice.js";
 import { armsOf, unevenSplit } from "./arms.js";
 import { changeLab, type Experiment, isOpen, type Lab, now } from "./lab.js";
+import type { ScoreOptions } from "./options.js";
 import type { ScoreLine, Status, VariantScore } from "./records.js";
 import type { Judgement } from "./rule.js";
 import { judge, RULES, type Rule } from "./rule.js";
 import type { Settings, Thresholds } from "./settings.js";
 import { recordedThresholds, settingsFrom } from "./settings.js";
-
-export interface ScoreOptions {
-  agent?: string;
-  experimentId: string;
-  /** For an experiment that was created with none, and has not been scored. */
-  rule?: Rule;
-  /** Ends the experiment, as inconclusive if it has no result. */
-  close?: boolean;
-}
 
 export interface Scored {
   id: string;
@@ -33,7 +26,7 @@ function termsOf(
   { id, rule: stated, thresholds: created, scores }: Experiment,
   asked: Rule | undefined,
   settings: Settings,
-  warnings: string[],
+  warnings: Told[],
 ): [Rule, Thresholds] {
   const earlier = scores.find(({ look }) => look !== null)?.rule;
   const rule = stated ?? RULES.find((each) => each === earlier) ?? asked ?? "sequential";

@@ -1,5 +1,5 @@
 import { isoOfDay } from "../core/calendar.js";
-import { checkNumber } from "../core/options.js";
+import { warningsOf } from "../core/notice.js";
 import { Clock, mondayOf } from "../io/clock.js";
 import { type Experiment, Lab } from "./lab.js";
 import type { ScoreLine, Status, VariantScore } from "./records.js";
@@ -50,7 +50,6 @@ function entryOf(
 
 /** One week, Monday to Sunday on the local clock, as things stood at its end. Week 1 is this one, 2 the one before. */
 export function weekOf({ weeks = 1 }: { weeks?: number }, settings: Settings, at: number = Date.now()): Week {
-  checkNumber("--weeks", weeks, { min: 1, max: 2000, whole: true });
   const clock = new Clock();
   const start = mondayOf(clock.days(at)) - 7 * (weeks - 1);
   const dayOf = ({ timestamp }: { timestamp: string }): number => clock.days(Date.parse(timestamp));
@@ -75,6 +74,6 @@ export function weekOf({ weeks = 1 }: { weeks?: number }, settings: Settings, at
     running: groups.running,
     discards: groups.discard,
     inconclusive: groups.inconclusive,
-    warnings: lab.warnings,
+    warnings: warningsOf(lab.warnings),
   };
 }

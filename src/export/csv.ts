@@ -2,7 +2,7 @@
 
 import type { Condition, Spec } from "../core/model/spec.js";
 import { withoutIdle } from "../core/model/spec.js";
-import { encodeTable } from "../data/formats/write.js";
+import { csvText } from "../data/formats/write.js";
 import { byWeight, describeRule, pointRows, tierRows } from "../text/scorecard.js";
 
 const HEADER = ["kind", "name", "when", "points", "tier", "column_1", "op_1", "value_1", "column_2", "op_2", "value_2"];
@@ -44,10 +44,5 @@ export async function specToCsv(spec: Spec): Promise<string> {
       ...parts(when),
     ]),
   ];
-  let text = "";
-  for await (const chunk of encodeTable("csv", [
-    HEADER.map((name, i) => [name, rows.map((row) => row[i] ?? null)] as const),
-  ]))
-    text += chunk;
-  return text;
+  return csvText(HEADER.map((name, i) => [name, rows.map((row) => row[i] ?? null)]));
 }

@@ -1,11 +1,11 @@
 import { InputError } from "../core/errors.js";
 import { dateReads, isCard, type Spec, weightVector, withoutIdle, withWeights } from "../core/model/spec.js";
 import { hasShares } from "../core/model/tiers.js";
-import { checkChoice } from "../core/options.js";
+import { warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
 import { TODAY, withAsOf } from "../data/accounts/as-of.js";
-import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import { writeAtomically } from "../io/atomic-file.js";
-import { refuseToOverwrite } from "../io/files.js";
+import { loadSpec } from "../data/spec-file.js";
+import { writeOutput } from "../io/output.js";
 import { cardBlocks } from "../text/card.js";
 import { toMarkdown } from "../text/markdown.js";
 import { scorecardBlocks } from "../text/scorecard.js";
@@ -14,34 +14,9 @@ import { findRun, findTrials } from "../tuning/journal/find.js";
 import { readHistory } from "../tuning/journal/history.js";
 import { headWarnings, statusSentence } from "../validation/assessment-view.js";
 import { specToCsv } from "./csv.js";
-import { DIALECT_NAMES, type DialectName } from "./dialects.js";
 import { specToHubSpot, specToJavaScript } from "./javascript.js";
+import { EXPORT_OPTIONS } from "./options.js";
 import { specToSql } from "./sql.js";
-
-const FORMATS = ["sql", "js", "hubspot", "markdown", "csv", "yaml", "json"] as const;
-
-export interface ExportOptions {
-  format: (typeof FORMATS)[number];
-  /** Give this or `journal`. */
-  spec?: SpecSource;
-  journal?: string;
-  /** An experiment in the journal, or a run for its best. The last run's best by default. */
-  at?: string;
-  /** postgres by default. */
-  dialect?: DialectName;
-  /** The table to score, which may be qualified with dots; "accounts" by default. */
-  table?: string;
-  /** Makes the SQL a dbt model, which reads `table` through ref() or, if it has a dot, source(). */
-  dbt?: boolean;
-  idColumn?: string;
-  /** The column for the SQL's `mrr_at_risk`: the spec's by default, or "none". */
-  mrrColumn?: string;
-  /** Columns that the SQL selects as they are. */
-  keep?: readonly string[];
-  /** Counts date features up to this day. With "today", SQL and JavaScript use the day on which they run. */
-  asOf?: string;
-  out?: string;
-}
 
 export interface ExportResult {
   format: string;
@@ -94,10 +69,8 @@ async function specInJournal(journal: string, at: string | undefined, warnings: 
 }
 
 /** A spec, or any experiment in a journal, in a form that another system can run. */
-export async function exportSpec(options: ExportOptions): Promise<ExportResult> {
-  const { journal, at, out, table = "accounts", dbt = false, idColumn } = options;
-  const format = checkChoice("--format", options.format, FORMATS);
-  const dialect = checkChoice("--dialect", options.dialect ?? "postgres", DIALECT_NAMES);
+export const exportSpec = job(EXPORT_OPTIONS, async (options): Promise<ExportResult> => {
+  const { format, dialect = "postgres", journal, at, out, table = "accounts", dbt = false, idColumn } = options;
   if ((options.spec === undefined) === (journal === undefined) || (at !== undefined && journal === undefined)) {
     throw new InputError(
       "export needs one thing to export.",
@@ -133,9 +106,6 @@ export async function exportSpec(options: ExportOptions): Promise<ExportResult> 
     json: () => specToJson(spec),
   };
   const text = await writers[format]();
-  if (out !== undefined) {
-    refuseToOverwrite(out, [options.spec, journal]);
-    writeAtomically(out, text);
-  }
-  return { format, text, warnings, files: { export: out ?? null } };
-}
+  const kept = out === undefined ? [] : writeOutput(out, text, [options.spec, journal]);
+  return { format, text, warnings: warningsOf([...warnings, ...kept]), files: { export: out ?? null } };
+});

@@ -4,7 +4,7 @@ import { textTestOf } from "../core/model/conditions.js";
 import { BLANK_WORDS, ITEM_MARKS, levelKey, levelSpellings } from "../core/model/levels.js";
 import type { Condition, Feature } from "../core/model/spec.js";
 import { nameKey } from "../core/words.js";
-import type { Dialect } from "./dialects.js";
+import type { Dialect } from "../sql/dialects.js";
 
 /** An exponent makes a literal a double, where a plain one would be a decimal that rounds another way. */
 export function double(value: number): string {

@@ -1,11 +1,10 @@
 // A spec as one SELECT. It does the evaluator's arithmetic, in doubles and in the same order, so tiers agree exactly.
 
-import { InputError } from "../core/errors.js";
 import { toFixedPoint, UNIT } from "../core/model/features.js";
 import { DEFAULT_COLUMNS, type Spec, withoutIdle } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
-import { quote, unicodeEscape } from "../core/words.js";
-import { DIALECTS, type Dialect, type DialectName } from "./dialects.js";
+import { tableSql, withoutJinja } from "../sql/dbt.js";
+import { DIALECTS, type Dialect, type DialectName } from "../sql/dialects.js";
 import { allHold, caseOf, curveSql, Inputs, valueSql } from "./sql-features.js";
 
 export interface SqlSettings {
@@ -40,23 +39,6 @@ function select(columns: readonly string[], from: string): string {
 
 function indent(sql: string): string {
   return sql.replace(/^/gm, "  ");
-}
-
-export function tableSql({ table, dbt }: Pick<SqlSettings, "table" | "dbt">, dialect: Dialect): string {
-  const parts = table.split(".");
-  if (!dbt) return parts.map(dialect.identifier).join(".");
-  if (parts.length > 2)
-    throw new InputError(
-      `a dbt model cannot name the database in ${quote(table)}: dbt takes it from the source's own definition.`,
-      `Use ${quote(parts.slice(-2).join("."))}, and give that source its \`database\` in dbt.`,
-    );
-  const names = parts.map((part) => `'${part.replace(/[^\w -]/g, unicodeEscape)}'`);
-  return `{{ ${parts.length > 1 ? "source" : "ref"}(${names.join(", ")}) }}`;
-}
-
-/** In a dbt model, a brace in a name must not open a Jinja tag. */
-export function withoutJinja(sql: string): string {
-  return sql.replace(/\{(?=[{%#])/g, "{{ '{' }}");
 }
 
 /** Keeps users' text out of the SQL while it is laid out, so that indenting changes no name. */

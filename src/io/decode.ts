@@ -1,5 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../core/errors.js";
+import type { Notice } from "../core/notice.js";
+import { note, warning } from "../core/notice.js";
 import { quote } from "../core/words.js";
 import { guessCodePage } from "./code-pages.js";
 import { readSmallFile } from "./files.js";
@@ -11,7 +13,7 @@ export interface DecodeOptions {
   encoding?: string;
   /** Judges the encoding by the file's start alone. */
   headOnly?: boolean;
-  note?: (words: string) => void;
+  tell?: (notice: Notice) => void;
 }
 
 const HEAD_BYTES = 2 ** 22;
@@ -48,7 +50,7 @@ function* wholeCharacters(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
 }
 
 /** Text that is not UTF-8 is in an older code page, unless some lines are plainly UTF-8: then it is damaged. */
-function legacyOrDamaged(name: string, chunks: Chunks, note: DecodeOptions["note"]): Encoding {
+function legacyOrDamaged(name: string, chunks: Chunks, tell: DecodeOptions["tell"]): Encoding {
   const sample: string[] = [];
   let [valid, invalid] = [0, 0];
   let line = 1;
@@ -74,10 +76,14 @@ function legacyOrDamaged(name: string, chunks: Chunks, note: DecodeOptions["note
     );
   const other = "--encoding names another, such as windows-1250, windows-1251, gbk or shift_jis";
   if (!isSure)
-    note?.(
-      `${name} is not UTF-8, and its encoding is not clear. It is read as ${encoding}, so letters may be wrong; ${other}.`,
+    tell?.(
+      warning(
+        "encoding",
+        `${name} is not UTF-8, and its encoding is not clear. It is read as ${encoding}, so letters may be wrong; ${other}.`,
+        { file: name },
+      ),
     );
-  else note?.(`Taking ${name} to be in ${encoding}, as it is not UTF-8 (${other}).`);
+  else tell?.(note("encoding", `Taking ${name} to be in ${encoding}, as it is not UTF-8 (${other}).`, { file: name }));
   return encoding;
 }
 
@@ -98,7 +104,7 @@ function statedEncoding(name: string): Encoding {
   }
 }
 
-function detectEncoding(name: string, chunks: Chunks, { encoding, headOnly, note }: DecodeOptions): Encoding {
+function detectEncoding(name: string, chunks: Chunks, { encoding, headOnly, tell }: DecodeOptions): Encoding {
   const stated = encoding === undefined ? undefined : statedEncoding(encoding);
   if (stated && stated !== "utf-8") return stated;
   let seen = 0;
@@ -110,7 +116,7 @@ function detectEncoding(name: string, chunks: Chunks, { encoding, headOnly, note
         `${name} is not UTF-8, as --encoding says it is.`,
         "Leave out the flag, or name its encoding.",
       );
-    if (!isUtf8(chunk)) return legacyOrDamaged(name, chunks, note);
+    if (!isUtf8(chunk)) return legacyOrDamaged(name, chunks, tell);
     seen += chunk.length;
     if (headOnly && seen > HEAD_BYTES) break;
   }

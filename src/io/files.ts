@@ -106,11 +106,6 @@ export function isAnInput(path: string, inputs: readonly unknown[]): boolean {
   return own !== undefined && inputs.some((input) => typeof input === "string" && identity(input) === own);
 }
 
-export function refuseToOverwrite(path: string, inputs: readonly unknown[]): void {
-  if (isAnInput(path, inputs))
-    throw new InputError(`${path} is an input of this command, and would be overwritten.`, "Write to another file.");
-}
-
 /** The first of name.ext, name_2.ext, name_3.ext, ... that is not taken. */
 export function freeName(path: string, isTaken: (path: string) => boolean): string {
   const extension = extname(path);

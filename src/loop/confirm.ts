@@ -6,24 +6,17 @@ import { dirname, join } from "node:path";
 import { median } from "simple-statistics";
 import { InputError } from "../core/errors.js";
 import { sum } from "../core/numbers.js";
-import { checkNumber } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { makeFolder, removeFolder, withFile } from "../io/files.js";
 import { evidenceOf } from "./evidence.js";
 import { execute } from "./execute.js";
 import { entriesOf, git } from "./git.js";
 import { refuseChangedLocks } from "./locks.js";
+import type { LoopConfirmOptions } from "./options.js";
 import { whyCrashed } from "./run.js";
 import { baselineOf, currentOf } from "./standing.js";
 import { isOwnFile, LoopState } from "./state.js";
-import type { LoopEvidence, LoopOptions } from "./types.js";
-
-export interface LoopConfirmOptions extends LoopOptions {
-  /** How many times to measure each; 10 by default. */
-  repeat?: number;
-  timeout?: number;
-  signal?: AbortSignal;
-}
+import type { LoopEvidence } from "./types.js";
 
 export interface LoopConfirmResult {
   /** The medians. */
@@ -79,8 +72,8 @@ function copyOf(folder: string, commit: string, copy: string, warnings: string[]
 }
 
 export async function confirm(options: LoopConfirmOptions = {}): Promise<LoopConfirmResult> {
-  const repeat = checkNumber("--repeat", options.repeat, { min: 4, max: 10_000, whole: true }) ?? 10;
-  const timeout = checkNumber("--timeout", options.timeout, { min: 0.001, max: 2_000_000 }) ?? 600;
+  const repeat = options.repeat ?? 10;
+  const timeout = options.timeout ?? 600;
   const state = new LoopState(options);
   state.requireSegment();
   return state.locked(async () => {

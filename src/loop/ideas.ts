@@ -4,8 +4,8 @@ import { writeAtomically } from "../io/atomic-file.js";
 import { decodeWhole } from "../io/decode.js";
 import { readSmallFile } from "../io/files.js";
 import { printable } from "../text/blocks.js";
+import type { LoopOptions } from "./options.js";
 import { IDEAS } from "./state.js";
-import type { LoopOptions } from "./types.js";
 
 function readText(folder: string): string {
   const path = join(folder, IDEAS);

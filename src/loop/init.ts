@@ -1,29 +1,13 @@
 import { existsSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import { InputError } from "../core/errors.js";
-import { checkChoice } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { currentBranch } from "./git.js";
 import { hashPath } from "./locks.js";
+import type { LoopInitOptions, LoopOptions } from "./options.js";
 import { type Config, LOOP_FORMAT } from "./records.js";
 import { Scope } from "./scope.js";
 import { LoopState } from "./state.js";
-import type { LoopOptions } from "./types.js";
-
-export interface LoopInitOptions extends LoopOptions {
-  name: string;
-  /** The name in the command's `METRIC name=value` line. */
-  metric: string;
-  /** Which way is better; lower by default. */
-  direction?: "lower" | "higher";
-  unit?: string;
-  /** A command that must pass for a run to be kept. */
-  checks?: string;
-  /** The paths that keep commits and discard restores. */
-  scope?: readonly string[];
-  /** The paths that must not change during the segment. */
-  lock?: readonly string[];
-}
 
 export interface LoopInitResult {
   name: string;
@@ -57,7 +41,7 @@ const TOOLCHAINS: [lockFile: string, manager: string, tests: string][] = [
 /** Starts a new segment: a baseline, a best and a command of its own. */
 export async function init(options: LoopInitOptions): Promise<LoopInitResult> {
   const { name, metric, checks, unit = "" } = options;
-  const direction = checkChoice("--direction", options.direction ?? "lower", ["lower", "higher"] as const);
+  const direction = options.direction ?? "lower";
   if (!/^[^\s=]+$/.test(metric))
     throw new InputError(
       `--metric cannot be ${quote(metric)}.`,

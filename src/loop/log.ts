@@ -1,27 +1,18 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
-import { checkChoice } from "../core/options.js";
 import { freeName } from "../io/files.js";
 import { currentCommit } from "./git.js";
 import { addIdea } from "./ideas.js";
 import { refuseChangedLocks } from "./locks.js";
+import type { LoopLogOptions } from "./options.js";
 import { normalise, type RunRecord } from "./records.js";
 import { Scope } from "./scope.js";
 import { baselineOf, bestOf, confidenceOf, isBetter } from "./standing.js";
 import { DISCARDED, LoopState, type Segment } from "./state.js";
-import type { LoopOptions, LoopRun } from "./types.js";
+import type { LoopRun } from "./types.js";
 
 type Final = Exclude<LoopRun["status"], "pending">;
-
-export interface LoopLogOptions extends LoopOptions {
-  /** What was changed. */
-  description?: string;
-  /** By default: keep if better than the best, else discard. */
-  status?: Final;
-  /** Something to try later. */
-  idea?: string;
-}
 
 export interface LoopLogResult extends LoopRun {
   best: number | null;
@@ -60,7 +51,6 @@ function decide(segment: Segment, { metric, checks_passed, error }: LoopRun, ask
 /** Keeps or discards the pending run. With a scope, that commits or restores its paths. */
 export async function log(options: LoopLogOptions = {}): Promise<LoopLogResult> {
   const { description = "", idea } = options;
-  if (options.status !== undefined) checkChoice("--status", options.status, ["keep", "discard", "crash"]);
   const state = new LoopState(options);
   state.requireSegment();
   return state.locked(() => {

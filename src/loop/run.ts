@@ -1,27 +1,15 @@
 import { median } from "simple-statistics";
 import { InputError } from "../core/errors.js";
-import { checkNumber } from "../core/options.js";
 import { quote, quoteList } from "../core/words.js";
 import { type Execution, execute } from "./execute.js";
 import { currentCommit } from "./git.js";
 import { changedLocks, refuseChangedLocks, START_A_SEGMENT } from "./locks.js";
 import { finalRecord } from "./log.js";
+import type { LoopRunOptions } from "./options.js";
 import { normalise, type RunRecord } from "./records.js";
 import { Scope } from "./scope.js";
 import { bestOf, isBetter, pValueOf } from "./standing.js";
 import { LoopState, type Segment } from "./state.js";
-import type { LoopOptions } from "./types.js";
-
-export interface LoopRunOptions extends LoopOptions {
-  /** A shell command that prints `METRIC name=value` lines. */
-  command: string;
-  /** In seconds, for each repeat and for the checks; 600 by default. */
-  timeout?: number;
-  /** How many times to measure; the run's value is the median. */
-  repeat?: number;
-  /** Ends the command, and rejects with nothing recorded. */
-  signal?: AbortSignal;
-}
 
 export interface LoopRunResult {
   command: string;
@@ -76,8 +64,8 @@ export function whyCrashed({ failure, metrics }: Execution, name: string): strin
 export async function run(options: LoopRunOptions): Promise<LoopRunResult> {
   const { signal, agent } = options;
   const command = options.command.trim();
-  const timeout = checkNumber("--timeout", options.timeout, { min: 0.001, max: 2_000_000 }) ?? 600;
-  const repeat = checkNumber("--repeat", options.repeat, { min: 1, max: 10_000, whole: true }) ?? 1;
+  const timeout = options.timeout ?? 600;
+  const repeat = options.repeat ?? 1;
   const state = new LoopState(options);
   state.requireSegment();
   return state.locked(async () => {

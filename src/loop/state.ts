@@ -8,6 +8,7 @@ import { writeAtomically } from "../io/atomic-file.js";
 import { withFile } from "../io/files.js";
 import { parseLine, refuseNewerFormat, replayLog } from "../io/replay.js";
 import { LogWriter } from "../io/store.js";
+import type { LoopOptions } from "./options.js";
 import type { Confirmation } from "./records.js";
 import {
   type Config,
@@ -19,7 +20,7 @@ import {
   type RunRecord,
   runSchema,
 } from "./records.js";
-import type { LoopOptions, LoopRun } from "./types.js";
+import type { LoopRun } from "./types.js";
 
 const RESULTS = "autoresearch.results.jsonl";
 /** The OpenClaw plugin's log, which is read where there is no other. */

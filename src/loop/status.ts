@@ -1,9 +1,10 @@
 import { toMarkdown } from "../text/markdown.js";
 import { evidenceOf } from "./evidence.js";
+import type { LoopOptions } from "./options.js";
 import { normalise } from "./records.js";
 import { baselineOf, bestOf, confidenceOf, currentOf, pValueOf } from "./standing.js";
 import { LoopState } from "./state.js";
-import type { LoopOptions, LoopStatus } from "./types.js";
+import type { LoopStatus } from "./types.js";
 import { loopReportView } from "./view.js";
 
 export async function status(options: LoopOptions = {}): Promise<LoopStatus> {

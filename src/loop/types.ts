@@ -1,10 +1,3 @@
-export interface LoopOptions {
-  /** The folder that holds the loop's files, and in which its commands run. */
-  cwd?: string;
-  /** Keeps this agent's pending run apart from other agents'. */
-  agent?: string;
-}
-
 /** One line of the log. */
 export interface LoopRun {
   /** From 1 in each segment. */

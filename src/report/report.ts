@@ -1,9 +1,12 @@
 import { InputError } from "../core/errors.js";
 import { featureColumns, isCard } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
 import { count } from "../core/words.js";
-import { type DataOptions, datasetWithRoles, loadDataset } from "../data/accounts/dataset.js";
-import { writeAtomically } from "../io/atomic-file.js";
-import { refuseToOverwrite } from "../io/files.js";
+import type { DataOptions } from "../data/options.js";
+import { refuseToOverwrite, writeOutput } from "../io/output.js";
+import { datasetWithRoles, loadDataset, noticesOn } from "../schema/dataset.js";
 import { findRun } from "../tuning/journal/find.js";
 import { readHistory } from "../tuning/journal/history.js";
 import { DEFAULT_JOURNAL } from "../tuning/journal/records.js";
@@ -13,21 +16,12 @@ import { applySplit } from "../validation/split.js";
 import { checksSection } from "./checks-section.js";
 import { dataSection } from "./data-section.js";
 import { html, type Markup } from "./markup.js";
+import { REPORT_OPTIONS } from "./options.js";
 import { page } from "./page.js";
 import { cardSection, scorecardSection } from "./scorecard-section.js";
 import { historySection, metricsSection, searchSection } from "./search-sections.js";
 import { type Subject, subjectOf } from "./subject.js";
 import { summary } from "./summary.js";
-
-/** `data` adds the charts that need the accounts. */
-export interface ReportOptions extends Partial<DataOptions> {
-  /** journal.jsonl by default. */
-  journal?: string;
-  /** The run to report on; the latest search by default. */
-  run?: string;
-  /** Where to write the page. Without it, the page is returned. */
-  out?: string;
-}
 
 export interface ReportResult {
   run_id: string;
@@ -41,8 +35,7 @@ export interface ReportResult {
 async function accountsSection(
   { run: { header, id }, specs, incumbent }: Subject,
   options: DataOptions,
-  warnings: string[],
-): Promise<Markup> {
+): Promise<[Markup, Notice[]]> {
   if (!header || !specs)
     throw new InputError(`${id} has no spec in the journal, so --data cannot be scored.`, "Leave out --data.");
   const { split, data } = header;
@@ -67,18 +60,16 @@ async function accountsSection(
         ? `On the ${count(sample.rows.length, "held-out account")}.`
         : `On the ${accounts} of ${dataset.name}${reused > 0 ? " that did not tune it" : ", which is not the file that was searched"}.`;
   const hasIncumbent = incumbent && featureColumns(incumbent).every((name) => dataset.table.find(name));
-  const section = dataSection(sample, specs.after, hasIncumbent ? incumbent : undefined, lead);
-  warnings.push(...dataset.table.reading.notes);
-  return section;
+  return [dataSection(sample, specs.after, hasIncumbent ? incumbent : undefined, lead), noticesOn(read)];
 }
 
 /** One self-contained HTML page about a run. It loads nothing and runs no script. */
-export async function report(options: ReportOptions = {}): Promise<ReportResult> {
+export const report = job(REPORT_OPTIONS, async (options): Promise<ReportResult> => {
   const { journal = DEFAULT_JOURNAL, data, out } = options;
   if (out !== undefined) refuseToOverwrite(out, [journal, data]);
   const { runs, warnings } = readHistory(journal);
   const subject = subjectOf(findRun(journal, runs, options.run), runs);
-  const accounts = data === undefined ? undefined : await accountsSection(subject, { ...options, data }, warnings);
+  const [accounts, notices = []] = data === undefined ? [] : await accountsSection(subject, { ...options, data });
   const spec = subject.specs?.after;
   const title = spec?.model ?? "score";
   const method =
@@ -87,11 +78,11 @@ export async function report(options: ReportOptions = {}): Promise<ReportResult>
   const body = html`${[summary(subject, title), spec && (isCard(spec) ? cardSection(spec, subject.run.result?.card, subject.run.metric) : scorecardSection(spec)), checksSection(subject), accounts, metricsSection(subject), searchSection(subject), historySection(runs)]}
 <footer>${method}A score shows what goes with an outcome, not what causes it. Made by gtm-ar from ${subject.run.id}.</footer>`;
   const text = page(`${title}: report`, body);
-  if (out !== undefined) writeAtomically(out, text);
+  const kept = out === undefined ? [] : writeOutput(out, text);
   return {
     run_id: subject.run.id,
     html: out === undefined ? text : null,
-    warnings,
+    warnings: warningsOf([...warnings, ...notices, ...kept]),
     files: { report: out ?? null },
   };
-}
+});

@@ -3,26 +3,17 @@
 import { InputError } from "../core/errors.js";
 import type { Role } from "../core/model/spec.js";
 import { columnsInUse, featureColumns, type Spec } from "../core/model/spec.js";
-import { noteStaleDates } from "../data/accounts/as-of.js";
-import { couldBeCurrency } from "../data/accounts/currencies.js";
-import { named } from "../data/accounts/dataset.js";
-import { couldHaveRole, resolveRoles } from "../data/accounts/roles.js";
+import type { Notice } from "../core/notice.js";
+import { warning } from "../core/notice.js";
+import { staleDates } from "../data/accounts/as-of.js";
 import { SpecChecks } from "../data/accounts/spec-checks.js";
-import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
 import type { Batch } from "../data/formats/batch.js";
-import { type Data, readBatches } from "../data/formats/read.js";
-import type { SpecSource } from "../data/spec-file.js";
-
-export interface ScoringOptions extends ReadOptions {
-  data: Data;
-  spec: SpecSource;
-  idColumn?: string;
-  /** For `mrr_at_risk`; by default the spec's, or a column with a usual name. */
-  mrrColumn?: string;
-  /** Counts date features up to this day (YYYY-MM-DD, or "today"), not to the one in the spec. */
-  asOf?: string;
-}
+import { readBatches } from "../data/formats/read.js";
+import { couldBeCurrency } from "../schema/currencies.js";
+import { named } from "../schema/names.js";
+import { couldHaveRole, resolveRoles } from "../schema/roles.js";
+import type { ScoringOptions } from "./options.js";
 
 export interface AccountBatch {
   table: DataTable;
@@ -32,6 +23,8 @@ export interface AccountBatch {
   /** Each row's MRR, where the file has it and it was asked for. */
   mrr: Float64Array | undefined;
   mrrName: string | undefined;
+  /** Of this batch and those before it. */
+  notices(): Notice[];
 }
 
 const BATCH_ROWS = 4096;
@@ -70,28 +63,32 @@ export async function* accountBatches(
   let idName: string | undefined;
   let mrrName: string | undefined;
   let before = 0;
-  let last: DataTable | undefined;
+  const told = new Map<string, Notice>();
+  const tell = (notice: Notice): unknown => told.set(notice.message, notice);
   const checks = new SpecChecks(specs[0]);
   for await (const table of readBatches(options.data, { ...options, wants }, batchRows)) {
     if (before === 0) {
       refuseOwnScores(table, specs[0]);
       const { roles, guesses } = resolveRoles(table, stated, flags, [], wanted);
       [idName, mrrName] = [roles.id_column, wantsMrr ? roles.mrr_column : undefined];
-      for (const guess of guesses.values()) table.reading.note(guess);
+      guesses.forEach(tell);
       if (idName === undefined)
-        table.reading.note(
-          `${table.source} has no id column, so accounts go by their row number; --id-column names one.`,
+        tell(
+          warning(
+            "no_id",
+            `${table.source} has no id column, so accounts go by their row number; --id-column names one.`,
+            { file: table.source },
+          ),
         );
     }
-    if (!isDated) noteStaleDates(table, specs[0]);
+    if (!isDated) staleDates(table, specs[0]).forEach(tell);
     const [ids, first] = [idName === undefined ? undefined : table.require(idName, "the id"), before + 1];
     const mrr = mrrName === undefined ? undefined : table.require(mrrName, "--mrr-column").numbers();
-    yield { table, idName, mrr, mrrName, idAt: (row) => (ids ? ids.text(row) : String(first + row)) };
+    const notices = (): Notice[] => [...table.reading.notices, ...told.values(), ...checks.notices(table.source)];
+    yield { table, idName, mrr, mrrName, notices, idAt: (row) => (ids ? ids.text(row) : String(first + row)) };
     before += table.rows;
     checks.see(table);
-    last = table;
   }
-  if (last) checks.note(last);
 }
 
 /** The columns that pass through, as text. One whose name the output has already gets "input_" in front. */

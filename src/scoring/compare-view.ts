@@ -3,7 +3,7 @@
 import type { Metrics } from "../core/evaluator/metrics.js";
 import { flattenMetrics, isByTier, METRIC_KEYS } from "../core/evaluator/metrics.js";
 import { count, grouped } from "../core/words.js";
-import { unavailableBlocks } from "../data/accounts/unavailable.js";
+import { unavailableBlocks } from "../schema/unavailable.js";
 import type { Block } from "../text/blocks.js";
 import { metricLabel, metricValue, overallKeys, signed, tierTable } from "../text/figures.js";
 import { verdictBlock } from "../text/verdict-text.js";

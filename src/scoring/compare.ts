@@ -6,44 +6,29 @@ import { countLevels } from "../core/fit/terms.js";
 import { isBlank, levelKey } from "../core/model/levels.js";
 import { forTable } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
-import { checkNumber } from "../core/options.js";
+import type { Told } from "../core/notice.js";
+import { warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { quote } from "../core/words.js";
 import { withAsOf } from "../data/accounts/as-of.js";
-import { type DataOptions, loadDataset, sampleOf } from "../data/accounts/dataset.js";
-import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
 import { loadSpec, type SpecSource } from "../data/spec-file.js";
+import { loadDataset, noticesOn, sampleOf } from "../schema/dataset.js";
+import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../schema/objective.js";
 import type { Assessment } from "../validation/assessment.js";
 import { concernsAbout, doubtsAboutSpec } from "../validation/concerns.js";
-import type { IncumbentOptions } from "../validation/incumbent.js";
+import type { Incumbent } from "../validation/incumbent.js";
 import { incumbentNames, incumbentOf, withTiersLike } from "../validation/incumbent.js";
-import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
+import { DEFAULT_SEED } from "../validation/judge.js";
 import type { ComparedWith, JudgedOn, Rival } from "../validation/judgement.js";
 import { columnRival, commonSample, judgedOn, judgeSpec, juryNotes } from "../validation/judgement.js";
 import { juryOf } from "../validation/seen.js";
-import { applySplit, checkSplitOptions, hashSplit } from "../validation/split.js";
+import { applySplit, hashSplit } from "../validation/split.js";
 import { tierWarnings } from "../validation/tier-health.js";
 import { type TierMovement, tierMovement } from "./movement.js";
-
-export interface CompareOptions extends DataOptions, IncumbentOptions {
-  /** Give this or `incumbentColumn`. */
-  incumbent?: SpecSource;
-  candidate: SpecSource;
-  metric?: Objective;
-  /** Compares on just the accounts that a run with this share held out. By default, on all that tuned neither spec. */
-  holdout?: number;
-  segmentColumn?: string;
-  /** Counts date features up to this day (YYYY-MM-DD, or "today"), not to the one in each spec. */
-  asOf?: string;
-  seed?: number;
-  /** A gate: the whole interval must lie above this. */
-  minGain?: number;
-  /** A gate: the largest share of accounts that may change tier. */
-  maxTierMovement?: number;
-  /** A gate: the most that the objective may fall in any segment of 30 accounts or more. */
-  maxSegmentDrop?: number;
-}
+import type { CompareOptions } from "./options.js";
+import { COMPARE_OPTIONS } from "./options.js";
 
 export interface Segment {
   segment: string;
@@ -152,12 +137,8 @@ function gatesFor(
   return gates;
 }
 
-function checkOptions(options: CompareOptions): void {
+function refuseConflicts(options: CompareOptions): void {
   if (options.metric !== undefined) parseObjective(options.metric);
-  checkVerdictOptions(options);
-  checkSplitOptions({ holdout: options.holdout });
-  checkNumber("--max-tier-movement", options.maxTierMovement, { min: 0, max: 1 });
-  checkNumber("--max-segment-drop", options.maxSegmentDrop, { min: 0 });
   if (options.maxSegmentDrop !== undefined && options.segmentColumn === undefined)
     throw new InputError("--max-segment-drop has no segments to check.", "Add --segment-column COLUMN.");
   if ((options.incumbent ?? options.incumbentColumn) === undefined)
@@ -168,8 +149,8 @@ function checkOptions(options: CompareOptions): void {
 }
 
 /** Two scores side by side on the accounts that tuned neither, with a verdict and gates. Nothing is written. */
-export async function compare(options: CompareOptions): Promise<CompareResult> {
-  checkOptions(options);
+export const compare = job(COMPARE_OPTIONS, async (options): Promise<CompareResult> => {
+  refuseConflicts(options);
   const { segmentColumn, incumbentColumn, holdout = 0, minGain = 0, seed = DEFAULT_SEED } = options;
   const sources =
     incumbentColumn === undefined ? [options.incumbent as SpecSource, options.candidate] : [options.candidate];
@@ -187,23 +168,17 @@ export async function compare(options: CompareOptions): Promise<CompareResult> {
   requireObjectiveValue(dataset, sampleOf(dataset), objective);
 
   const metrics = measure(jury.sample, after);
-  const rival: Rival =
-    incumbentColumn === undefined
-      ? { kind: "spec", name: "the incumbent", spec: specs[0] }
-      : columnRival(
-          withTiersLike(
-            incumbentOf(dataset, sampleOf(dataset), objective, incumbentColumn),
-            jury.sample,
-            after,
-            metrics,
-          ),
-        );
+  const [column, told = []]: [Incumbent?, Told[]?] =
+    incumbentColumn === undefined ? [] : incumbentOf(dataset, sampleOf(dataset), objective, incumbentColumn);
+  const rival: Rival = column
+    ? columnRival(withTiersLike(column, jury.sample, after, metrics))
+    : { kind: "spec", name: "the incumbent", spec: specs[0] };
   const before = rival.spec;
   const arithmetic = ({ features, intercept, max_score }: Spec): string =>
     JSON.stringify([features, intercept, max_score]);
   const unchanged = arithmetic(before) === arithmetic(after) ? "the two specs give the same scores" : undefined;
   const concerns = concernsAbout(dataset, after, doubtsAboutSpec(sampleOf(dataset), after, objective));
-  const { verdict, assessment, warnings } = judgeSpec({
+  const { verdict, assessment, notices } = judgeSpec({
     jury,
     objective,
     spec: after,
@@ -226,7 +201,7 @@ export async function compare(options: CompareOptions): Promise<CompareResult> {
   const gates = gatesFor(options, verdict, after.guardrails && describeBroken(after, metrics), movement, segments);
   if (jury.unfit) gates.unshift({ gate: "unseen_accounts", passed: false, detail: jury.unfit });
   if (incumbentColumn !== undefined && options.incumbent !== undefined)
-    warnings.push("--incumbent-column is the incumbent, so the first spec is not used.");
+    told.push("--incumbent-column is the incumbent, so the first spec is not used.");
   const outcome = dataset.roles.outcome ?? "retention";
   return {
     metric: objective,
@@ -243,11 +218,12 @@ export async function compare(options: CompareOptions): Promise<CompareResult> {
     gates,
     passed: gates.every(({ passed }) => passed),
     unavailable: dataset.unavailable,
-    warnings: [
-      ...dataset.table.reading.notes,
+    warnings: warningsOf([
+      ...noticesOn(dataset),
       ...juryNotes(jury),
-      ...warnings,
+      ...notices,
+      ...told,
       ...tierWarnings({ ...after, outcome }, metrics, objective),
-    ],
+    ]),
   };
-}
+});

@@ -3,18 +3,21 @@ import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import { isAuc, OBJECTIVES, parseObjective } from "../core/evaluator/metrics.js";
 import { forTable } from "../core/model/score.js";
 import { featureColumns, type Spec } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { note, warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { withAsOf } from "../data/accounts/as-of.js";
-import type { Dataset } from "../data/accounts/dataset.js";
-import { type DataOptions, loadDataset, named, sampleOf } from "../data/accounts/dataset.js";
-import { chooseObjective } from "../data/accounts/objective.js";
-import { type Data, readTable } from "../data/formats/read.js";
-import { loadSpec, type SpecSource } from "../data/spec-file.js";
+import { readTable } from "../data/formats/read.js";
+import { loadSpec } from "../data/spec-file.js";
+import type { Dataset } from "../schema/dataset.js";
+import { loadDataset, noticesOn, sampleOf } from "../schema/dataset.js";
+import { named } from "../schema/names.js";
+import { chooseObjective } from "../schema/objective.js";
 import type { Assessment, Concern, Estimate } from "../validation/assessment.js";
 import { assess, estimateOf } from "../validation/assessment.js";
 import { concernsAbout, doubtsAboutSpec, unrecordedTuning } from "../validation/concerns.js";
-import type { IncumbentOptions } from "../validation/incumbent.js";
 import { incumbentNames, incumbentOf, withTiersLike } from "../validation/incumbent.js";
 import { DEFAULT_SEED } from "../validation/judge.js";
 import type { JudgedOn } from "../validation/judgement.js";
@@ -25,16 +28,8 @@ import { juryOf } from "../validation/seen.js";
 import { tierWarnings } from "../validation/tier-health.js";
 import type { Drift } from "./drift.js";
 import { driftBetween } from "./drift.js";
-
-export interface EvaluateOptions extends DataOptions, IncumbentOptions {
-  spec: SpecSource;
-  /** What the assessment goes by; the AUC by default. */
-  metric?: Objective;
-  /** Older data to measure drift against. It needs no outcomes. */
-  reference?: Data;
-  /** Counts date features in `data` up to this day (YYYY-MM-DD, or "today"), not to the one in the spec. */
-  asOf?: string;
-}
+import type { EvaluateOptions } from "./options.js";
+import { EVALUATE_OPTIONS } from "./options.js";
 
 export interface EvaluateResult {
   rows: number;
@@ -94,7 +89,7 @@ function judged(
   objective: Objective,
   flag: string | undefined,
   known: readonly Concern[],
-): { verdict: Verdict | null; assessment: Assessment; warnings: string[] } {
+): { verdict: Verdict | null; assessment: Assessment; notices: Notice[] } {
   const all = sampleOf(dataset);
   const dossier = {
     jury,
@@ -104,13 +99,18 @@ function judged(
     seed: DEFAULT_SEED,
     concerns: [...concernsAbout(dataset, spec, doubtsAboutSpec(all, spec, objective)), ...known],
   };
-  if (flag === undefined) return { verdict: null, assessment: assess(dossier), warnings: [] };
-  const rival = columnRival(withTiersLike(incumbentOf(dataset, all, objective, flag), jury.sample, spec, metrics));
-  return judgeSpec({ ...dossier, rival, minGain: 0 });
+  if (flag === undefined) return { verdict: null, assessment: assess(dossier), notices: [] };
+  const [incumbent, notices] = incumbentOf(dataset, all, objective, flag);
+  const answers = judgeSpec({
+    ...dossier,
+    rival: columnRival(withTiersLike(incumbent, jury.sample, spec, metrics)),
+    minGain: 0,
+  });
+  return { ...answers, notices: [...notices, ...answers.notices] };
 }
 
 /** Every metric of one spec on all rows, and its assessment on those that did not tune it. */
-export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult> {
+export const evaluate = job(EVALUATE_OPTIONS, async (options): Promise<EvaluateResult> => {
   if (options.metric !== undefined) parseObjective(options.metric);
   const loaded = await loadSpec(options.spec);
   const { spec: stated } = loaded;
@@ -131,24 +131,29 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
     options.reference === undefined
       ? undefined
       : await readTable(options.reference, { ...options, wants: named([...featureColumns(spec), "as_of"]) });
-  const then = reference && options.asOf !== undefined ? withAsOf(stated, earlierDay(reference, table, dated)) : stated;
+  const [day, aboutDay = []] = reference && options.asOf !== undefined ? earlierDay(reference, table, dated) : [];
+  const then = withAsOf(stated, day);
   const drift = reference ? driftBetween([reference, forTable(then, reference)], [table, spec]) : null;
-  const warnings = [
-    ...table.reading.notes,
-    ...(reference?.reading.notes ?? []),
+  const warnings = warningsOf([
+    ...noticesOn(dataset),
+    ...(reference?.reading.notices ?? []),
+    ...aboutDay,
     ...juryNotes(jury),
     ...(judgement && !spec.tuned_on
       ? [
-          "Taking every account as new to this spec, which does not record what tuned it. If these did, the figures flatter it.",
+          note(
+            "taken_as_new",
+            "Taking every account as new to this spec, which does not record what tuned it. If these did, the figures flatter it.",
+          ),
         ]
       : []),
     ...(unseen
       ? ["The metrics of all rows include accounts that tuned the spec, and so flatter it; the assessment does not."]
       : []),
-    ...(judgement?.warnings ?? []),
+    ...(judgement?.notices ?? []),
     ...tierWarnings(spec, metrics),
     ...describeBroken(spec, metrics).map((phrase) => `A guardrail is broken: ${phrase}.`),
-  ];
+  ]);
   return {
     rows: table.rows,
     metrics,
@@ -164,4 +169,4 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
     drift,
     warnings,
   };
-}
+});

@@ -4,21 +4,20 @@ import { forTable, mrrAtRisk, probabilityOf } from "../core/model/score.js";
 import type { Override } from "../core/model/spec.js";
 import { columnsOfFeature, type Spec, withoutIdle } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
+import type { Notice } from "../core/notice.js";
+import { warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { withAsOf } from "../data/accounts/as-of.js";
 import type { DataTable } from "../data/cells/table.js";
 import { loadSpec } from "../data/spec-file.js";
 import { lineText } from "../text/card.js";
 import { headWarnings } from "../validation/assessment-view.js";
-import { accountBatches, type ScoringOptions } from "./accounts.js";
+import { accountBatches } from "./accounts.js";
 import { type Change, liftsFor } from "./lift.js";
+import type { ExplainOptions } from "./options.js";
+import { EXPLAIN_OPTIONS } from "./options.js";
 import { Explained } from "./reasons.js";
-
-export interface ExplainOptions extends ScoringOptions {
-  id: string | number;
-  /** Columns to show as they are, such as a name and an owner. */
-  keep?: readonly string[];
-}
 
 export interface ExplainResult {
   id: string;
@@ -53,13 +52,14 @@ interface Found {
   table: DataTable;
   row: number;
   mrr: number;
+  notices(): Notice[];
 }
 
 async function findAccount(options: ExplainOptions, spec: Spec): Promise<Found> {
   const id = String(options.id).trim();
   let found: Found | undefined;
   let absent = new InputError("there are no accounts.", "");
-  for await (const { table, idName, idAt, mrr } of accountBatches(options, [spec], {
+  for await (const { table, idName, idAt, mrr, notices } of accountBatches(options, [spec], {
     keep: options.keep,
     wantsMrr: spec.calibration !== undefined,
   })) {
@@ -70,7 +70,7 @@ async function findAccount(options: ExplainOptions, spec: Spec): Promise<Found> 
           `${table.place(row)}: duplicate id ${quote(id)}; it is also on ${found.table.position(found.row)}.`,
           "Keep one row for each account, or name another --id-column.",
         );
-      found = { table, row, mrr: mrr?.[row] ?? Number.NaN };
+      found = { table, row, mrr: mrr?.[row] ?? Number.NaN, notices };
     }
     absent = new InputError(
       `${table.source} has no account ${quote(id)}${idName ? ` in ${quote(idName)}` : ""}.`,
@@ -82,10 +82,10 @@ async function findAccount(options: ExplainOptions, spec: Spec): Promise<Found> 
 }
 
 /** One account's points, feature by feature, and what would lift it a tier. */
-export async function explain(options: ExplainOptions): Promise<ExplainResult> {
+export const explain = job(EXPLAIN_OPTIONS, async (options): Promise<ExplainResult> => {
   const loaded = await loadSpec(options.spec);
   const stated = withAsOf(loaded.spec, options.asOf);
-  const { table, row, mrr } = await findAccount(options, stated);
+  const { table, row, mrr, notices } = await findAccount(options, stated);
   const spec = forTable(stated, table);
   const explained = new Explained(table, spec, Uint32Array.of(row));
   const [score] = explained.scores;
@@ -132,6 +132,6 @@ export async function explain(options: ExplainOptions): Promise<ExplainResult> {
             points_needed: (goal - Math.min(sum, score)) / UNIT,
             ...(await liftsFor(table, row, withoutIdle(spec), goal)),
           },
-    warnings: [...table.reading.notes, ...headWarnings(loaded)],
+    warnings: warningsOf([...notices(), ...headWarnings(loaded)]),
   };
-}
+});

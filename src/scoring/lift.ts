@@ -10,7 +10,7 @@ import type { Condition, DateOrder, Operator, Spec } from "../core/model/spec.js
 import type { Column, Table } from "../core/model/table.js";
 import { allRows, roundTo } from "../core/numbers.js";
 import { readTable } from "../data/formats/read.js";
-import { countsTrouble, isActionable } from "./actionable.js";
+import { countsTrouble, isActionable } from "../schema/actionable.js";
 
 type Cell = string | number | null;
 type Account = Record<string, Cell>;

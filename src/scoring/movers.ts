@@ -5,28 +5,25 @@ import { UNIT } from "../core/model/features.js";
 import { forTable, mrrAtRisk, probabilityOf } from "../core/model/score.js";
 import { featureColumns, type Spec } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
+import type { Notice, Told } from "../core/notice.js";
+import { warning, warningsOf } from "../core/notice.js";
 import { roundTo, rowsWhere, sum } from "../core/numbers.js";
+import { job } from "../core/options.js";
 import { quote } from "../core/words.js";
-import { noteStaleDates, parseAsOf, withAsOf } from "../data/accounts/as-of.js";
-import { CONVERT, mixedCurrencies } from "../data/accounts/currencies.js";
+import { parseAsOf, staleDates, withAsOf } from "../data/accounts/as-of.js";
 import { hashIds, idAt } from "../data/accounts/ids.js";
 import type { Data } from "../data/formats/read.js";
 import { loadSpec } from "../data/spec-file.js";
+import { CONVERT, mixedCurrencies } from "../schema/currencies.js";
 import { shortCell } from "../text/figures.js";
 import { describeRule, signedPoints } from "../text/scorecard.js";
 import { headWarnings } from "../validation/assessment-view.js";
 import { earlierDay, ownDay } from "../validation/later-dates.js";
-import { type AccountBatch, accountBatches, keptColumns, type ScoringOptions } from "./accounts.js";
+import { type AccountBatch, accountBatches, keptColumns } from "./accounts.js";
 import { type Drift, driftBetween } from "./drift.js";
+import type { MoversOptions } from "./options.js";
+import { MOVERS_OPTIONS } from "./options.js";
 import { Explained } from "./reasons.js";
-
-export interface MoversOptions extends ScoringOptions {
-  /** The earlier export. */
-  previous: Data;
-  /** Its day, for date features; by default it is found from the two files' dates. */
-  previousAsOf?: string;
-  keep?: readonly string[];
-}
 
 export interface LineChange {
   feature: string;
@@ -80,6 +77,7 @@ class Side {
   readonly spec: Spec;
   readonly explained: Explained;
   readonly rowOf = new Map<string, number>();
+  readonly notices: Notice[];
   private readonly tiers: string[];
   private readonly canAddUp: boolean;
 
@@ -96,15 +94,19 @@ class Side {
     const ids = table.require(idName, "the id");
     hashIds(table, ids);
     for (let row = 0; row < table.rows; row++) if (idAt(ids, row) !== "") this.rowOf.set(idAt(ids, row), row);
-    noteStaleDates(table, spec);
+    this.notices = staleDates(table, spec);
     this.spec = forTable(spec, table);
     this.explained = new Explained(table, this.spec);
     this.tiers = ladderOf(spec.tiers).names;
     const mixed =
       accounts.mrrName !== undefined && mixedCurrencies(table, table.require(accounts.mrrName, "--mrr-column"));
     if (mixed)
-      table.reading.note(
-        `${table.source}: ${quote(mixed.column)} holds several currencies, so MRR is not added up, and the order of the lists may mislead. ${CONVERT}`,
+      this.notices.push(
+        warning(
+          "mixed_currencies",
+          `${table.source}: ${quote(mixed.column)} holds several currencies, so MRR is not added up, and the order of the lists may mislead. ${CONVERT}`,
+          { file: table.source, column: mixed.column },
+        ),
       );
     this.canAddUp = accounts.mrr !== undefined && !mixed;
   }
@@ -156,7 +158,7 @@ function changesOf(then: Side, old: number, now: Side, row: number, direction: n
   return [...(forced ? [forced] : []), ...lines.sort((a, b) => direction * (b.points - a.points))];
 }
 
-export async function movers(options: MoversOptions): Promise<MoversResult> {
+export const movers = job(MOVERS_OPTIONS, async (options): Promise<MoversResult> => {
   const { keep = [] } = options;
   const loaded = await loadSpec(options.spec);
   const { spec } = loaded;
@@ -167,7 +169,10 @@ export async function movers(options: MoversOptions): Promise<MoversResult> {
   const dated = withAsOf(spec, options.asOf ?? ownDay(current.table));
   const now = new Side(current, dated);
   const stated = options.previousAsOf === undefined ? undefined : parseAsOf(options.previousAsOf, "--previous-as-of");
-  const then = new Side(previous, withAsOf(spec, stated ?? earlierDay(previous.table, current.table, dated)));
+  const [day, told]: [string | undefined, Told[]] = stated
+    ? [stated, []]
+    : earlierDay(previous.table, current.table, dated);
+  const then = new Side(previous, withAsOf(spec, day));
   const [keptNow, keptThen] = [
     keptColumns(current.table, keep, current.idName, () => false),
     keptColumns(
@@ -204,7 +209,7 @@ export async function movers(options: MoversOptions): Promise<MoversResult> {
     });
   }
   if (lists.new.length === now.rowOf.size)
-    current.table.reading.note(
+    told.push(
       `No account of ${current.table.source} is in ${previous.table.source}. Check that both have the same ids.`,
     );
   const weight = ({ mrr_at_risk, mrr, score, old_score }: Mover): number =>
@@ -221,6 +226,10 @@ export async function movers(options: MoversOptions): Promise<MoversResult> {
         return { tier, previous_accounts, accounts, previous_mrr, mrr };
       }),
     drift: driftBetween([previous.table, then.spec], [current.table, now.spec]),
-    warnings: [...new Set([current, previous].flatMap(({ table }) => table.reading.notes)), ...headWarnings(loaded)],
+    warnings: warningsOf([
+      ...[now, then].flatMap((side) => [...side.accounts.notices(), ...side.notices]),
+      ...told,
+      ...headWarnings(loaded),
+    ]),
   };
-}
+});

@@ -3,26 +3,17 @@ import { forTable, mrrAtRisk, probabilityOf, rungsOf, scoreRows } from "../core/
 import type { Spec } from "../core/model/spec.js";
 import type { Table } from "../core/model/table.js";
 import { ladderOf } from "../core/model/tiers.js";
+import { alsoTelling, warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
 import { withAsOf } from "../data/accounts/as-of.js";
-import type { Reading } from "../data/cells/reading.js";
 import type { Batch } from "../data/formats/batch.js";
-import { formatOfPath, recordsOf, type TableFormat, writeTable } from "../data/formats/write.js";
-import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import { refuseToOverwrite } from "../io/files.js";
+import { formatOfPath, recordsOf, writeTable } from "../data/formats/write.js";
+import { loadSpec } from "../data/spec-file.js";
 import { headWarnings } from "../validation/assessment-view.js";
-import { type AccountBatch, accountBatches, keptColumns, type ScoringOptions } from "./accounts.js";
+import { type AccountBatch, accountBatches, keptColumns } from "./accounts.js";
+import type { ScoreOptions } from "./options.js";
+import { SCORE_OPTIONS } from "./options.js";
 import { Explained, REASONS } from "./reasons.js";
-
-export interface ScoreOptions extends ScoringOptions {
-  /** An older spec, whose score and tier are added as `old_score` and `old_tier`. */
-  against?: SpecSource;
-  /** Columns to pass through as they are, such as a name and an owner. */
-  keep?: readonly string[];
-  /** Streams the accounts to this .csv, .parquet or .jsonl file, and returns none of them. */
-  out?: string;
-  /** The format of `out`, where its name does not tell. */
-  format?: TableFormat;
-}
 
 export interface ScoreResult {
   rows: number;
@@ -99,7 +90,7 @@ export async function scoreStream(
     files: { scores: options.out ?? null },
   };
   async function* batches(): AsyncGenerator<Batch> {
-    let reading: Reading | undefined;
+    let last: AccountBatch | undefined;
     for await (const accounts of accountBatches(options, specs, {
       keep,
       wantsMrr: specs[0].calibration !== undefined,
@@ -107,24 +98,27 @@ export async function scoreStream(
       const batch = scoreBatch(accounts, specs, keep);
       for (const tier of batch[2][1]) tierCounts[tier as string]++;
       result.rows += accounts.table.rows;
-      reading = accounts.table.reading;
+      last = accounts;
       yield batch;
     }
-    result.warnings = [...(reading?.notes ?? []), ...headWarnings(loaded[0])];
+    result.warnings = warningsOf([...(last?.notices() ?? []), ...headWarnings(loaded[0])]);
   }
   return { batches: batches(), result };
 }
 
 /** Scores accounts. They need no outcome columns. */
-export async function score(options: ScoreOptions): Promise<ScoreResult> {
+export const score = job(SCORE_OPTIONS, async (options): Promise<ScoreResult> => {
   const { out } = options;
   const { batches, result } = await scoreStream(options);
   if (out !== undefined) {
-    refuseToOverwrite(out, [options.data, options.spec, options.against]);
-    await writeTable(out, options.format ?? formatOfPath(out), batches);
-    return result;
+    const kept = await writeTable(out, options.format ?? formatOfPath(out), batches, [
+      options.data,
+      options.spec,
+      options.against,
+    ]);
+    return alsoTelling(result, kept);
   }
   result.accounts = [];
   for await (const batch of batches) for (const account of recordsOf(batch)) result.accounts.push(account);
   return result;
-}
+});

@@ -2,15 +2,17 @@
 
 import { blankness, SUSPECT_AUC, soloAuc, strengthOf, tellingLevel } from "../core/fit/screen.js";
 import { termOf } from "../core/fit/terms.js";
+import type { Notice } from "../core/notice.js";
+import { note, warning } from "../core/notice.js";
 import { pick, rowsWhere, sum } from "../core/numbers.js";
 import { nameKey, quote, quoteList } from "../core/words.js";
 import { idAt } from "../data/accounts/ids.js";
-import { plainValues } from "../data/accounts/plain-values.js";
 import type { DataColumn } from "../data/cells/column.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { Batch } from "../data/formats/batch.js";
 import { readTable } from "../data/formats/read.js";
-import { describingColumns, namesTheOutcome } from "./guess.js";
+import { plainValues } from "../schema/plain-values.js";
+import { describingColumns, tellsTheOutcome } from "../schema/raw-tables.js";
 import { readOptionsOf } from "./head.js";
 import type { AccountsSource } from "./sources.js";
 import { type Finding, findingsOf } from "./tables.js";
@@ -20,11 +22,8 @@ export interface AccountFacts {
   /** Each column that was left out, to the reason. */
   excluded: Record<string, string>;
   findings: Finding[];
-  notes: string[];
+  notes: Notice[];
 }
-
-const GONE =
-  /^((former|ex|past|lost|churned)[ _-]?(customer|client|account|subscriber)|churn(ed)?|cancell?ed|closed.lost|terminated)$/i;
 
 function whyLeftOut(
   column: DataColumn,
@@ -32,9 +31,8 @@ function whyLeftOut(
   churned: Float64Array | undefined,
   lastDay: number,
 ): string | undefined {
-  if (namesTheOutcome(column.name)) return "by its name, it tells how things turned out";
-  const gone = column.kind() === "text" ? column.labels().labels.find((label) => GONE.test(label)) : undefined;
-  if (gone !== undefined) return `its value ${quote(gone)} tells how things turned out`;
+  const told = tellsTheOutcome(column);
+  if (told) return told;
   if (!churned?.includes(0) || !churned.includes(1)) return undefined;
   if (
     column.kind() === "date" &&
@@ -83,9 +81,14 @@ export async function accountFacts(
     excluded: Object.fromEntries(excluded),
     findings: findingsOf(table.source, { duplicate_accounts: table.rows - rowOf.size, missing_accounts: missing }),
     notes: [
-      ...table.reading.notes,
-      ...[...excluded].map(([name, reason]) => `Leaving out ${quote(name)} in ${table.source}: ${reason}.`),
-      ...(kept.length > 0 && churned ? [today] : []),
+      ...table.reading.notices,
+      ...[...excluded].map(([name, reason]) =>
+        note("left_out", `Leaving out ${quote(name)} in ${table.source}: ${reason}.`, {
+          file: table.source,
+          column: name,
+        }),
+      ),
+      ...(kept.length > 0 && churned ? [warning("as_of_today", today, { file: table.source })] : []),
     ],
   };
 }

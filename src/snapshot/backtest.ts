@@ -7,17 +7,21 @@ import { InputError } from "../core/errors.js";
 import { forTable, rungsOf } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
+import type { Notice } from "../core/notice.js";
+import { alsoTelling, note, noticesBehind, warningsOf } from "../core/notice.js";
 import { roundTo, sum } from "../core/numbers.js";
+import { job } from "../core/options.js";
 import { mix } from "../core/random.js";
 import { Z_95 } from "../core/stats/paired-gain.js";
 import { count } from "../core/words.js";
 import { withAsOf } from "../data/accounts/as-of.js";
-import { loadDataset, sampleOf } from "../data/accounts/dataset.js";
+import { readHashedTable } from "../data/formats/read.js";
 import { recordsOf } from "../data/formats/write.js";
-import { loadSpec, type SpecSource } from "../data/spec-file.js";
-import { writeAtomically } from "../io/atomic-file.js";
-import { refuseToOverwrite } from "../io/files.js";
-import { run } from "../tuning/run.js";
+import { loadSpec } from "../data/spec-file.js";
+import { refuseToOverwrite, writeOutput } from "../io/output.js";
+import type { Dataset } from "../schema/dataset.js";
+import { datasetWithRoles, sampleOf } from "../schema/dataset.js";
+import { runOn } from "../tuning/run.js";
 import { estimateOf } from "../validation/assessment.js";
 import { DEFAULT_SEED } from "../validation/judge.js";
 import { juryOf } from "../validation/seen.js";
@@ -26,17 +30,9 @@ import type { BacktestResult, Period } from "./backtest-types.js";
 import { build } from "./build.js";
 import { DEFAULT_HORIZON } from "./days.js";
 import type { Row } from "./engine.js";
-import { oneOutcomeWarnings, type SourceOptions, sourcesOf } from "./snapshot.js";
+import { BACKTEST_OPTIONS } from "./options.js";
+import { oneOutcomeWarnings, sourcesOf } from "./snapshot.js";
 import { allSources } from "./sources.js";
-
-export interface BacktestOptions extends SourceOptions {
-  /** Judges this spec in every period, and fits none. */
-  spec?: SpecSource;
-  /** Fits cards of at most this many lines. */
-  card?: number;
-  /** Where to write the page. */
-  out?: string;
-}
 
 /** A fit needs this many accounts of each outcome. */
 const LEAST_OF_EACH = 20;
@@ -61,6 +57,14 @@ function fittedBy(day: number, history: readonly Day[], horizon: number): Row[] 
   return Math.min(lost, known.filter(({ churned }) => !churned).length) >= LEAST_OF_EACH ? known : undefined;
 }
 
+/** What a snapshot's columns mean is known, so nothing is guessed again. */
+async function datasetOf(data: Row[]): Promise<Dataset> {
+  const { table, sha256 } = await readHashedTable(data, {});
+  const outcomes = { mrr_column: "mrr", mrr_end_column: "mrr_end", churn_column: "churned" };
+  const isStack = data.some(({ as_of }) => as_of !== data[0].as_of);
+  return datasetWithRoles(table, sha256, { ...outcomes, [isStack ? "group_column" : "id_column"]: "account_id" });
+}
+
 /** The period, and for each row that judged it, whether it was in the lowest tier. */
 async function judged(
   { day, accounts }: Day,
@@ -68,7 +72,7 @@ async function judged(
   first: Spec,
   isGiven: boolean,
 ): Promise<[Omit<Period, "fitted_rows">, Map<number, boolean>]> {
-  const dataset = await loadDataset({ data: accounts }, [own], "all");
+  const dataset = await datasetOf(accounts);
   const [spec, frozen] = [own, first].map((each) => forTable(withAsOf(each, isoOfDay(day)), dataset.table));
   const { sample, unfit } = isGiven
     ? juryOf(dataset, dataset.decided, [spec])
@@ -110,7 +114,7 @@ function fadingOf(periods: readonly Period[]): BacktestResult["fading"] {
   return { is_fading: early.auc - late.auc > margin, early_auc: early.auc, late_auc: late.auc };
 }
 
-export async function backtest(options: BacktestOptions): Promise<BacktestResult> {
+export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestResult> => {
   const { horizon = DEFAULT_HORIZON, every = 30, card, out, signal, onProgress } = options;
   if (horizon === 0)
     throw new InputError("a backtest needs outcomes, and --horizon 0 gives none.", "Give a horizon such as 90.");
@@ -135,13 +139,17 @@ export async function backtest(options: BacktestOptions): Promise<BacktestResult
   const periods: Period[] = [];
   /** For each leaving, how many days before it the account was first in the lowest tier. */
   const notice = new Map<string, number | null>();
+  const ofColumns = new Map<string, Notice>();
   let first = given;
   for (const [i, each] of history.entries()) {
     signal?.throwIfAborted();
     onProgress?.(`Judging ${isoOfDay(each.day)}`, i / history.length);
     await setImmediate();
     const data = given ? undefined : fittedBy(each.day, history, horizon);
-    const spec = given ?? (data && (await run({ data, card, holdout: 0, n: 20, threads: 1 })).spec);
+    const fit = data && (await runOn(await datasetOf(data), { card, holdout: 0, n: 20, threads: 1 }));
+    const spec = given ?? fit?.spec;
+    for (const notice of noticesBehind(fit?.warnings))
+      if (notice.column !== null) ofColumns.set(`${notice.code} ${notice.column}`, notice);
     if (!spec) continue;
     first ??= spec;
     const [period, isLowest] = await judged(each, spec, first, given !== undefined);
@@ -169,21 +177,26 @@ export async function backtest(options: BacktestOptions): Promise<BacktestResult
     periods,
     notice: { lost: notice.size, warned: warned.length, median_days: warned.length > 0 ? median(warned) : null },
     fading: fadingOf(periods),
-    warnings: [
+    warnings: warningsOf([
       ...guesses,
-      ...built.notes.filter((note) => !note.includes("as the as-of day")),
+      ...built.notes.filter(({ code }) => code !== "as_of_chosen"),
       ...built.findings.map(({ message }) => message),
+      ...ofColumns.values(),
       ...(thinned.length > 0
         ? [
-            `Judging ${count(thinned.length, "period")}, the first on ${thinned[0].as_of}, on fewer accounts: the others, with the same outcomes, had a part in making the spec.`,
+            note(
+              "fewer_judges",
+              `Judging ${count(thinned.length, "period")}, the first on ${thinned[0].as_of}, on fewer accounts: the others, with the same outcomes, had a part in making the spec.`,
+            ),
           ]
         : []),
       ...(reused > 0
         ? [`In ${count(reused, "period")} every account had a part in tuning the spec, so those figures flatter it.`]
         : []),
-    ],
+    ]),
     files: { report: out ?? null },
   };
-  if (out !== undefined) writeAtomically(out, (await import("./backtest-page.js")).backtestPage(result));
-  return result;
-}
+  return out === undefined
+    ? result
+    : alsoTelling(result, writeOutput(out, (await import("./backtest-page.js")).backtestPage(result)));
+});

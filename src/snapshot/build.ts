@@ -2,20 +2,19 @@
 
 import { isoOfDay } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
+import type { Notice } from "../core/notice.js";
 import { roundTo } from "../core/numbers.js";
-import type { ReadOptions } from "../data/cells/reading.js";
 import type { Batch } from "../data/formats/batch.js";
 import { checkRows } from "../data/formats/limits.js";
 import { OUTCOME_DAY_COLUMN } from "../validation/split.js";
 import { accountFacts } from "./account-facts.js";
 import { coverageOf } from "./coverage.js";
-import { chooseDays, type DayOptions, DEFAULT_HORIZON } from "./days.js";
-import { type EngineOptions, withEngine } from "./engine.js";
+import { chooseDays, DEFAULT_HORIZON } from "./days.js";
+import { withEngine } from "./engine.js";
+import type { SourceOptions } from "./options.js";
 import { type Plan, snapshotSql } from "./query.js";
 import type { Sources } from "./sources.js";
 import { type Finding, Tables } from "./tables.js";
-
-export interface BuildOptions extends DayOptions, ReadOptions, EngineOptions {}
 
 export interface Built {
   /** Its sources have all that the files settled, and only the accounts' columns that were kept. */
@@ -24,7 +23,7 @@ export interface Built {
   table: Batch;
   excluded: Record<string, string>;
   findings: Finding[];
-  notes: string[];
+  notes: Notice[];
 }
 
 /** How the MRR of one day's accounts became that of the horizon's end. Accounts that came in between are not in it. */
@@ -64,7 +63,7 @@ export function bridgesOf({ table, plan }: Built): Bridge[] {
 
 const TEXT_COLUMNS = ["account_id", "as_of", OUTCOME_DAY_COLUMN];
 
-export function build(sources: Sources, options: BuildOptions, withLeaving = false): Promise<Built> {
+export function build(sources: Sources, options: SourceOptions, withLeaving = false): Promise<Built> {
   return withEngine(options, async (engine) => {
     const tables = new Tables(engine, sources, options);
     const revenue = await tables.loadRevenue();

@@ -1,6 +1,7 @@
 // How far the data goes. An export does not say when it was made, and holds dates that were only planned by then.
 import { median } from "simple-statistics";
 import { dayOfIso, isoOfDay, monthStart, nextMonthStart } from "../core/calendar.js";
+import { warning } from "../core/notice.js";
 import { sum } from "../core/numbers.js";
 import { count } from "../core/words.js";
 import { parseAsOf } from "../data/accounts/as-of.js";
@@ -32,7 +33,10 @@ async function isHalfLoaded({ engine, notes }: Tables, month: number): Promise<b
   );
   if (before < 30 || now >= 0.6 * before) return false;
   notes.push(
-    `The month from ${isoOfDay(month)} has ${count(now, "paying account")}, after ${before} the month before, so it looks unfinished.`,
+    warning(
+      "month_unfinished",
+      `The month from ${isoOfDay(month)} has ${count(now, "paying account")}, after ${before} the month before, so it looks unfinished.`,
+    ),
   );
   return true;
 }

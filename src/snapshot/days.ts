@@ -2,25 +2,14 @@
 
 import { dayOfIso, isoOfDay } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
-import { checkNumber } from "../core/options.js";
+import type { Notice } from "../core/notice.js";
+import { note, warning } from "../core/notice.js";
 import { count } from "../core/words.js";
 import { parseAsOf } from "../data/accounts/as-of.js";
 import type { Coverage } from "./coverage.js";
+import type { DayOptions } from "./options.js";
 import type { Sources } from "./sources.js";
 import type { Span } from "./tables.js";
-
-export interface DayOptions {
-  /** YYYY-MM-DD, or "today". By default, the latest day whose whole horizon the data covers. */
-  asOf?: string;
-  /** The days from the as-of day to the outcome; 180 by default. With 0 there are no outcomes. */
-  horizon?: number;
-  /** The last day for which the data is complete. */
-  through?: string;
-  /** Stacks as-of days this many days apart. */
-  every?: number;
-  /** The first of those days. */
-  from?: string;
-}
 
 export const DEFAULT_HORIZON = 180;
 const MOST_DAYS = 400;
@@ -28,9 +17,7 @@ const MOST_DAYS = 400;
 const dayOf = (typed: string | undefined, flag: string): number | undefined =>
   typed === undefined ? undefined : dayOfIso(parseAsOf(typed, flag));
 
-export function checkDayOptions({ asOf, horizon, through, every, from }: DayOptions): void {
-  checkNumber("--horizon", horizon, { min: 0, max: 3660, whole: true });
-  checkNumber("--every", every, { min: 1, max: 3660, whole: true });
+export function checkDayOptions({ asOf, through, every, from }: DayOptions): void {
   for (const [flag, typed] of Object.entries({ "--as-of": asOf, "--through": through, "--from": from }))
     dayOf(typed, flag);
   if (from !== undefined && every === undefined)
@@ -75,14 +62,14 @@ export function chooseDays(
   sources: Sources,
   coverage: Coverage,
   logs: readonly Span[],
-): { days: number[]; through: number; notes: string[] } {
+): { days: number[]; through: number; notes: Notice[] } {
   const { horizon = DEFAULT_HORIZON } = options;
   const [asked, stated] = [dayOf(options.asOf, "--as-of"), dayOf(options.through, "--through")];
   const through = stated ?? coverage.sure;
   // Payments count up to the day before, so they settle the day after their last too.
   const reach = Number(sources.payments !== undefined || (horizon === 0 && !sources.monthly));
   const last = asked ?? through + reach - horizon;
-  const notes: string[] = [];
+  const notes: Notice[] = [];
   if (horizon > 0 && last + horizon > (stated ?? coverage.perhaps) + reach)
     throw new InputError(
       `${count(horizon, "day")} after ${isoOfDay(last)} is ${isoOfDay(last + horizon)}, past the data's end on ${isoOfDay(through)}, so those outcomes are not known.`,
@@ -95,11 +82,17 @@ export function chooseDays(
     );
   if (last + horizon > through + 1)
     notes.push(
-      `Little shows that the data is complete past ${isoOfDay(through)}, so ${horizon > 0 ? "the outcomes" : "the features"} may be out of date. --through DATE says how far it is complete.`,
+      warning(
+        "data_incomplete",
+        `Little shows that the data is complete past ${isoOfDay(through)}, so ${horizon > 0 ? "the outcomes" : "the features"} may be out of date. --through DATE says how far it is complete.`,
+      ),
     );
   if (asked === undefined)
     notes.push(
-      `Taking ${isoOfDay(last)} as the as-of day, since the data ${stated === undefined ? "seems to end" : "ends"} on ${isoOfDay(through)} (--as-of and --through name others).`,
+      note(
+        "as_of_chosen",
+        `Taking ${isoOfDay(last)} as the as-of day, since the data ${stated === undefined ? "seems to end" : "ends"} on ${isoOfDay(through)} (--as-of and --through name others).`,
+      ),
     );
   const longest = Math.max(...sources.windows, 2 * sources.windows[0]);
   const earliest = Math.max(
@@ -109,16 +102,27 @@ export function chooseDays(
   const days = stacked(options, last, earliest);
   if (sources.payments && days[0] - sources.payments.lookback < coverage.first)
     notes.push(
-      `The payments start on ${isoOfDay(coverage.first)}, inside the lookback before ${isoOfDay(days[0])}, so MRR is too low there.`,
+      warning(
+        "payments_start_late",
+        `The payments start on ${isoOfDay(coverage.first)}, inside the lookback before ${isoOfDay(days[0])}, so MRR is too low there.`,
+      ),
     );
   for (const { file, first, last: end } of logs) {
     if (first > days[0] - longest)
       notes.push(
-        `${file} starts on ${isoOfDay(first)}, ${first < days[0] ? `inside the ${longest}-day window before` : "after"} ${isoOfDay(days[0])}, so its counts are too low there.`,
+        warning(
+          "log_starts_late",
+          `${file} starts on ${isoOfDay(first)}, ${first < days[0] ? `inside the ${longest}-day window before` : "after"} ${isoOfDay(days[0])}, so its counts are too low there.`,
+          { file },
+        ),
       );
     if (end < last - 14)
       notes.push(
-        `${file} ends on ${isoOfDay(end)}, ${count(last - end, "day")} before ${isoOfDay(last)}, so every account looks idle.`,
+        warning(
+          "log_stopped",
+          `${file} ends on ${isoOfDay(end)}, ${count(last - end, "day")} before ${isoOfDay(last)}, so every account looks idle.`,
+          { file },
+        ),
       );
   }
   return { days, through, notes };

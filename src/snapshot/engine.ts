@@ -7,14 +7,9 @@ import type { DuckDBConnection } from "@duckdb/node-api";
 import { InputError } from "../core/errors.js";
 import type { Batch } from "../data/formats/batch.js";
 import { removeFolder, withFile } from "../io/files.js";
+import type { EngineOptions } from "./options.js";
 
 export type Row = Record<string, string | number | null>;
-
-export interface EngineOptions {
-  signal?: AbortSignal;
-  /** What is being done, and where it is known what share of that is done. */
-  onProgress?: (step: string, share?: number) => void;
-}
 
 const MEMORY_LIMIT = "512MB";
 

@@ -1,96 +1,25 @@
-// Finds each table's columns by their names and their first rows.
+// Sources from bare files, by what the schema makes of each.
 
-import { looksKnownAfterwards } from "../core/fit/screen.js";
-import { countLevels } from "../core/fit/terms.js";
-import { allRows } from "../core/numbers.js";
-import { nameKey, quote, quoteList, snakeCase } from "../core/words.js";
-import { distinctShare } from "../data/accounts/ids.js";
-import type { DataColumn } from "../data/cells/column.js";
-import type { ReadOptions } from "../data/cells/reading.js";
-import type { DataTable } from "../data/cells/table.js";
-import { firstNamed, NAMES, needed, ofKind, patterns, rowIdOf, timeOf } from "./column-names.js";
-import { guessRevenue } from "./guess-revenue.js";
-import { headOf } from "./head.js";
-import { type Log, type SourcesInput, stemOf } from "./sources.js";
+import type { Notice } from "../core/notice.js";
+import { note } from "../core/notice.js";
+import { quote, quoteList } from "../core/words.js";
+import { readTable } from "../data/formats/read.js";
+import { resolveAccounts, resolveLog, stemOf } from "../schema/raw-tables.js";
+import { resolveRevenue } from "../schema/revenue.js";
+import type { SourceOptions } from "./options.js";
+import { logProfileOf, profileOf } from "./profile.js";
+import type { Log, SourcesInput } from "./sources.js";
 
-export interface RawFiles {
-  /** The revenue table, in any of its three forms. */
-  subscriptions?: string;
-  events?: readonly string[];
-  accounts?: string;
-}
-
-/** What is filled in after an event began, and so may lie past the as-of day. */
-const LATER = /resol|respon|reply|satisf|csat|closed|solved|reopen/;
-const ADDS_UP =
-  /count|minute|second|secs|hour|duration|amount|quantity|qty|bytes|calls|units|sessions|views|clicks|errors|usage|credits|tokens|events|logins/;
-const KIND = patterns(
-  "^(event|feature|action|activity)(name|type)?$",
-  "^(type|kind|category|priority|severity|topic|channel)$",
-  "(type|kind|category)$",
-);
-
-function guessLog(table: DataTable, file: string, revenue: SourcesInput): Log {
-  const { account: known } = revenue.subscriptions ?? revenue.monthly ?? revenue.payments ?? { account: "" };
-  const account = table.find(known) ?? firstNamed(table.columns, NAMES.account.slice(0, 3));
-  const subscription =
-    account || !revenue.subscriptions?.id ? undefined : firstNamed(table.columns, NAMES.subscription);
-  const key = needed(table, account ?? subscription, "the account or the subscription");
-  const time = needed(table, timeOf(table, table.require(key, "a log")), "the event's time");
-  const sum = ofKind(table, "number")
-    .map(({ name }) => name)
-    .filter(
-      (name) =>
-        ADDS_UP.test(nameKey(name).replace("account", "")) &&
-        !LATER.test(nameKey(name)) &&
-        !/(^|_)id$/.test(snakeCase(name)),
-    );
-  const categories = ofKind(table, "text").filter((column) => countLevels(column, allRows(table.rows)).size <= 200);
-  return {
-    file,
-    id: rowIdOf(table, [key]),
-    ...(subscription ? { subscription: key } : { account: key }),
-    time,
-    ...(sum.length > 0 && { sum }),
-    by: firstNamed(categories, KIND)?.name,
-  };
-}
-
-/** Whether a column of the accounts table tells, by its name, how things turned out. */
-export function namesTheOutcome(name: string): boolean {
-  const words =
-    /(^|_)(churn(ed)?|cancell?(ed|ation)|status|active|inactive|lost|retained|renewed|deleted|lifecycle|mrr|arr|ltv|tenure)(_|$)/;
-  return looksKnownAfterwards(name) || words.test(snakeCase(name));
-}
-
-/** The columns that describe an account: no dates, which move on after the as-of day, and no names. */
-export function describingColumns(table: DataTable, account: string): string[] {
-  const isName = (column: DataColumn): boolean =>
-    /(^|_)(id|name|email|domain|website|url|phone)$/.test(snakeCase(column.name).replace(/(plan|tier)_name/, "plan")) ||
-    (column.kind() === "text" && table.rows > 20 && distinctShare(column) > 0.5);
-  return ofKind(table, "text", "number", "yes/no")
-    .filter((column) => column !== table.find(account) && !isName(column))
-    .map(({ name }) => name);
-}
-
-export async function guessSources(
-  files: RawFiles & { subscriptions: string },
-  read: ReadOptions,
-): Promise<SourcesInput> {
-  const sources = guessRevenue(await headOf(files.subscriptions, read), files.subscriptions);
-  if (files.accounts !== undefined) {
-    const table = await headOf(files.accounts, read);
-    const [first, ...others] = NAMES.account;
-    const account = needed(table, firstNamed(table.columns, [first, /^id$/, ...others]), "the account");
-    sources.accounts = { file: files.accounts, account, columns: describingColumns(table, account) };
-  }
+export async function guessSources(files: SourceOptions & { subscriptions: string }): Promise<SourcesInput> {
+  const sources: SourcesInput = resolveRevenue(await profileOf(files.subscriptions, files), files.subscriptions);
+  if (files.accounts !== undefined)
+    sources.accounts = { file: files.accounts, ...resolveAccounts(await readTable(files.accounts, files)) };
+  const { account = "" } = sources.subscriptions ?? sources.monthly ?? sources.payments ?? {};
   const events = new Map<string, Log>();
   for (const file of new Set(files.events)) {
     const stem = stemOf(file);
-    events.set(
-      events.has(stem) ? `${stem}_${events.size + 1}` : stem,
-      guessLog(await headOf(file, read), file, sources),
-    );
+    const log = resolveLog(await logProfileOf(file, files), { account, hasIds: Boolean(sources.subscriptions?.id) });
+    events.set(events.has(stem) ? `${stem}_${events.size + 1}` : stem, { file, ...log });
   }
   return { ...sources, events: Object.fromEntries(events) };
 }
@@ -115,7 +44,7 @@ const MEANINGS: Record<string, string> = {
 };
 
 /** A sentence for each file. */
-export function describeGuesses({ events = {}, ...sources }: SourcesInput): string[] {
+export function describeGuesses({ events = {}, ...sources }: SourcesInput): Notice[] {
   const { subscriptions, monthly, payments, accounts } = sources;
   const tables = [
     ...Object.entries({ subscriptions, "monthly revenue": monthly, payments, accounts }),
@@ -127,6 +56,6 @@ export function describeGuesses({ events = {}, ...sources }: SourcesInput): stri
     const words = roles.map(
       ([key, value]) => `${Array.isArray(value) ? quoteList(value) : quote(String(value))} as ${MEANINGS[key]}`,
     );
-    return `Taking ${source.file} as ${form}, with ${words.join("; ")}.`;
+    return note("source_guessed", `Taking ${source.file} as ${form}, with ${words.join("; ")}.`, { file: source.file });
   });
 }

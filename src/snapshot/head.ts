@@ -1,10 +1,20 @@
 import { InputError } from "../core/errors.js";
+import { sum } from "../core/numbers.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
 import { readBatches } from "../data/formats/read.js";
+import { sizeOfFile } from "../io/files.js";
+import { partsOf } from "../io/parts.js";
 import type { FileSource } from "./sources.js";
 
 const HEAD_ROWS = 2000;
+/** A smaller file is read whole. */
+const LARGE_BYTES = 8 * 2 ** 20;
+export const BATCH_ROWS = 2 ** 16;
+
+export function isLarge(file: string): boolean {
+  return sum(partsOf(file).map((part) => sizeOfFile(part) ?? 0)) > LARGE_BYTES;
+}
 
 /** A source's own settings outrank the flags, which hold for every file. */
 export function readOptionsOf(source: FileSource, flags: ReadOptions): ReadOptions {
@@ -16,7 +26,7 @@ export function readOptionsOf(source: FileSource, flags: ReadOptions): ReadOptio
   };
 }
 
-/** A file's first rows. */
+/** A file's first rows, which show its columns and its layout. Nothing is guessed from their values. */
 export async function headOf(file: string, options: ReadOptions): Promise<DataTable> {
   if (file === "-")
     throw new InputError(

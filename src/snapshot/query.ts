@@ -2,9 +2,8 @@
 
 import { isoOfDay } from "../core/calendar.js";
 import { nameKey, snakeCase } from "../core/words.js";
-import { DIALECTS, type Dialect, type DialectName } from "../export/dialects.js";
+import { DIALECTS, type Dialect, type DialectName } from "../sql/dialects.js";
 import { OUTCOME_DAY_COLUMN } from "../validation/split.js";
-import { type Calendar, calendarOf } from "./calendar-sql.js";
 import { logFields, revenueSql, rowsSql, type Store } from "./relations.js";
 import type { AccountsSource } from "./sources.js";
 import { type FileSource, type Log, revenueForm, type Sources } from "./sources.js";
@@ -32,7 +31,7 @@ interface RevenueRules {
   scale: string;
 }
 
-function revenueRules({ sources, horizon }: Plan, { plus, moment, month, day, daysFrom }: Calendar): RevenueRules {
+function revenueRules({ sources, horizon }: Plan, { plus, moment, month, day, daysFrom }: Dialect): RevenueRules {
   const date = (days: number): string => (days === 0 ? "d.as_of" : plus("d.as_of", days));
   const at = (days: number): string => moment(date(days));
   const after = (time: string): string => daysFrom("d.as_of", day(time));
@@ -71,7 +70,6 @@ class Query {
   private readonly steps: Output[] = [];
   private readonly joins: string[] = [];
   private readonly outputs = new Map<string, string>();
-  private readonly calendar: Calendar;
   private readonly dialect: Dialect;
 
   constructor(
@@ -79,10 +77,9 @@ class Query {
     private readonly store: Store,
     private readonly dialectName: DialectName,
   ) {
-    this.calendar = calendarOf(dialectName);
     this.dialect = DIALECTS[dialectName];
     const dates =
-      plan.days.length > 0 ? plan.days.map((day) => this.calendar.date(isoOfDay(day))) : [this.calendar.today];
+      plan.days.length > 0 ? plan.days.map((day) => this.dialect.date(isoOfDay(day))) : [this.dialect.today];
     this.steps.push(["snapshot_days", dates.map((date) => `SELECT ${date} AS as_of`).join("\nUNION ALL ")]);
   }
 
@@ -98,17 +95,17 @@ class Query {
   }
 
   addRevenue(): void {
-    const { plan, calendar } = this;
+    const { plan, dialect } = this;
     const { sources, horizon, days } = plan;
-    const rules = revenueRules(plan, calendar);
+    const rules = revenueRules(plan, dialect);
     const total = (condition: string): string =>
-      `SUM(CASE WHEN ${condition} THEN ${calendar.exact("r.amount")} ELSE 0 END)`;
-    const paid = `r.amount > 0 AND r.starts < ${calendar.moment("d.as_of")}`;
+      `SUM(CASE WHEN ${condition} THEN ${dialect.exact("r.amount")} ELSE 0 END)`;
+    const paid = `r.amount > 0 AND r.starts < ${dialect.moment("d.as_of")}`;
     const sums: Output[] = [
       ["mrr", total(rules.on(0))],
       ...(horizon > 0 ? [["mrr_end", total(rules.on(horizon))] as Output] : []),
       ...[0, ...sources.windows].map((window): Output => [`before_${window}`, total(rules.before(-window))]),
-      ["first_day", `MIN(CASE WHEN ${paid} THEN ${calendar.day("r.starts")} END)`],
+      ["first_day", `MIN(CASE WHEN ${paid} THEN ${dialect.day("r.starts")} END)`],
       ...(plan.withLeaving ? [["lasts", `MAX(CASE WHEN r.amount > 0 THEN ${rules.lasts} END)`] as Output] : []),
     ];
     this.steps.push(
@@ -128,26 +125,26 @@ class Query {
     if (horizon > 0) {
       this.output("mrr_end", money("CASE WHEN a.mrr_end > 0 THEN a.mrr_end ELSE 0 END"));
       this.output("churned", "CASE WHEN a.mrr_end > 0 THEN 0 ELSE 1 END");
-      if (days.length > 1) this.output(OUTCOME_DAY_COLUMN, calendar.plus("a.as_of", horizon));
+      if (days.length > 1) this.output(OUTCOME_DAY_COLUMN, dialect.plus("a.as_of", horizon));
       if (plan.withLeaving) this.output("left_after", "CASE WHEN a.mrr_end <= 0 THEN a.lasts END");
     }
-    this.output("days_as_customer", `COALESCE(${calendar.daysFrom("a.first_day", "a.as_of")}, 0)`);
+    this.output("days_as_customer", `COALESCE(${dialect.daysFrom("a.first_day", "a.as_of")}, 0)`);
     for (const window of sources.windows)
       this.output(`mrr_change_${window}d`, money(`a.before_0 - a.before_${window}`));
   }
 
   /** Events are first added up by day. Those before every window are one lump, of which only the last day matters. */
   addLog(name: string, log: Log, index: number): void {
-    const { calendar, dialect, plan } = this;
+    const { dialect, plan } = this;
     const { windows } = plan.sources;
     const [first, last] = ["MIN", "MAX"].map((end) =>
-      plan.days.length > 0 ? calendar.date(isoOfDay(plan.days.at(end === "MIN" ? 0 : -1) as number)) : calendar.today,
+      plan.days.length > 0 ? dialect.date(isoOfDay(plan.days.at(end === "MIN" ? 0 : -1) as number)) : dialect.today,
     );
-    const reach = calendar.moment(calendar.plus(first, -Math.max(...windows, 2 * windows[0])));
+    const reach = dialect.moment(dialect.plus(first, -Math.max(...windows, 2 * windows[0])));
     const recent = (sql: string): string => `CASE WHEN e.happened >= ${reach} THEN ${sql} END`;
     const amounts = [
       ...(log.sum ?? []).map(
-        (column, i): Output => [`${snakeCase(column)}_sum`, `SUM(${recent(calendar.exact(`e.amount_${i}`))})`],
+        (column, i): Output => [`${snakeCase(column)}_sum`, `SUM(${recent(dialect.exact(`e.amount_${i}`))})`],
       ),
       ...(log.kinds ?? []).map(
         (kind): Output => [
@@ -162,19 +159,19 @@ class Query {
     const daily = select(
       [
         ["account", log.subscription ? "s.account" : "e.owner"],
-        ["bucket", recent(calendar.day("e.happened"))],
-        ["last_day", calendar.day("MAX(e.happened)")],
+        ["bucket", recent(dialect.day("e.happened"))],
+        ["last_day", dialect.day("MAX(e.happened)")],
         ["n", "COUNT(*)"],
         ...amounts.map(([, sql], i): Output => [`n_${i}`, sql]),
       ],
-      `FROM (${rowsSql(this.store, log, logFields(log))}) AS e${owners}\nWHERE e.happened < ${calendar.moment(last)}\nGROUP BY 1, 2`,
+      `FROM (${rowsSql(this.store, log, logFields(log))}) AS e${owners}\nWHERE e.happened < ${dialect.moment(last)}\nGROUP BY 1, 2`,
     );
     const table = `log_${index}`;
     const sums: Output[] = [];
     const within = (window: number, value: string): string => {
       sums.push([
         `f_${sums.length}`,
-        `SUM(CASE WHEN e.last_day >= ${calendar.plus("d.as_of", -window)} THEN ${value} END)`,
+        `SUM(CASE WHEN e.last_day >= ${dialect.plus("d.as_of", -window)} THEN ${value} END)`,
       ]);
       return this.double(`COALESCE(${table}.f_${sums.length - 1}, 0)`);
     };
@@ -187,7 +184,7 @@ class Query {
         this.output(`${prefix}_${word}_${window}d`, within(window, `e.n_${i}`));
       return events;
     });
-    this.output(`${prefix}_days_since`, calendar.daysFrom(`${table}.last_day`, "a.as_of"));
+    this.output(`${prefix}_days_since`, dialect.daysFrom(`${table}.last_day`, "a.as_of"));
     this.output(`${prefix}_trend`, `${counts[0]} / NULLIF(${within(2 * windows[0], "e.n")} - ${counts[0]}, 0)`);
     this.steps.push(
       [`${table}_days`, daily],

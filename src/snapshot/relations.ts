@@ -2,9 +2,8 @@
 
 import { isoOfDay } from "../core/calendar.js";
 import { readMonth } from "../data/cells/date-text.js";
-import { DIALECTS, type DialectName } from "../export/dialects.js";
-import { calendarOf } from "./calendar-sql.js";
-import { INTERVALS } from "./intervals.js";
+import { INTERVALS } from "../schema/intervals.js";
+import { DIALECTS, type DialectName } from "../sql/dialects.js";
 import type { FileSource, Log, Sources } from "./sources.js";
 
 /** One column of a source, and what it is read as. */
@@ -78,7 +77,7 @@ function amongSql(column: string, values: readonly string[], dialect: DialectNam
 function subscriptionsSql(rows: string, source: NonNullable<Sources["subscriptions"]>, dialect: DialectName): string {
   const { id, end, end_inclusive: isInclusive, interval, per } = source;
   if (!(end && isInclusive) && !interval && per !== "year") return rows;
-  const { moment, plus, day } = calendarOf(dialect);
+  const { moment, plus, day } = DIALECTS[dialect];
   const cases = INTERVALS.map(([times, names]) => `WHEN ${amongSql("billed", names, dialect)} THEN ${times}`);
   const columns = [
     ...(id ? ["id"] : []),
@@ -100,11 +99,10 @@ export function revenueSql(store: Store, sources: Sources, source: FileSource, d
   const skip = sources.payments?.skip ?? [];
   if (skip.length > 0)
     return `SELECT * FROM (${rows}) AS stated WHERE outcome IS NULL OR NOT ${amongSql("outcome", skip, dialect)}`;
-  const calendar = calendarOf(dialect);
   const months = sources.monthly?.months;
   if (!months) return rows;
   const numbered = months.map(
-    (column, i) => `SELECT ${i} AS place, ${calendar.date(isoOfDay(readMonth(column)))} AS starts`,
+    (column, i) => `SELECT ${i} AS place, ${DIALECTS[dialect].date(isoOfDay(readMonth(column)))} AS starts`,
   );
   const amounts = months.map((_, i) => `WHEN ${i} THEN amount_${i}`).join(" ");
   return `SELECT account, starts, CASE place ${amounts} END AS amount\nFROM (${rows}) AS wide\nCROSS JOIN (${numbered.join(" UNION ALL ")}) AS months`;

@@ -3,33 +3,23 @@ import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import { Document, visit } from "yaml";
 import { isoOfDay } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
-import { checkChoice } from "../core/options.js";
+import type { Notice } from "../core/notice.js";
+import { note, warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { inBatches } from "../data/formats/batch.js";
 import { formatOfPath, recordsOf, writeTable } from "../data/formats/write.js";
-import { DIALECT_NAMES, type DialectName } from "../export/dialects.js";
 import { writeAtomically } from "../io/atomic-file.js";
-import { freeName, refuseToOverwrite, withFile } from "../io/files.js";
-import { type Bridge, type BuildOptions, bridgesOf, build } from "./build.js";
+import { freeName, withFile } from "../io/files.js";
+import { refuseToOverwrite, writeOutput } from "../io/output.js";
+import { type Bridge, bridgesOf, build } from "./build.js";
 import { checkDayOptions, DEFAULT_HORIZON, statedDays } from "./days.js";
-import { describeGuesses, guessSources, type RawFiles } from "./guess.js";
-import { allSources, loadSources, SOURCES_FORMAT, type Sources, type SourcesInput } from "./sources.js";
+import { describeGuesses, guessSources } from "./guess.js";
+import type { SnapshotOptions, SourceOptions } from "./options.js";
+import { SNAPSHOT_OPTIONS } from "./options.js";
+import { allSources, loadSources, SOURCES_FORMAT, type Sources } from "./sources.js";
 import type { Finding } from "./tables.js";
 import { warehouseSql } from "./warehouse.js";
-
-export interface SourceOptions extends BuildOptions, RawFiles {
-  /** A sources.yaml, or its content. Without it the columns of the files are guessed. */
-  sources?: string | SourcesInput;
-}
-
-export interface SnapshotOptions extends SourceOptions {
-  /** A .parquet, .csv or .jsonl file, or with `sql` any file. Guessed sources are written beside it. */
-  out?: string;
-  /** Gives the query for a warehouse, and no rows. */
-  sql?: boolean;
-  dialect?: DialectName;
-  dbt?: boolean;
-}
 
 export interface SnapshotResult {
   rows: number;
@@ -52,7 +42,7 @@ export interface SnapshotResult {
 }
 
 /** The sources as they were given, or else guessed, with a sentence for each guess. */
-export async function sourcesOf(options: SourceOptions): Promise<{ sources: Sources; guesses: string[] }> {
+export async function sourcesOf(options: SourceOptions): Promise<{ sources: Sources; guesses: Notice[] }> {
   checkDayOptions(options);
   const { sources, subscriptions, events, accounts } = options;
   if (sources !== undefined && (subscriptions ?? events ?? accounts) !== undefined)
@@ -66,7 +56,7 @@ export async function sourcesOf(options: SourceOptions): Promise<{ sources: Sour
       "there is no table of revenue to start from.",
       "Pass --subscriptions FILE (subscriptions, monthly revenue or payments), or --sources sources.yaml.",
     );
-  const guessed = await guessSources({ subscriptions, events, accounts }, options);
+  const guessed = await guessSources({ ...options, subscriptions });
   return { sources: loadSources(guessed), guesses: describeGuesses(guessed) };
 }
 
@@ -120,10 +110,10 @@ export function oneOutcomeWarnings(lost: number, rows: number): string[] {
 }
 
 /** One row for each paying account, with features from before the as-of day and the outcome after it. */
-export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult> {
+export const snapshot = job(SNAPSHOT_OPTIONS, async (options): Promise<SnapshotResult> => {
   const { out, horizon = DEFAULT_HORIZON, dbt = false } = options;
   const wantsSql = options.sql || dbt || options.dialect !== undefined;
-  const dialect = checkChoice("--dialect", options.dialect ?? "postgres", DIALECT_NAMES);
+  const dialect = options.dialect ?? "postgres";
   const format = out === undefined || wantsSql ? undefined : formatOfPath(out);
   const { sources, guesses } = await sourcesOf(options);
   const files = allSources(sources).map(({ file }) => file);
@@ -137,8 +127,9 @@ export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult
   const days = built && !isDaily ? built.plan.days : statedDays(options);
   const sql = wantsSql ? warehouseSql({ sources, days, horizon }, dialect, dbt) : null;
 
-  if (out !== undefined && sql !== null) writeAtomically(out, sql);
-  if (out !== undefined && built && format) await writeTable(out, format, inBatches(built.table));
+  const kept: Notice[] = [];
+  if (out !== undefined && sql !== null) kept.push(...writeOutput(out, sql));
+  if (out !== undefined && built && format) kept.push(...(await writeTable(out, format, inBatches(built.table))));
   const written = out !== undefined && guesses.length > 0 ? writeSources(sources, dirname(out), options) : null;
   const bridge = built ? bridgesOf(built) : [];
   const lost = bridge.reduce((total, { churned }) => total + churned, 0);
@@ -155,16 +146,19 @@ export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult
     excluded: built?.excluded ?? {},
     accounts: built && out === undefined && !wantsSql ? [...recordsOf(built.table)] : null,
     sql,
-    warnings: [
+    warnings: warningsOf([
       ...guesses,
-      ...(built?.notes ?? []).filter((note) => !(isDaily && note.includes("as the as-of day"))),
+      ...(built?.notes ?? []).filter(({ code }) => !(isDaily && code === "as_of_chosen")),
       ...(built?.findings ?? []).map(({ message }) => message),
-      ...(guesses.length > 0 ? [] : unpinned).map(
-        ([name, { kinds = [] }]) =>
+      ...(guesses.length > 0 ? [] : unpinned).map(([name, { kinds = [] }]) =>
+        note(
+          "kinds_guessed",
           `Taking the commonest kinds of ${quote(name)}. So that every snapshot has the same columns, add \`kinds: ${JSON.stringify(kinds)}\` to the sources.`,
+        ),
       ),
       ...(bridge.length > 0 ? oneOutcomeWarnings(lost, rows) : []),
-    ],
+      ...kept,
+    ]),
     files: { snapshot: out ?? null, sources: written },
   };
-}
+});

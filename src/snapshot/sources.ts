@@ -1,8 +1,8 @@
 // sources.yaml: which file holds what. docs/snapshots.md describes it.
-import { basename, dirname, isAbsolute, join } from "node:path";
+import { dirname, isAbsolute, join } from "node:path";
 import * as z from "zod/mini";
 import { shapeProblem, toInputError } from "../core/model/shape-problem.js";
-import { quote, snakeCase } from "../core/words.js";
+import { quote } from "../core/words.js";
 import { readYamlFile } from "../io/yaml-file.js";
 
 export const SOURCES_FORMAT = 1;
@@ -100,12 +100,6 @@ export function allSources(sources: Sources): FileSource[] {
   return [sources[revenueForm(sources)], sources.accounts, ...Object.values(sources.events)].flatMap(
     (each) => each ?? [],
   );
-}
-
-/** A file's name as a word: "Feature Usage.csv" gives feature_usage, and logs/*.parquet gives logs. */
-export function stemOf(path: string): string {
-  const last = path.split(/[\\/]/).findLast((step) => /[\p{L}\d]/u.test(step.replace(/\.\w+$/, ""))) ?? "";
-  return snakeCase(basename(last).replace(/\.\w+$/, "")) || "events";
 }
 
 function knownKeys([key]: PropertyKey[]): string[] {

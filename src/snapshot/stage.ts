@@ -1,29 +1,28 @@
 // Puts a user's file into DuckDB as typed columns, read as every other command reads it.
 
-import { InputError } from "../core/errors.js";
+import { InputError, unlessRefused } from "../core/errors.js";
+import type { Notice } from "../core/notice.js";
+import { warning } from "../core/notice.js";
 import { countDistinct } from "../core/numbers.js";
 import { wideHash } from "../core/random.js";
 import { count, quote } from "../core/words.js";
-import { couldBeCurrency, refuseMixedMoney } from "../data/accounts/currencies.js";
-import { named } from "../data/accounts/dataset.js";
 import { idAt } from "../data/accounts/ids.js";
 import type { DataColumn } from "../data/cells/column.js";
 import { readMonth } from "../data/cells/date-text.js";
 import { daysOnClock } from "../data/cells/moments.js";
+import type { Reading } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
-import { partsOf } from "../data/formats/parts.js";
 import { readBatches } from "../data/formats/read.js";
 import type { Clock } from "../io/clock.js";
-import { sizeOfFile } from "../io/files.js";
+import { couldBeCurrency, refuseMixedMoney } from "../schema/currencies.js";
+import { isInterval } from "../schema/intervals.js";
+import { named } from "../schema/names.js";
 import type { Staging } from "./direct.js";
 import { stageDirectly } from "./direct.js";
 import type { Engine } from "./engine.js";
-import { isInterval } from "./intervals.js";
+import { BATCH_ROWS, isLarge } from "./head.js";
+import { profileOf } from "./profile.js";
 import type { Field } from "./relations.js";
-
-/** A smaller file is read whole, so that its last rows can settle how its first are read. */
-const LARGE_BYTES = 8 * 2 ** 20;
-const BATCH_ROWS = 2 ** 17;
 
 function moments(column: DataColumn, table: DataTable, { kind }: Field, clock: Clock): Float64Array {
   if (kind === "month" && column.kind() !== "date") {
@@ -69,20 +68,35 @@ function rowHashes(table: DataTable): Float64Array {
 }
 
 /** Returns what the user should know about the file. */
-export async function stage(engine: Engine, staging: Staging): Promise<string[]> {
-  const { file, head, read, clock, table, fields } = staging;
+export async function stage(engine: Engine, staging: Staging): Promise<Notice[]> {
+  const { file, head, fields } = staging;
   for (const { column, role } of fields) head.require(column, `\`${role}\` in the sources`);
-  const isLarge = partsOf(file).reduce((bytes, part) => bytes + (sizeOfFile(part) ?? 0), 0) > LARGE_BYTES;
   engine.begin(`Reading ${file}`);
-  if (isLarge && staging.mayBeDirect && (await stageDirectly(engine, staging))) return [];
+  if (!isLarge(file)) return stageCells(engine, staging, Infinity);
+  return staging.mayBeDirect && (await stageDirectly(engine, staging)) ? [] : stageCells(engine, staging, BATCH_ROWS);
+}
 
+/** Where the first rows leave open how dates or numbers are written, later ones may settle it, as they do in a small file. */
+async function settledReading({ file, head, read, clock, fields }: Staging): Promise<Reading | undefined> {
+  const readsAll = (table: DataTable): unknown => fields.map((field) => valuesOf(table, field, clock));
+  if (unlessRefused(() => readsAll(head))) return undefined;
+  const sample = await profileOf(file, read);
+  unlessRefused(() => readsAll(sample));
+  return sample.reading;
+}
+
+/** Through our own reader, so many rows at a time. */
+export async function stageCells(engine: Engine, staging: Staging, batchRows: number): Promise<Notice[]> {
+  const { file, head, read, clock, table, fields } = staging;
+  const isWhole = batchRows === Infinity;
+  const settled = isWhole ? undefined : await settledReading(staging);
   const types = fields.map(({ role, kind }) => `"${role}" ${kind === "text" ? "VARCHAR" : "DOUBLE"}`);
   await engine.rows(`CREATE TABLE ${table}_cells (${types.join(", ")})`);
   const isUsed = named(fields.map(({ column }) => column));
-  const wants = isLarge ? (name: string): boolean => isUsed(name) || couldBeCurrency(name) : undefined;
-  const notes: string[] = [];
+  const wants = isWhole ? undefined : (name: string): boolean => isUsed(name) || couldBeCurrency(name);
   let [rows, last] = [0, head];
-  for await (const batch of readBatches(file, { ...read, wants }, isLarge ? BATCH_ROWS : Infinity)) {
+  for await (const batch of readBatches(file, { ...read, wants }, batchRows)) {
+    if (settled) batch.reading.follow(settled);
     await engine.append(
       `${table}_cells`,
       fields.map((field) => [field.role, valuesOf(batch, field, clock)]),
@@ -90,16 +104,13 @@ export async function stage(engine: Engine, staging: Staging): Promise<string[]>
     [rows, last] = [rows + batch.rows, batch];
     engine.begin(`Reading ${file}: ${count(rows, "row")}`);
   }
-  const repeats = isLarge || fields.some(({ role }) => role === "id") ? 0 : rows - countDistinct(rowHashes(last));
-  if (repeats > 0)
-    notes.push(
-      `${file}: ${count(repeats, "row")} exactly like an earlier one. With no id to show that they are duplicates, each counts.`,
-    );
+  const repeats = !isWhole || fields.some(({ role }) => role === "id") ? 0 : rows - countDistinct(rowHashes(last));
+  const message = `${file}: ${count(repeats, "row")} exactly like an earlier one. With no id to show that they are duplicates, each counts.`;
   const typed = fields.map(({ role, kind }) =>
     kind === "time" || kind === "month"
-      ? `EPOCH_MS(CAST(ROUND("${role}" * 86400000) AS BIGINT)) AS "${role}"`
+      ? `EPOCH_MS(CAST(FLOOR("${role}" * 86400000 + 0.01) AS BIGINT)) AS "${role}"`
       : `"${role}"`,
   );
   await engine.rows(`CREATE VIEW ${table} AS SELECT ${typed.join(", ")} FROM ${table}_cells`);
-  return [...last.reading.notes, ...notes];
+  return [...last.reading.notices, ...(repeats > 0 ? [warning("repeated_rows", message, { file })] : [])];
 }

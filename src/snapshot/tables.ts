@@ -1,39 +1,42 @@
 // The raw tables in DuckDB, with what was met in them.
 import { isoOfDay } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
+import type { Notice } from "../core/notice.js";
+import { note } from "../core/notice.js";
 import { count, quote, quoteList } from "../core/words.js";
 import { readMonth } from "../data/cells/date-text.js";
 import type { ReadOptions } from "../data/cells/reading.js";
 import type { DataTable } from "../data/cells/table.js";
 import { Clock } from "../io/clock.js";
-import { calendarOf } from "./calendar-sql.js";
-import { rowIdOf } from "./column-names.js";
+import { rowIdCandidates, rowIdOf } from "../schema/raw-tables.js";
+import { monthColumns } from "../schema/revenue.js";
+import { DIALECTS } from "../sql/dialects.js";
 import type { Engine } from "./engine.js";
-import { monthColumns } from "./guess-revenue.js";
 import { headOf, readOptionsOf } from "./head.js";
+import { logProfileOf } from "./profile.js";
 import { type Field, logFields, revenueFields, revenueSql, type Store } from "./relations.js";
 import { type FileSource, type Log, revenueForm, type Sources } from "./sources.js";
 import { stage } from "./stage.js";
 
 const FINDINGS = {
-  duplicate_rows: ["duplicate row", "counted once (the same in the id, and in every column that is used)"],
-  conflicting_ids: ["id", "with rows that differ; each such row counts"],
-  blank_accounts: ["row", "with no account; left out"],
-  blank_dates: ["row", "with no date; left out"],
-  blank_amounts: ["blank amount", "counted as 0"],
-  negative_amounts: ["negative amount", "added as they are"],
-  end_before_start: ["row", "with an end before the start; never active"],
+  duplicate_rows: ["duplicate row", ", counted once (the same in the id, and in every column that is used)"],
+  conflicting_ids: ["id", " with rows that differ; each such row counts"],
+  blank_accounts: ["row", " with no account; left out"],
+  blank_dates: ["row", " with no date; left out"],
+  blank_amounts: ["blank amount", ", counted as 0"],
+  negative_amounts: ["negative amount", ", added as they are"],
+  end_before_start: ["row", " with an end before the start; never active"],
   renewed_next_day: [
     "subscription",
-    "renewed on the day after the end, so for a day the account counts as lost. If the end is the last day paid for, add `end_inclusive: true` to the sources",
+    " renewed on the day after the end, so for a day the account counts as lost. If the end is the last day paid for, add `end_inclusive: true` to the sources",
   ],
   several_readings: [
     "month",
-    "for which an account has rows of different dates; they are added up. If they are readings of one MRR, keep one a month",
+    " for which an account has rows of different dates; they are added up. If they are readings of one MRR, keep one a month",
   ],
-  unknown_accounts: ["event", "of unknown accounts or subscriptions; left out"],
-  duplicate_accounts: ["row", "for an account that is listed already; the first is used"],
-  missing_accounts: ["paying account", "with no row here; their columns are blank"],
+  unknown_accounts: ["event", " of unknown accounts or subscriptions; left out"],
+  duplicate_accounts: ["row", " for an account that is listed already; the first is used"],
+  missing_accounts: ["paying account", " with no row here; their columns are blank"],
 } as const;
 
 export interface Finding {
@@ -50,7 +53,7 @@ export function findingsOf(file: string, figures: Record<string, number>): Findi
           file,
           kind: kind as Finding["kind"],
           count: figures[kind],
-          message: `${file}: ${count(figures[kind], noun)}${/^(counted|added)/.test(rest) ? "," : ""} ${rest}.`,
+          message: `${file}: ${count(figures[kind], noun)}${rest}.`,
         }
       : [],
   );
@@ -63,14 +66,13 @@ export interface Span {
   last: number;
 }
 
-const CALENDAR = calendarOf("duckdb");
 const KINDS = 5;
 export const dayNumberSql = (time: string): string => `(CAST(${time} AS DATE) - DATE '1970-01-01')`;
 const where = (condition: string): string => `COUNT(*) FILTER (${condition})`;
 
 export class Tables {
   readonly findings: Finding[] = [];
-  readonly notes: string[] = [];
+  readonly notes: Notice[] = [];
   readonly logSpans: Span[] = [];
   private readonly names = new Map<FileSource, string>();
   private readonly repeating = new Set<FileSource>();
@@ -104,10 +106,15 @@ export class Tables {
       );
     const head = await headOf(source.file, readOptionsOf(source, this.read));
     if (source.id !== undefined) return head;
-    source.id = rowIdOf(head, taken);
+    if (rowIdCandidates(head, taken).length === 0) return head;
+    source.id = rowIdOf(await logProfileOf(source.file, readOptionsOf(source, this.read)), taken);
     if (source.id)
       this.notes.push(
-        `Taking ${quote(source.id)} as each row's id in ${source.file} (\`id: null\` says that there is none).`,
+        note(
+          "id_guessed",
+          `Taking ${quote(source.id)} as each row's id in ${source.file} (\`id: null\` says that there is none).`,
+          { file: source.file, column: source.id },
+        ),
       );
     return head;
   }
@@ -185,7 +192,7 @@ export class Tables {
     const { subscriptions, monthly } = this.sources;
     if (monthly?.month)
       return this.engine.figures(`SELECT COUNT(*) AS several_readings FROM (SELECT 1 FROM revenue WHERE amount > 0
-        GROUP BY account, ${CALENDAR.month("starts")} HAVING COUNT(DISTINCT starts) > 1)`);
+        GROUP BY account, ${DIALECTS.duckdb.month("starts")} HAVING COUNT(DISTINCT starts) > 1)`);
     if (!subscriptions?.end) return {};
     const follows = (days: number): string =>
       `(SELECT COUNT(*) FROM revenue AS a SEMI JOIN revenue AS b
@@ -196,14 +203,9 @@ export class Tables {
     return next > Math.max(3 * same, 3 * before, ends / 20) ? { renewed_next_day: next } : {};
   }
 
-  async loadLog(log: Log, mayBeDirect = true): Promise<void> {
+  async loadLog(log: Log): Promise<void> {
     const { engine } = this;
-    const repeats = await this.load(
-      log,
-      await this.head(log, [log.account, log.subscription]),
-      logFields(log),
-      mayBeDirect,
-    );
+    const repeats = await this.load(log, await this.head(log, [log.account, log.subscription]), logFields(log), true);
     const [file, table] = [log.file as string, this.names.get(log) as string];
     const amounts = (log.sum ?? []).map((_, i) => `amount_${i}`);
     const anyAmount = (test: string): string => [0, ...amounts.map((name) => where(`${name} ${test}`))].join(" + ");
@@ -214,10 +216,7 @@ export class Tables {
       await engine.figures(`SELECT SUM(n)::DOUBLE AS events, SUM(n - dated)::DOUBLE AS blank_dates, SUM(blank)::DOUBLE AS blank_amounts,
       SUM(negative)::DOUBLE AS negative_amounts, SUM(n) FILTER (owner IS NULL)::DOUBLE AS blank_accounts,
       SUM(n) FILTER (owner IS NOT NULL AND (owner IN (${known})) IS NOT TRUE)::DOUBLE AS unknown_accounts,
-      ${where(`owner <> TRIM(owner) OR owner LIKE '%.0'`)} AS untidy,
       ${dayNumberSql("MIN(first)")} AS first, ${dayNumberSql("MAX(last)")} AS last FROM ${table}_owners`);
-    // Only our own reader trims ids.
-    if (figures.untidy > 0 && mayBeDirect) return this.loadLog(log, false);
     if (figures.unknown_accounts === figures.events)
       throw new InputError(
         `${file}: no value of ${quote(String(log.account ?? log.subscription))} is found in ${this.revenue.file}.`,
@@ -233,7 +232,7 @@ export class Tables {
     if (!log.by || log.kinds) return;
     const rows =
       await this.engine.rows(`SELECT MAX(kind) AS kind FROM (SELECT kind, COUNT(*) AS n FROM ${this.names.get(log)}
-      WHERE kind IS NOT NULL AND "time" < ${CALENDAR.date(isoOfDay(day))} GROUP BY 1)
+      WHERE kind IS NOT NULL AND "time" < ${DIALECTS.duckdb.date(isoOfDay(day))} GROUP BY 1)
       GROUP BY LOWER(kind) ORDER BY SUM(n) DESC, 1 LIMIT ${KINDS}`);
     log.kinds = rows.map(({ kind }) => String(kind)).sort();
   }

@@ -1,13 +1,12 @@
-import { DIALECTS, type DialectName } from "../export/dialects.js";
-import { tableSql, withoutJinja } from "../export/sql.js";
-import { calendarOf } from "./calendar-sql.js";
+import { stemOf } from "../schema/raw-tables.js";
+import { tableSql, withoutJinja } from "../sql/dbt.js";
+import { DIALECTS, type DialectName } from "../sql/dialects.js";
 import { type Plan, snapshotSql } from "./query.js";
 import type { Store } from "./relations.js";
-import { stemOf } from "./sources.js";
 
 /** The snapshot over a warehouse's own tables, whose columns have types already. */
 export function warehouseSql(plan: Plan, name: DialectName, dbt: boolean): string {
-  const [dialect, calendar] = [DIALECTS[name], calendarOf(name)];
+  const dialect = DIALECTS[name];
   const tables: string[] = [];
   const store: Store = {
     from: ({ table, file = "" }) =>
@@ -15,7 +14,7 @@ export function warehouseSql(plan: Plan, name: DialectName, dbt: boolean): strin
     cell({ column, kind }) {
       const cell = `t.${dialect.identifier(column)}`;
       if (kind === "text") return `NULLIF(${dialect.trimmed(cell)}, '')`;
-      return kind === "time" || kind === "month" ? calendar.moment(cell) : cell;
+      return kind === "time" || kind === "month" ? dialect.moment(cell) : cell;
     },
     mayRepeat: () => true,
   };

@@ -11,23 +11,13 @@ import { html } from "../report/markup.js";
 import { printable } from "../text/blocks.js";
 import { signed, significant } from "../text/figures.js";
 import { escapeMarkdown } from "../text/markdown.js";
+import type { DraftOptions, Where } from "./options.js";
 import { digest } from "./plan.js";
-import { type JobStatus, resultsAt, standingOfOne, standings, type Where } from "./standing.js";
+import { type JobStatus, resultsAt, standingOfOne, standings } from "./standing.js";
 import { type Listed, type Results, readJson, writeJson } from "./store.js";
 import type { ScoringSummary } from "./task.js";
 
 type Context = Record<string, unknown>;
-
-export interface DraftOptions extends Where {
-  /** Without it, every job that passes the gate. */
-  id?: string;
-  /** `templates`, beside the results, by default. */
-  templates?: string;
-  /** Replaces drafts that were edited by hand too. */
-  rerenderAll?: boolean;
-  /** Drops the hand edits to context.json. */
-  resetContext?: boolean;
-}
 
 export interface DraftResult {
   jobs: { id: string; context: Context; drafts: { path: string; text: string; edited: boolean }[] }[];

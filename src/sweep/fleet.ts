@@ -4,8 +4,9 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../core/errors.js";
 import { withFile } from "../io/files.js";
+import type { FleetOptions } from "./options.js";
 import { type Collector, digest, type Planned } from "./plan.js";
-import { connect, type FleetOptions, KEEP_SECONDS, keysOf, Queue, queueName, type Redis } from "./redis.js";
+import { connect, KEEP_SECONDS, keysOf, Queue, queueName, type Redis } from "./redis.js";
 import { RESULT_FILES } from "./task.js";
 
 const POLL_MILLISECONDS = 50;

@@ -2,17 +2,10 @@
 import { Queue, Worker } from "bullmq";
 import { Redis } from "ioredis";
 import { InputError } from "../core/errors.js";
+import type { FleetOptions } from "./options.js";
 
 export type { Redis };
 export { Queue, Worker };
-
-export interface FleetOptions {
-  /** Such as redis://:password@host:6379. */
-  redis: string;
-  /** Keeps one group of workers apart from another. */
-  queue?: string;
-  signal?: AbortSignal;
-}
 
 /** Whatever a caller leaves behind expires after this. */
 export const KEEP_SECONDS = 7 * 86_400;

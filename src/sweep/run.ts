@@ -2,34 +2,21 @@ import { randomUUID } from "node:crypto";
 import { availableParallelism } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "../core/errors.js";
-import { checkNumber } from "../core/options.js";
+import { warningsOf } from "../core/notice.js";
 import { quote, suggest } from "../core/words.js";
-import { writeAtomically } from "../io/atomic-file.js";
 import { makeFolder, removeFolder, withFile } from "../io/files.js";
 import { lockFor } from "../io/lock.js";
+import { writeOutput } from "../io/output.js";
 import { refreshContext, saveContext } from "./draft.js";
 import { execute } from "./execute.js";
+import type { SweepOptions } from "./options.js";
 import type { Collector } from "./plan.js";
 import { type Planned, planJobs } from "./plan.js";
-import type { FleetOptions } from "./redis.js";
 import { type SweepStatus, standings } from "./standing.js";
 import { Results, writeJson } from "./store.js";
 import { readSweepFile } from "./sweep-file.js";
 import { SWEEP_FORMAT } from "./task.js";
 import { indexPage } from "./view.js";
-
-export interface SweepOptions extends Partial<FleetOptions> {
-  /** sweep.yaml by default. */
-  file?: string;
-  /** `results`, beside that file, by default. */
-  results?: string;
-  /** How many at once on this machine; one for each core by default. */
-  jobs?: number;
-  /** Jobs to run again although nothing changed: ids, "failed", or true for all. */
-  rerun?: readonly string[] | boolean;
-  signal?: AbortSignal;
-  onProgress?: (progress: { done: number; total: number; failed: number; running: string[]; note?: string }) => void;
-}
 
 export interface SweepResult extends SweepStatus {
   /** How many jobs ran this time. */
@@ -64,7 +51,7 @@ async function runHere(
 /** Runs every job that has no result for its present inputs. */
 export async function run(options: SweepOptions = {}): Promise<SweepResult> {
   const { file = "sweep.yaml", redis, rerun = [], signal, onProgress } = options;
-  const width = checkNumber("--jobs", options.jobs, { min: 1, max: 1000, whole: true }) ?? availableParallelism();
+  const width = options.jobs ?? availableParallelism();
   const { gate, jobs: stated } = await readSweepFile(file);
   const planned = await planJobs(stated, dirname(file), redis !== undefined);
   const ids = planned.map(({ task }) => task.id);
@@ -124,14 +111,18 @@ export async function run(options: SweepOptions = {}): Promise<SweepResult> {
     for (const [i, job] of jobs.entries())
       if (job.status === "completed" && !job.draft)
         saveContext(results, job.id, refreshContext(results, listed[i], job));
-    writeAtomically(results.path("index.html"), indexPage(jobs));
+    const kept = writeOutput(results.path("index.html"), indexPage(jobs));
     const failed = jobs.filter(({ status }) => status === "failed").length;
     return {
       jobs,
       ran: due.length,
       failed,
-      warnings:
-        failed > counts.failed ? ["A job that failed runs again when its inputs change, or with --rerun failed."] : [],
+      warnings: warningsOf([
+        ...kept,
+        ...(failed > counts.failed
+          ? ["A job that failed runs again when its inputs change, or with --rerun failed."]
+          : []),
+      ]),
       files: { results: results.root, index: results.path("index.html") },
     };
   } finally {

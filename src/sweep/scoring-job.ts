@@ -3,18 +3,21 @@
 import { basename, join } from "node:path";
 import { levelKey } from "../core/model/levels.js";
 import { isCard } from "../core/model/spec.js";
+import { optionsFor } from "../core/options.js";
 import type { Verdict } from "../core/stats/verdict.js";
-import { loadDataset } from "../data/accounts/dataset.js";
-import { plainValues } from "../data/accounts/plain-values.js";
 import { type Batch, inBatches } from "../data/formats/batch.js";
 import { writeTable } from "../data/formats/write.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { report } from "../report/report.js";
+import { loadDataset } from "../schema/dataset.js";
+import { plainValues } from "../schema/plain-values.js";
 import { compare } from "../scoring/compare.js";
+import { COMPARE_OPTIONS } from "../scoring/options.js";
 import { describeRule, signedPoints } from "../text/scorecard.js";
 import { specToYaml } from "../text/spec-text.js";
+import type { RunOptions } from "../tuning/options.js";
 import { run } from "../tuning/run.js";
-import type { RunOptions, RunResult } from "../tuning/run-types.js";
+import type { RunResult } from "../tuning/run-types.js";
 import { comparison, findings, statusSentence } from "../validation/assessment-view.js";
 import { DEFAULT_HOLDOUT } from "../validation/split.js";
 import { type Gain, optionsOf, type ScoringSummary, SWEEP_FORMAT, type Task } from "./task.js";
@@ -85,7 +88,7 @@ export async function doScoringJob(task: Task, folder: string, signal: AbortSign
   const against =
     common && assessment && !partial
       ? await compare({
-          ...options,
+          ...optionsFor(COMPARE_OPTIONS, options),
           metric,
           incumbentColumn: undefined,
           incumbent: common.spec,

@@ -5,15 +5,11 @@ import { join } from "node:path";
 import { zOfTail } from "../core/stats/normal.js";
 import { Z_95 } from "../core/stats/paired-gain.js";
 import { count } from "../core/words.js";
+import type { Where } from "./options.js";
 import { type Index, type JobRecord, type Listed, Results, readJson } from "./store.js";
 import type { Gate } from "./sweep-file.js";
 import type { ScoringSummary } from "./task.js";
 import { RESULT_FILES } from "./task.js";
-
-export interface Where {
-  /** The folder of results; `results` by default. */
-  results?: string;
-}
 
 export interface JobStatus {
   id: string;

@@ -2,50 +2,30 @@
 
 import * as z from "zod/mini";
 import { OBJECTIVES } from "../core/evaluator/metrics.js";
+import type { Option, Options } from "../core/options.js";
+import { oneOf } from "../core/options.js";
 import type { Verdict } from "../core/stats/verdict.js";
-import type { RunOptions } from "../tuning/run-types.js";
+import { snakeCase } from "../core/words.js";
+import type { RunOptions } from "../tuning/options.js";
+import { RUN_OPTIONS } from "../tuning/options.js";
 import type { Assessment } from "../validation/assessment.js";
 
 export const SWEEP_FORMAT = 1;
 
-const text = z.optional(z.string().check(z.minLength(1)));
-const whole = (least: number, most = Number.MAX_SAFE_INTEGER): z.ZodMiniOptional<z.ZodMiniInt> =>
-  z.optional(z.int().check(z.gte(least), z.lte(most)));
-const flag = z.optional(z.boolean());
-const names = z.optional(z.union([z.string(), z.array(z.string())]));
+/** A list may be written as its one entry, and a text must not be empty. */
+function keySchema({ kind, schema }: Option): z.ZodMiniType {
+  if (kind === "list" || kind === "other") return z.union([z.string(), z.array(z.string())]);
+  return schema.def.type === "string" ? z.string().check(z.minLength(1)) : schema;
+}
 
 /** The flags of `run` that name no file. */
-export const flagsSchema = z.strictObject({
-  n: whole(0, 100_000_000),
-  seed: whole(0),
-  card: whole(1, 50),
-  max_rules: whole(0),
-  threads: whole(1),
-  holdout: z.optional(z.number().check(z.gte(0), z.lte(0.9))),
-  min_gain: z.optional(z.number()),
-  metric: z.optional(z.enum(OBJECTIVES)),
-  journal_metrics: z.optional(z.enum(["all", "wins"])),
-  decimal: z.optional(z.enum(["point", "comma"])),
-  date_order: z.optional(z.enum(["dmy", "mdy"])),
-  ...{ linear: flag, refit: flag, fresh: flag, keep_cutoffs: flag, include: names, exclude: names, open: names },
-  ...{
-    id_column: text,
-    group_column: text,
-    time_column: text,
-    incumbent_column: text,
-    churn_column: text,
-    retain_column: text,
-  },
-  ...{
-    success_column: text,
-    mrr_column: text,
-    mrr_end_column: text,
-    ltv_column: text,
-    winback_column: text,
-    activation_column: text,
-  },
-  ...{ holdout_as_of: text, sheet: text, encoding: text, note: text },
-});
+export const flagsSchema = z.strictObject(
+  Object.fromEntries(
+    Object.entries({ ...RUN_OPTIONS, metric: oneOf("", "", OBJECTIVES) } as Options)
+      .filter(([key, { flag }]) => flag && !flag.isInput && key !== "journal" && key !== "outputDir")
+      .map(([key, option]) => [snakeCase(key), z.optional(keySchema(option))]),
+  ),
+);
 
 export const INPUTS = ["data", "spec", "holdout_data"] as const;
 
@@ -111,9 +91,10 @@ export interface ScoringSummary extends Gain {
 
 /** The flags as `run` takes them. */
 export function optionsOf(flags: Task["flags"]): Omit<RunOptions, "data"> {
-  const options = Object.entries(flags).map(([key, value]) => [
-    key.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase()),
-    key === "include" || key === "exclude" ? [value].flat() : value,
-  ]);
+  const options = Object.entries(RUN_OPTIONS).flatMap(([key, { kind }]) => {
+    const value = flags[snakeCase(key)];
+    return value === undefined ? [] : [[key, kind === "list" ? [value].flat() : value]];
+  });
+
   return Object.fromEntries(options);
 }

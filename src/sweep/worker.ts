@@ -6,22 +6,12 @@ import { availableParallelism, tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { unlessRefused } from "../core/errors.js";
-import { checkNumber } from "../core/options.js";
 import { makeFolder, removeFolder, sizeOfFile, withFile } from "../io/files.js";
 import { execute } from "./execute.js";
-import { connect, type FleetOptions, KEEP_SECONDS, keysOf, queueName, type Redis, Worker } from "./redis.js";
+import type { WorkerOptions } from "./options.js";
+import { connect, KEEP_SECONDS, keysOf, queueName, type Redis, Worker } from "./redis.js";
 import { isAlive } from "./store.js";
 import { type Ended, RESULT_FILES, type Task, taskSchema } from "./task.js";
-
-export interface WorkerOptions extends FleetOptions {
-  /** Lets anyone who can write to that Redis run commands here. */
-  allowCommands?: boolean;
-  /** How many at once; one for each core by default. */
-  jobs?: number;
-  /** Where its folder goes; the system's temporary folder by default. */
-  scratch?: string;
-  onEvent?: (text: string) => void;
-}
 
 /** Another worker takes over about 15 s after this one dies. */
 const TIMING = { lockDuration: 10_000, stalledInterval: 2500, maxStalledCount: 2 };
@@ -95,7 +85,7 @@ async function waitForOtherWorker(redis: Redis, key: string, signal: AbortSignal
 /** Resolves once the signal aborts. A job that was under way then goes to another worker. */
 export async function worker(options: WorkerOptions): Promise<{ jobs: number; warnings: string[] }> {
   const { signal = new AbortController().signal, onEvent } = options;
-  const concurrency = checkNumber("--jobs", options.jobs, { min: 1, max: 1000, whole: true }) ?? availableParallelism();
+  const concurrency = options.jobs ?? availableParallelism();
   const name = queueName(options);
   const { redis, place } = await connect(options);
   const parent = resolve(options.scratch ?? tmpdir());

@@ -1,6 +1,8 @@
+import { warningsOf } from "../core/notice.js";
 import type { Batch } from "../data/formats/batch.js";
 import { formatOfPath, writeTable } from "../data/formats/write.js";
-import { DEFAULT_ROWS, DEFAULT_SEED, type ExampleOptions, generateAccounts, populationNamed } from "./generate.js";
+import { DEFAULT_ROWS, DEFAULT_SEED, generateAccounts, populationNamed } from "./generate.js";
+import type { ExampleOptions } from "./options.js";
 import type { Cell } from "./population.js";
 
 export interface GenDataResult {
@@ -11,6 +13,7 @@ export interface GenDataResult {
   effects_on: string;
   planted: Record<string, number>;
   story: string;
+  warnings: string[];
   files: { data: string };
 }
 
@@ -44,6 +47,16 @@ export async function genData(
   { rows = DEFAULT_ROWS, seed = DEFAULT_SEED }: ExampleOptions,
 ): Promise<GenDataResult> {
   const { metric, effectsOn, planted, story } = populationNamed(example);
-  await writeTable(out, formatOfPath(out), inBatches(generateAccounts(example, rows, seed)));
-  return { example, rows, seed, metric, effects_on: effectsOn, planted, story, files: { data: out } };
+  const notices = await writeTable(out, formatOfPath(out), inBatches(generateAccounts(example, rows, seed)));
+  return {
+    example,
+    rows,
+    seed,
+    metric,
+    effects_on: effectsOn,
+    planted,
+    story,
+    warnings: warningsOf(notices),
+    files: { data: out },
+  };
 }

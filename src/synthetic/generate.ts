@@ -1,10 +1,13 @@
 import { InputError } from "../core/errors.js";
 import { roundTo } from "../core/numbers.js";
+import { checkOptions } from "../core/options.js";
 import { Random } from "../core/random.js";
 import { quote, suggest } from "../core/words.js";
 import { churnRisk } from "./churn-risk.js";
 import { healthScore } from "./health-score.js";
 import { icpFit } from "./icp-fit.js";
+import type { ExampleOptions } from "./options.js";
+import { EXAMPLE_OPTIONS } from "./options.js";
 import { type Cell, type Population, sigmoid } from "./population.js";
 
 const POPULATIONS = { health_score: healthScore, churn_risk: churnRisk, icp_fit: icpFit };
@@ -59,15 +62,11 @@ export function* generateAccounts(name: string, rows: number, seed: number): Gen
   }
 }
 
-export interface ExampleOptions {
-  rows?: number;
-  seed?: number;
-}
-
 /** Made-up accounts with planted signals and every outcome column. The same seed gives the same accounts. */
 export function exampleAccounts(
   name: ExampleName,
-  { rows = DEFAULT_ROWS, seed = DEFAULT_SEED }: ExampleOptions = {},
+  options: ExampleOptions = {},
 ): Record<string, number | string | null>[] {
+  const [{ rows = DEFAULT_ROWS, seed = DEFAULT_SEED }] = checkOptions(EXAMPLE_OPTIONS, options);
   return [...generateAccounts(name, rows, seed)];
 }

@@ -1,6 +1,7 @@
 // The raw tables of a made-up SaaS company. Each account has a health that drifts; it shows in the logs before it shows in revenue.
 import { join } from "node:path";
 import { dayOfIso, isoOfDay } from "../core/calendar.js";
+import type { Notice } from "../core/notice.js";
 import { Random } from "../core/random.js";
 import type { Batch } from "../data/formats/batch.js";
 import { writeTable } from "../data/formats/write.js";
@@ -84,14 +85,16 @@ function simulate(index: number, seed: number): Rows {
   return rows;
 }
 
+interface Written {
+  path: string;
+  rows: number;
+  notices: Notice[];
+}
+
 /** Writes the four tables as CSV, and gives each one's path and rows. */
-export async function writeSaas(
-  folder: string,
-  accounts: number,
-  seed: number,
-): Promise<Record<string, { path: string; rows: number }>> {
+export async function writeSaas(folder: string, accounts: number, seed: number): Promise<Record<string, Written>> {
   withFile(folder, "write", () => makeFolder(folder));
-  const written: Record<string, { path: string; rows: number }> = {};
+  const written: Record<string, Written> = {};
   for (const [name, columns] of Object.entries(COLUMNS)) {
     const file = { path: join(folder, `${name}.csv`), rows: 0 };
     function* batches(): Generator<Batch> {
@@ -105,8 +108,8 @@ export async function writeSaas(
           yield columns.map((column, i) => [column, rows.map((row) => (row[i] === null ? null : String(row[i])))]);
       }
     }
-    await writeTable(file.path, "csv", batches());
-    written[name] = file;
+    const notices = await writeTable(file.path, "csv", batches());
+    written[name] = { ...file, notices };
   }
   return written;
 }

@@ -4,6 +4,7 @@ import { lineStats } from "../core/card/line-stats.js";
 import type { Metrics } from "../core/evaluator/metrics.js";
 import type { Spec } from "../core/model/spec.js";
 import { isCard, weightVector, withWeights } from "../core/model/spec.js";
+import type { Told } from "../core/notice.js";
 import type { Assessment, Concern } from "../validation/assessment.js";
 import { calibrationCheck } from "../validation/calibration-check.js";
 import { concernsAbout } from "../validation/concerns.js";
@@ -49,7 +50,7 @@ export interface Conclusion {
     assessment: Assessment | null;
     concerns: Concern[];
   };
-  warnings: string[];
+  notices: Told[];
 }
 
 /** What a run's verdict compares with, from what its journal holds. */
@@ -79,7 +80,7 @@ export function conclude(bench: Workbench, weights: readonly number[], settings:
   const rival = rivalOf(start, bench.setup.points !== undefined, incumbent);
   const concerns = [...concernsAbout(dataset, spec, bench.setup.doubts), ...bench.setup.concerns];
   const among = jury ? " among the accounts that made the score" : "";
-  const warnings = [...tiered.warnings, ...tierWarnings(spec, measured.search, objective, among)];
+  const notices = [...tiered.notices, ...tierWarnings(spec, measured.search, objective, among)];
   const line = {
     spec,
     metrics: measured.search,
@@ -90,7 +91,7 @@ export function conclude(bench: Workbench, weights: readonly number[], settings:
     calibration_check: jury && !jury.unfit ? calibrationCheck(jury.sample, spec, objective) : undefined,
   };
   const common = { spec, measured, comparedWith: rival.kind };
-  if (!jury) return { ...common, line: { ...line, verdict: null, assessment: null, concerns }, warnings };
+  if (!jury) return { ...common, line: { ...line, verdict: null, assessment: null, concerns }, notices };
 
   // Asking the same thing again gets the same answer, and so costs nothing.
   const question = questionKey(objective, rival.spec, spec);
@@ -109,10 +110,10 @@ export function conclude(bench: Workbench, weights: readonly number[], settings:
     unchanged: whyUnchanged(rival, spec),
   });
   const { verdict, assessment } = judged;
-  warnings.push(...juryNotes(jury), ...judged.warnings);
+  notices.push(...juryNotes(jury), ...judged.notices);
   if (asked.length + 1 >= MANY_LOOKS)
-    warnings.push(
+    notices.push(
       `This holdout has now been looked at ${asked.length + 1} times, and each new look must clear a higher bar. A later period, given with --holdout-data, starts afresh.`,
     );
-  return { ...common, line: { ...line, verdict, assessment, concerns: assessment.concerns, look }, warnings };
+  return { ...common, line: { ...line, verdict, assessment, concerns: assessment.concerns, look }, notices };
 }

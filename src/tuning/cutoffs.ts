@@ -3,6 +3,8 @@
 import type { Spec } from "../core/model/spec.js";
 import { weightVector } from "../core/model/spec.js";
 import { fitTiers, hasShares } from "../core/model/tiers.js";
+import type { Told } from "../core/notice.js";
+import { note } from "../core/notice.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import type { Workbench } from "./workbench.js";
 
@@ -30,13 +32,9 @@ function refitted(bench: Workbench, spec: Spec, keepCutoffs: boolean): Spec["tie
 }
 
 /** The spec with cut-offs for its tiers' shares, or for the sizes that they had at the start. */
-export function withFittedTiers(
-  bench: Workbench,
-  spec: Spec,
-  keepCutoffs: boolean,
-): { spec: Spec; warnings: string[] } {
+export function withFittedTiers(bench: Workbench, spec: Spec, keepCutoffs: boolean): { spec: Spec; notices: Told[] } {
   const tiers = refitted(bench, spec, keepCutoffs);
-  if (!tiers) return { spec, warnings: [] };
+  if (!tiers) return { spec, notices: [] };
   const moved = { ...spec, tiers };
   const [before, after] = [spec, moved].map((each) =>
     spec.guardrails ? describeBroken(each, bench.measure(each, false).search) : [],
@@ -44,11 +42,13 @@ export function withFittedTiers(
   if (after.length > before.length)
     return {
       spec,
-      warnings: [
+      notices: [
         `The cut-offs were left where they were, because moving them would break a guardrail: ${after.join("; ")}.`,
       ],
     };
-  const note =
-    "Moving the cut-offs, so that each tier keeps about its size under the new weights; --keep-cutoffs leaves them.";
-  return { spec: moved, warnings: hasShares(spec) ? [] : [note] };
+  const moving = note(
+    "cutoffs_moved",
+    "Moving the cut-offs, so that each tier keeps about its size under the new weights; --keep-cutoffs leaves them.",
+  );
+  return { spec: moved, notices: hasShares(spec) ? [] : [moving] };
 }

@@ -8,9 +8,10 @@ import { Regression } from "../core/fit/regression.js";
 import type { Spec } from "../core/model/spec.js";
 import { columnsOfFeature, featureColumns, weightVector, withWeights } from "../core/model/spec.js";
 import { quoteList } from "../core/words.js";
-import { named } from "../data/accounts/dataset.js";
+import { tagsOf } from "../schema/feature-tags.js";
+import { named } from "../schema/names.js";
+import { looksLikeIncumbent } from "../schema/scores.js";
 import { signed } from "../text/figures.js";
-import { looksLikeIncumbent } from "../validation/incumbent.js";
 import { gainOn } from "../validation/judge.js";
 import type { FreshFit } from "./journal/records.js";
 import type { Setup } from "./setup.js";
@@ -30,7 +31,8 @@ function compareWithFreshFit(
   const apart = new Map(reserved);
   for (const column of table.columns) {
     const isUnreadable = column.kind() === "date" && !unlessRefused(() => column.dates());
-    if (!isKnown(column.name) && (isUnreadable || looksLikeIncumbent(column, table.rows))) apart.set(column.name, "");
+    if (!isKnown(column.name) && (isUnreadable || looksLikeIncumbent(column, table.rows)))
+      apart.set(column.name, { code: "reserved", reason: "" });
   }
   const isNew = (name: string): boolean => !isKnown(name) && !apart.has(name);
   if (!jury || jury.unfit || !table.columns.some((column) => isNew(column.name) && column.kind() !== "unsupported"))
@@ -41,6 +43,7 @@ function compareWithFreshFit(
     objective,
     maxRules: DEFAULT_MAX_RULES,
     linear: false,
+    tags: tagsOf(search),
     reserved: apart,
     include: [],
   };

@@ -1,23 +1,19 @@
-import { copyFileSync, existsSync, readFileSync } from "node:fs";
 import type { LineStats } from "../core/card/line-stats.js";
 import { lineStats } from "../core/card/line-stats.js";
 import type { Objective } from "../core/evaluator/metrics.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import { featureColumns } from "../core/model/spec.js";
+import { warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
 import { count, quote } from "../core/words.js";
-import { writeAtomically } from "../io/atomic-file.js";
-import { freeName, refuseToOverwrite, withFile } from "../io/files.js";
+import { refuseToOverwrite, writeOutput } from "../io/output.js";
 import { lineComment } from "../text/card.js";
 import { describeFeature } from "../text/scorecard.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
 import { concernsAbout } from "../validation/concerns.js";
 import { withCalibration } from "./finishing.js";
-import { prepare, type Setup, type SetupOptions } from "./setup.js";
-
-export interface InitOptions extends Omit<SetupOptions, "spec"> {
-  /** Where to write the spec, as YAML, or as JSON for a name that ends in .json. Nothing is written without it. */
-  out?: string;
-}
+import { INIT_OPTIONS } from "./options.js";
+import { prepare, type Setup, setupNotices } from "./setup.js";
 
 export interface InitResult {
   rows: number;
@@ -80,7 +76,7 @@ function commentedYaml(
 }
 
 /** Profiles the data and fits a starting spec, on the search rows only. */
-export async function init(options: InitOptions): Promise<InitResult> {
+export const init = job(INIT_OPTIONS, async (options): Promise<InitResult> => {
   const { out } = options;
   if (out !== undefined) refuseToOverwrite(out, [options.data, options.holdoutData]);
   const fitted = await prepare({ ...options, spec: undefined });
@@ -88,20 +84,14 @@ export async function init(options: InitOptions): Promise<InitResult> {
   const setup = options.card === undefined ? fitted : { ...fitted, spec: withCalibration(fitted.spec, fitted) };
   const card = options.card === undefined ? null : lineStats(setup.search, setup.spec, setup.objective);
   const points = Object.fromEntries([...(setup.points ?? [])].map(([name, value]) => [name, Math.round(value) + 0]));
-  const warnings = [
-    ...setup.warnings(),
+  const told = [
+    ...setupNotices(setup),
     // A feature that starts with no points may yet be given some.
     ...concernsAbout(setup.dataset, setup.spec, setup.doubts, featureColumns(setup.spec)).map(({ message }) => message),
   ];
   if (out !== undefined) {
     const text = /\.json$/i.test(out) ? specToJson(setup.spec) : commentedYaml(setup, points, card);
-    // A spec that is already there may hold someone's edits.
-    if (existsSync(out) && withFile(out, "write", () => readFileSync(out, "utf8")) !== text) {
-      const backup = freeName(`${out}.bak`, existsSync);
-      withFile(backup, "write", () => copyFileSync(out, backup));
-      warnings.push(`${out} was there already; the old one is kept as ${backup}.`);
-    }
-    writeAtomically(out, text);
+    told.push(...writeOutput(out, text));
   }
   return {
     rows: setup.dataset.table.rows,
@@ -110,7 +100,7 @@ export async function init(options: InitOptions): Promise<InitResult> {
     suggested_weights: points,
     card,
     excluded: setup.excluded,
-    warnings,
+    warnings: warningsOf(told),
     files: { spec: out ?? null },
   };
-}
+});

@@ -2,26 +2,27 @@ import { basename, join } from "node:path";
 import type { LineStats } from "../core/card/line-stats.js";
 import { InputError } from "../core/errors.js";
 import type { Spec } from "../core/model/spec.js";
+import type { Notice, Told } from "../core/notice.js";
 import { count } from "../core/words.js";
-import { writeAtomically } from "../io/atomic-file.js";
-import { freeName, isAnInput, isSamePath } from "../io/files.js";
+import { freeName, isSamePath } from "../io/files.js";
+import { isInput, writeOutput } from "../io/output.js";
 import { lineComment } from "../text/card.js";
 import { specToJson, specToYaml } from "../text/spec-text.js";
 import { assessmentLines } from "../validation/assessment-view.js";
 import type { Conclusion } from "./conclusion.js";
 import { DEFAULT_JOURNAL } from "./journal/records.js";
-import type { JournalOptions, RunOptions, RunResult } from "./run-types.js";
-import type { SetupOptions } from "./setup.js";
+import type { JournalOptions, RunOptions, SetupOptions } from "./options.js";
+import type { RunResult } from "./run-types.js";
 
 /** The path, or the next free name where the path is one of the command's own inputs. */
-export function outputPath(path: string, options: SetupOptions, warnings: string[]): string {
-  const free = freeName(path, (each) => isAnInput(each, [options.data, options.spec, options.holdoutData]));
+export function outputPath(path: string, options: SetupOptions, warnings: Told[]): string {
+  const free = freeName(path, (each) => isInput(each, [options.data, options.spec, options.holdoutData]));
   if (free !== path)
     warnings.push(`${path} is an input of this run, so it is left alone and ${free} is written instead.`);
   return free;
 }
 
-export function journalPath(options: SetupOptions & JournalOptions, warnings: string[]): string | undefined {
+export function journalPath(options: SetupOptions & JournalOptions, warnings: Told[]): string | undefined {
   const path =
     options.journal ?? (options.outputDir === undefined ? undefined : join(options.outputDir, DEFAULT_JOURNAL));
   return path === undefined ? undefined : outputPath(path, options, warnings);
@@ -41,9 +42,9 @@ function writeSpecFile(
   top: readonly string[],
   card: readonly LineStats[] | null | undefined,
   metric: string,
-): void {
+): Notice[] {
   const features = new Map(card?.map((line) => [line.name, lineComment(line, spec, metric)]));
-  writeAtomically(path, /\.json$/i.test(path) ? specToJson(spec, top) : specToYaml(spec, { top, features }));
+  return writeOutput(path, /\.json$/i.test(path) ? specToJson(spec, top) : specToYaml(spec, { top, features }));
 }
 
 /** The spec, with what is known of it at its head. `origin` says where it came from. */
@@ -52,15 +53,16 @@ export function writeSpec(
   { spec, verdict, assessment, concerns, card }: Conclusion["line"],
   metric: string,
   origin: string,
-): void {
+): Notice[] {
   const known = assessmentLines(assessment, verdict, concerns, spec.outcome ?? "retention");
-  writeSpecFile(path, spec, [...known, `${origin} An edit makes the lines above out of date.`], card, metric);
+  return writeSpecFile(path, spec, [...known, `${origin} An edit makes the lines above out of date.`], card, metric);
 }
 
 /** Writes the refitted spec beside the one that was judged, and returns its path. */
-export function writeRefit(judged: RunResult, refit: RunResult, options: RunOptions): string {
+export function writeRefit(judged: RunResult, refit: RunResult, options: RunOptions): [string, Told[]] {
+  const told: Told[] = [];
   const beside = judged.files.spec as string;
-  const path = outputPath(beside.replace(/(\.\w+)$/, "_refit$1"), options, judged.warnings);
+  const path = outputPath(beside.replace(/(\.\w+)$/, "_refit$1"), options, told);
   const top = [
     `Refitted on all ${count(refit.best.search.n_scored ?? 0, "row")}, after the verdict on ${judged.run_id}. No account is left to judge this one.`,
     `What follows is about ${basename(beside)}, which was made in the same way from fewer rows.`,
@@ -69,11 +71,10 @@ export function writeRefit(judged: RunResult, refit: RunResult, options: RunOpti
       .filter(({ message }) => !judged.concerns.some((each) => each.message === message))
       .map(({ kind, message }) => `Concern about this one (${kind}): ${message}`),
   ];
-  writeSpecFile(path, refit.spec, top, refit.card, refit.metric);
-  return path;
+  return [path, [...told, ...writeSpecFile(path, refit.spec, top, refit.card, refit.metric)]];
 }
 
-export function outputFiles(options: RunOptions, specIsJson: boolean, warnings: string[]): RunResult["files"] {
+export function outputFiles(options: RunOptions, specIsJson: boolean, warnings: Told[]): RunResult["files"] {
   const journal = journalPath(options, warnings);
   const { outputDir } = options;
   const spec =

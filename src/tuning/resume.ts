@@ -1,6 +1,8 @@
 // Where a search goes on from.
 
 import { weightsOf, weightVector, withWeights } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { note } from "../core/notice.js";
 import { GuardrailCheck } from "../core/search/guardrails.js";
 import type { Standing } from "../core/search/search.js";
 import { beats, standingReader } from "../core/search/search.js";
@@ -34,6 +36,9 @@ export function resume({ evaluator, setup: { spec, objective } }: Workbench, mem
   return { weights, value, continues };
 }
 
-export function continuingNote({ run_id, experiment_id: id, trials }: NonNullable<RunLine["continues"]>): string {
-  return `Continuing ${run_id} from ${id === null ? "the starting weights" : `its best, ${id}`}, after ${count(trials, "earlier trial")}; --fresh starts over.`;
+export function continuingNote({ run_id, experiment_id: id, trials }: NonNullable<RunLine["continues"]>): Notice {
+  return note(
+    "continuing",
+    `Continuing ${run_id} from ${id === null ? "the starting weights" : `its best, ${id}`}, after ${count(trials, "earlier trial")}; --fresh starts over.`,
+  );
 }

@@ -1,19 +1,14 @@
 import { flattenMetrics, type Metrics } from "../core/evaluator/metrics.js";
 import { describeChanges, type Weights } from "../core/model/spec.js";
 import { tiersFromTop } from "../core/model/tiers.js";
+import { job } from "../core/options.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import type { Assessment, Concern } from "../validation/assessment.js";
 import type { ComparedWith } from "../validation/judgement.js";
 import { type FoundTrial, findRun, findTrials } from "./journal/find.js";
 import { type RunHistory, readHistory, type Win } from "./journal/history.js";
 import { DEFAULT_JOURNAL } from "./journal/records.js";
-
-export interface ReviewOptions {
-  /** journal.jsonl by default. */
-  journal?: string;
-  /** Just this run. */
-  run?: string;
-}
+import { REVIEW_OPTIONS } from "./options.js";
 
 export interface MetricChange {
   /** A path such as "nrr_by_tier.A". */
@@ -109,12 +104,12 @@ export function reviewOf(run: RunHistory): RunReview {
 }
 
 /** Each run in a journal, on its own terms: runs are never ranked against each other. */
-export async function review({ journal = DEFAULT_JOURNAL, run }: ReviewOptions = {}): Promise<ReviewResult> {
+export const review = job(REVIEW_OPTIONS, async ({ journal = DEFAULT_JOURNAL, run }): Promise<ReviewResult> => {
   const { runs, damagedLines, warnings } = readHistory(journal);
   const chosen = run === undefined ? runs : [findRun(journal, runs, run)];
   const assessment = chosen.length === 0 ? null : (findRun(journal, chosen).result?.assessment ?? null);
   return { runs: chosen.map(reviewOf), assessment, corrupt_lines: damagedLines, warnings };
-}
+});
 
 export interface DiffResult {
   experiments: {

@@ -4,37 +4,8 @@ import type { Spec, Weights } from "../core/model/spec.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import type { Assessment, Concern } from "../validation/assessment.js";
 import type { CalibrationBin } from "../validation/calibration-check.js";
-import type { VerdictOptions } from "../validation/judge.js";
 import type { ComparedWith } from "../validation/judgement.js";
 import type { CardSize, FreshFit, Measured, Stopped } from "./journal/records.js";
-import type { SetupOptions } from "./setup.js";
-
-export interface JournalOptions extends VerdictOptions {
-  /** The journal to read and append to. With neither this nor `outputDir`, the library writes nothing. */
-  journal?: string;
-  /** The folder for journal.jsonl and the best spec. */
-  outputDir?: string;
-  /** Leaves cut-offs that have no `share` where they are. By default they move, so that each tier keeps about its size. */
-  keepCutoffs?: boolean;
-  /** Why this was done, for the journal. */
-  note?: string;
-}
-
-export interface RunOptions extends SetupOptions, JournalOptions {
-  /** How many trials; 2,000 by default. */
-  n?: number;
-  /** After the verdict, also makes a spec from all rows, the held-out ones included. */
-  refit?: boolean;
-  /** Starts over, whatever the journal remembers. */
-  fresh?: boolean;
-  /** With "wins", a losing trial computes and logs only the objective. */
-  journalMetrics?: "all" | "wins";
-  threads?: number;
-  /** Ends the search early; the run still returns, and saves, the best so far. */
-  signal?: AbortSignal;
-  /** Called as the search begins, and then many times a second. */
-  onProgress?: (progress: { trials: number; total: number; wins: number; best: number }) => void;
-}
 
 export interface Trial {
   experiment_id: string;

@@ -2,8 +2,9 @@
 
 import type { Metrics } from "../core/evaluator/metrics.js";
 import { withoutIdle } from "../core/model/spec.js";
+import { noticesBehind } from "../core/notice.js";
 import { count, grouped } from "../core/words.js";
-import { unavailableBlocks } from "../data/accounts/unavailable.js";
+import { unavailableBlocks } from "../schema/unavailable.js";
 import type { Block } from "../text/blocks.js";
 import { cardBlocks } from "../text/card.js";
 import { metricChange, metricLabel, type Outcome, overallKeys, tierTable } from "../text/figures.js";
@@ -92,11 +93,9 @@ function looksBlock(looks: number): Block[] {
   return looks > 1 ? [{ text: `This holdout has been looked at ${looks} times.`, tone: "quiet" }] : [];
 }
 
-function excludedBlocks(excluded: Record<string, string>): Block[] {
-  const notable = Object.entries(excluded).filter(
-    ([, reason]) => !/^(an outcome|the id|the account|it earned no|not in the spec|left out with)/.test(reason),
-  );
-  const list = notable.slice(0, 12).map(([name, reason]) => `${name}: ${reason}`);
+function excludedBlocks({ warnings }: { warnings: string[] }): Block[] {
+  const notable = noticesBehind(warnings).filter(({ code }) => code === "left_out");
+  const list = notable.slice(0, 12).map(({ message }) => message);
   return list.length === 0
     ? []
     : [
@@ -125,7 +124,7 @@ export function runView(result: RunResult, source: string, next: string): Block[
     ...searchNotes(result),
     ...(result.card && result.fitted ? [] : [weightsTable(result, before), ...weightNotes(result)]),
     byTier(outcome, best),
-    ...excludedBlocks(result.excluded),
+    ...excludedBlocks(result),
     ...unavailableBlocks(result.unavailable, outcome),
     ...looksBlock(verdict ? result.holdout_looks : 0),
     ...(assessment
@@ -181,13 +180,13 @@ export function tryView(result: TryResult, next: string): Block[] {
 }
 
 export function initView(
-  { spec, suggested_weights: points, excluded, rows, files, card, metric }: InitResult,
+  { spec, suggested_weights: points, warnings, rows, files, card, metric }: InitResult,
   next: string,
 ): Block[] {
   if (card)
     return [
       ...cardBlocks(spec, card, metric),
-      ...excludedBlocks(excluded),
+      ...excludedBlocks({ warnings }),
       { text: `Wrote ${files.spec}. Read it, edit it if you like, and then have it judged:` },
       { verbatim: next },
     ];
@@ -201,7 +200,7 @@ export function initView(
       ],
       left: [0, 2],
     },
-    ...excludedBlocks(excluded),
+    ...excludedBlocks({ warnings }),
     {
       text: `Wrote ${files.spec}, with equal weights. Read it, edit it if you like, and then let the search set them:`,
     },

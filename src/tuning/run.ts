@@ -6,7 +6,9 @@ import { featureRanges } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import { describeChanges, weightsOf, weightVector, withWeights } from "../core/model/spec.js";
 import { hasShares } from "../core/model/tiers.js";
-import { checkChoice, checkNumber } from "../core/options.js";
+import type { Told } from "../core/notice.js";
+import { alsoTelling, warningsOf } from "../core/notice.js";
+import { checkOptions, job } from "../core/options.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import { headroomTest } from "../core/search/headroom.js";
 import type { Proposal } from "../core/search/proposals.js";
@@ -14,8 +16,10 @@ import { climb, type SearchTrial } from "../core/search/search.js";
 import { fingerprint } from "../core/search/tried.js";
 import { count } from "../core/words.js";
 import { AtomicFile } from "../io/atomic-file.js";
+import type { Dataset } from "../schema/dataset.js";
+import { chooseObjective } from "../schema/objective.js";
 import { concernWarnings } from "../validation/concerns.js";
-import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
+import { DEFAULT_SEED } from "../validation/judge.js";
 import { conclude } from "./conclusion.js";
 import { keepsTierSizes } from "./cutoffs.js";
 import { leastGainFor } from "./finishing.js";
@@ -24,17 +28,18 @@ import { Recorder } from "./journal/recorder.js";
 import type { Stopped } from "./journal/records.js";
 import type { Identity, Memory } from "./memory.js";
 import { identityOf, recall } from "./memory.js";
+import type { RunOptions } from "./options.js";
+import { RUN_OPTIONS } from "./options.js";
 import { outputFiles, writeRefit, writeSpec } from "./outputs.js";
 import type { Start } from "./resume.js";
 import { continuingNote, resume } from "./resume.js";
-import type { RunOptions, RunResult, Trial } from "./run-types.js";
+import type { RunResult, Trial } from "./run-types.js";
 import type { Setup } from "./setup.js";
-import { prepare, setupFor } from "./setup.js";
+import { prepare, setupFor, setupNotices } from "./setup.js";
 import { defaultThreads, startWorkers } from "./threads.js";
 import { Workbench } from "./workbench.js";
 
 const DEFAULT_TRIALS = 2000;
-const MOST_TRIALS = 100_000_000;
 /** How often the search lets a signal or a progress bar have a turn, and hands its lines to the journal. */
 const SLICE_MILLISECONDS = 40;
 
@@ -42,13 +47,6 @@ function guardrailNotes(spec: Spec, before: Metrics, after: Metrics): string[] {
   const [was, is] = [before, after].map((metrics) => describeBroken(spec, metrics).join("; "));
   if (is) return [`The search could not meet every guardrail: ${is}.`];
   return was ? [`The starting spec broke a guardrail (${was}); the best one meets them all.`] : [];
-}
-
-function checkRunOptions(options: RunOptions): void {
-  checkVerdictOptions(options);
-  checkNumber("--n", options.n, { min: 0, max: MOST_TRIALS, whole: true });
-  checkNumber("--threads", options.threads, { min: 1, max: 64, whole: true });
-  checkChoice("--journal-metrics", options.journalMetrics ?? "all", ["all", "wins"]);
 }
 
 /** A search under way. */
@@ -67,7 +65,7 @@ class Run {
     identity: Identity,
     private readonly options: RunOptions & { n: number; seed: number },
     private readonly files: RunResult["files"],
-    private readonly notes: string[],
+    private readonly notes: Told[],
   ) {
     const { search, spec, objective } = bench.setup;
     const { seed, note, keepCutoffs = false } = options;
@@ -115,9 +113,8 @@ class Run {
   }
 
   static async start(options: RunOptions, prepared?: Setup): Promise<Run> {
-    checkRunOptions(options);
     const setup = prepared ?? (await prepare(options, true));
-    const notes: string[] = [];
+    const notes: Told[] = [];
     const files = outputFiles(options, setup.given?.isJson ?? false, notes);
     const {
       n = DEFAULT_TRIALS,
@@ -195,9 +192,9 @@ class Run {
       isInterrupted,
     });
     const { spec, measured, line } = conclusion;
-    const warnings = [
+    const told = [
       // Before the fresh fit, whose notes on columns that the spec does not use would be noise.
-      ...setup.warnings(),
+      ...setupNotices(setup),
       ...this.notes,
       ...recorder.warnings,
       ...(stopped === "exhausted"
@@ -205,7 +202,7 @@ class Run {
             `Stopped after ${count(trials, "trial")}: there are no more weight vectors within the bounds; every one has been tried.`,
           ]
         : []),
-      ...conclusion.warnings,
+      ...conclusion.notices,
       ...guardrailNotes(spec, baseline.search, measured.search),
       ...concernWarnings(line.concerns),
     ];
@@ -213,7 +210,8 @@ class Run {
     const ranges = spans ? Object.fromEntries(Object.keys(spec.features).map((name, i) => [name, spans[i]])) : null;
     const fresh = isInterrupted || setup.points ? null : freshFit(setup, spec, seed);
     recorder.finish({ stopped, ...line, fresh_fit: fresh, weight_ranges: ranges });
-    if (files.spec) writeSpec(files.spec, line, setup.objective, `The best spec of ${runId}, for ${setup.objective}.`);
+    if (files.spec)
+      told.push(...writeSpec(files.spec, line, setup.objective, `The best spec of ${runId}, for ${setup.objective}.`));
     return {
       run_id: runId,
       metric: setup.objective,
@@ -240,7 +238,7 @@ class Run {
       spec,
       unavailable: setup.dataset.unavailable,
       excluded: setup.excluded,
-      warnings,
+      warnings: warningsOf(told),
       files,
     };
   }
@@ -261,9 +259,9 @@ class Run {
     };
     const again = await complete(await Run.start(options, setupFor({ dataset, objective, given }, options)));
     if (again.stopped === "interrupted") return { ...result, stopped: "interrupted" };
-    const path = result.files.spec && writeRefit(result, again, this.options);
+    const [path, told] = result.files.spec ? writeRefit(result, again, this.options) : [null, []];
     return {
-      ...result,
+      ...alsoTelling(result, told),
       refit: { rows: dataset.decided.length, spec: again.spec },
       files: { ...result.files, refit_spec: path },
     };
@@ -290,12 +288,18 @@ async function complete(active: Run): Promise<RunResult> {
 }
 
 /** Searches the weights, judges the best on the holdout, and returns the result. */
-export async function run(options: RunOptions): Promise<RunResult> {
-  return complete(await Run.start(options));
+export const run = job(RUN_OPTIONS, async (options): Promise<RunResult> => complete(await Run.start(options)));
+
+/** For a job that has the data already, and knows what its columns mean. */
+export async function runOn(dataset: Dataset, options: Omit<RunOptions, "data" | "spec">): Promise<RunResult> {
+  const all = { ...options, data: dataset.table.source };
+  const inputs = { dataset, objective: chooseObjective(dataset, all), given: undefined };
+  return complete(await Run.start(all, setupFor(inputs, all)));
 }
 
 /** As `run`, a trial at a time. Leaving the loop early ends the run as an abort does. */
-export async function* search(options: RunOptions): AsyncGenerator<Trial, RunResult, void> {
+export async function* search(given: RunOptions): AsyncGenerator<Trial, RunResult, void> {
+  const [options, unknown] = checkOptions(RUN_OPTIONS, given);
   const active = await Run.start(options);
   let isWaiting = false;
   try {
@@ -305,7 +309,7 @@ export async function* search(options: RunOptions): AsyncGenerator<Trial, RunRes
       isWaiting = false;
       if (active.needsPause) await active.pause();
     }
-    return await active.withRefit(active.finish());
+    return alsoTelling(await active.withRefit(active.finish()), unknown);
   } finally {
     try {
       if (isWaiting) active.finish(true);

@@ -1,66 +1,40 @@
 // What `init`, `run` and `try` share: the data read and split, and the starting spec given or fitted.
 
-import { fitCard, MOST_LINES } from "../core/card/fit-card.js";
+import { fitCard } from "../core/card/fit-card.js";
 import { InputError } from "../core/errors.js";
 import type { Sample } from "../core/evaluator/freeze.js";
 import { isAuc, type Objective, parseObjective } from "../core/evaluator/metrics.js";
-import type { Doubt } from "../core/fit/choose-columns.js";
+import type { Doubt, Exclusion, Screening } from "../core/fit/choose-columns.js";
 import { type FittedSpec, fitSpec } from "../core/fit/fit-spec.js";
 import { withCommonWords } from "../core/fit/flags.js";
 import { featureColumns, ROLES, type Spec } from "../core/model/spec.js";
-import { checkNumber } from "../core/options.js";
+import type { Notice } from "../core/notice.js";
+import { detail, warning } from "../core/notice.js";
 import { quote, quoteList } from "../core/words.js";
-import {
-  type DataOptions,
-  type Dataset,
-  loadDataset,
-  named,
-  requireMetric,
-  sampleOf,
-  withRoles,
-} from "../data/accounts/dataset.js";
-import { periodColumn } from "../data/accounts/groups.js";
-import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../data/accounts/objective.js";
-import { ROLE_FACTS } from "../data/accounts/roles.js";
+import { ROLE_FACTS } from "../data/accounts/role-facts.js";
 import type { Data } from "../data/formats/read.js";
 import type { LoadedSpec } from "../data/spec-file.js";
-import { loadSpec, type SpecSource } from "../data/spec-file.js";
+import { loadSpec } from "../data/spec-file.js";
 import { sizeOfFile } from "../io/files.js";
+import { type Dataset, loadDataset, noticesOn, requireMetric, sampleOf, withRoles } from "../schema/dataset.js";
+import { tagsOf } from "../schema/feature-tags.js";
+import { periodColumn } from "../schema/groups.js";
+import { named } from "../schema/names.js";
+import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../schema/objective.js";
+import { looksLikeIncumbent } from "../schema/scores.js";
 import { shellWord } from "../text/blocks.js";
 import type { Concern } from "../validation/assessment.js";
 import { doubtsAboutSpec } from "../validation/concerns.js";
-import type { Incumbent, IncumbentOptions } from "../validation/incumbent.js";
-import { incumbentNames, incumbentOf, looksLikeIncumbent, twinsOf } from "../validation/incumbent.js";
+import type { Incumbent } from "../validation/incumbent.js";
+import { incumbentNames, incumbentOf, twinsOf } from "../validation/incumbent.js";
 import { daysLater } from "../validation/later-dates.js";
 import { laterSplit, ownPart } from "../validation/later-period.js";
 import type { Jury } from "../validation/seen.js";
 import { divide, withTunedOn } from "../validation/seen.js";
 import type { SplitRecord } from "../validation/split.js";
-import {
-  applySplit,
-  checkSplitOptions,
-  OUTCOME_DAY_COLUMN,
-  type SplitOptions,
-  splitRule,
-} from "../validation/split.js";
+import { applySplit, checkSplitOptions, OUTCOME_DAY_COLUMN, splitNotices, splitRule } from "../validation/split.js";
 import { twinConcerns } from "../validation/twins.js";
-
-export interface FitOptions {
-  /** Fits a card of at most this many lines, each with whole points. */
-  card?: number;
-  /** The most two-condition rules; 8 by default. */
-  maxRules?: number;
-  /** Straight lines only, and no rules. */
-  linear?: boolean;
-  /** Columns to keep as features although they look like ids or leaks. */
-  include?: readonly string[];
-}
-
-export interface SetupOptions extends DataOptions, SplitOptions, FitOptions, IncumbentOptions {
-  spec?: SpecSource;
-  /** The objective; `auc_roc_retain` by default. */
-  metric?: Objective;
-}
+import type { SetupOptions } from "./options.js";
 
 export interface Setup {
   dataset: Dataset;
@@ -78,13 +52,16 @@ export interface Setup {
   jury?: Jury;
   incumbent?: Incumbent;
   /** The columns that may not be features, each with its reason. */
-  reserved: ReadonlyMap<string, string>;
+  reserved: Screening["reserved"];
   doubts: Doubt[];
   /** What is wrong with the split. */
   concerns: Concern[];
   excluded: Record<string, string>;
-  /** Everything worth a warning so far. Reading a column can add to it, so ask late. */
-  warnings(): string[];
+  notices: Notice[];
+}
+
+export function setupNotices({ dataset, notices, later }: Setup): Notice[] {
+  return [...noticesOn(dataset), ...notices, ...(later ? noticesOn(later) : [])];
 }
 
 export const DEFAULT_MAX_RULES = 8;
@@ -95,28 +72,29 @@ function reservedColumns(
   search: Sample,
   incumbent: Incumbent | undefined,
   options: SetupOptions,
-): Map<string, string> {
-  const reserved = new Map<string, string>();
+): Screening["reserved"] {
+  const reserved = new Map<string, Exclusion>();
+  // The user knows of the columns that have a role, and is told of the others.
+  const set = (name: string, reason: string, code: Exclusion["code"] = "reserved"): unknown =>
+    reserved.set(name, { code, reason });
   const isWanted = named(options.include ?? []);
   if (roles.group_column !== undefined) {
     const period = periodColumn(table, table.require(roles.group_column, "--group-column"));
-    if (period && !isWanted(period.name)) reserved.set(period.name, "the period of each of an account's rows");
-    reserved.set(roles.group_column, "the account");
+    if (period && !isWanted(period.name)) set(period.name, "the period of each of an account's rows", "unusable");
+    set(roles.group_column, "the account");
   }
-  if (table.find(OUTCOME_DAY_COLUMN)) reserved.set(OUTCOME_DAY_COLUMN, "the day of the outcome");
+  if (table.find(OUTCOME_DAY_COLUMN)) set(OUTCOME_DAY_COLUMN, "the day of the outcome", "unusable");
   if (incumbent) {
     for (const twin of twinsOf(incumbent, search))
-      if (!isWanted(twin)) reserved.set(twin, "the score in use today, in another form");
-    reserved.set(incumbent.column, "the score in use today");
+      if (!isWanted(twin)) set(twin, "the score in use today, in another form", "unusable");
+    set(incumbent.column, "the score in use today");
   }
-  for (const name of options.exclude ?? [])
-    reserved.set(table.require(name, "--exclude").name, "left out with --exclude");
+  for (const name of options.exclude ?? []) set(table.require(name, "--exclude").name, "left out with --exclude");
   if (options.timeColumn !== undefined)
-    reserved.set(table.require(options.timeColumn, "--time-column").name, "the --time-column");
+    set(table.require(options.timeColumn, "--time-column").name, "the --time-column");
   for (const role of ROLES) {
     const name = roles[role];
-    if (name !== undefined)
-      reserved.set(name, role === "id_column" ? "the id" : `an outcome: ${ROLE_FACTS[role].meaning}`);
+    if (name !== undefined) set(name, role === "id_column" ? "the id" : `an outcome: ${ROLE_FACTS[role].meaning}`);
   }
   return reserved;
 }
@@ -125,14 +103,14 @@ function fitTo(
   dataset: Dataset,
   search: Sample,
   objective: Objective,
-  reserved: ReadonlyMap<string, string>,
+  reserved: Screening["reserved"],
   options: SetupOptions,
 ): FittedSpec {
   const include = (options.include ?? []).map((name) => dataset.table.require(name, "--include").name);
   const clash = include.find((name) => reserved.has(name));
   if (clash !== undefined)
     throw new InputError(
-      `--include names ${quote(clash)}, which is ${reserved.get(clash)}, and so cannot be a feature.`,
+      `--include names ${quote(clash)}, which is ${reserved.get(clash)?.reason}, and so cannot be a feature.`,
       "Drop it from --include.",
     );
   const model = !isAuc(objective)
@@ -145,6 +123,7 @@ function fitTo(
     objective,
     maxRules: options.maxRules ?? DEFAULT_MAX_RULES,
     linear: options.linear ?? false,
+    tags: tagsOf(search),
     reserved,
     include,
   };
@@ -173,19 +152,30 @@ function isLarge(data: Data): boolean {
   return typeof data === "string" && (sizeOfFile(data) ?? 0) > LARGE_BYTES;
 }
 
-function suggestIncumbent({ table }: Dataset, reserved: ReadonlyMap<string, string>): void {
+function suggestIncumbent({ table }: Dataset, reserved: Screening["reserved"]): Notice[] {
   const alike = table.columns.filter((column) => !reserved.has(column.name) && looksLikeIncumbent(column, table.rows));
-  if (alike.length === 0) return;
-  table.reading.note(
-    `${quoteList(alike.map(({ name }) => name))} ${alike.length > 1 ? "look" : "looks"} like the score that you use today. To see whether the new one beats it, and to keep it out of the new one, add --incumbent-column ${shellWord(alike[0].name)}`,
-  );
+  if (alike.length === 0) return [];
+  return [
+    warning(
+      "incumbent_unnamed",
+      `${quoteList(alike.map(({ name }) => name))} ${alike.length > 1 ? "look" : "looks"} like the score that you use today. To see whether the new one beats it, and to keep it out of the new one, add --incumbent-column ${shellWord(alike[0].name)}`,
+      { file: table.source, column: alike[0].name },
+    ),
+  ];
 }
 
-function checkOptions(options: SetupOptions): void {
+function exclusionNotices(column: string, { code, reason }: Exclusion): Notice[] {
+  if (code === "reserved" || code === "no_line") return [];
+  const advice = `Left out ${quote(column)} as ${reason}. If it was known beforehand, keep it with --include.`;
+  return [
+    detail("left_out", `${column}: ${reason}`, { column }),
+    ...(code === "leak" ? [warning("leak", advice, { column })] : []),
+  ];
+}
+
+function refuseConflicts(options: SetupOptions): void {
   if (options.metric !== undefined) parseObjective(options.metric);
   checkSplitOptions(options);
-  checkNumber("--max-rules", options.maxRules, { min: 0, max: 50, whole: true });
-  checkNumber("--card", options.card, { min: 1, max: MOST_LINES, whole: true });
   if (options.card !== undefined && (options.linear || options.maxRules !== undefined))
     throw new InputError(
       "--linear and --max-rules shape the full fit, and a card has only lines.",
@@ -204,7 +194,7 @@ function checkOptions(options: SetupOptions): void {
 
 /** `readsAll` also reads the columns that a given spec leaves out, unless the file is large. */
 export async function prepare(options: SetupOptions, readsAll = false): Promise<Setup> {
-  checkOptions(options);
+  refuseConflicts(options);
   const given = options.spec === undefined ? undefined : await loadSpec(options.spec);
   const specs = given ? [given.spec] : [];
   const also = readsAll && !isLarge(options.data) ? "all" : [options.timeColumn, ...incumbentNames(options)];
@@ -232,12 +222,11 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
   requireObjectiveValue(dataset, search, objective);
 
   const { incumbentColumn } = options;
-  const incumbent =
+  const [incumbent, aboutIncumbent] =
     incumbentColumn === undefined
-      ? undefined
+      ? []
       : incumbentOf(dataset, search, objective, incumbentColumn, later && [later.table]);
   const reserved = reservedColumns(dataset, search, incumbent, options);
-  if (!incumbent) suggestIncumbent(dataset, reserved);
   const fitted = given ? undefined : fitTo(dataset, search, objective, reserved, options);
   // A fitted spec names even an id column that has the default name, so that exported SQL knows there is one.
   const id = dataset.roles.id_column && { id_column: dataset.roles.id_column };
@@ -245,11 +234,9 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
   const spec = withRoles(start ?? specs[0], dataset);
   for (const each of later ? [dataset, later] : [dataset]) requireGuardrailColumns(each, spec);
 
-  const days = later && daysLater(dataset.table, later.table, spec, options.holdoutAsOf);
+  const [days, aboutDays = []] = later ? daysLater(dataset.table, later.table, spec, options.holdoutAsOf) : [];
   const rule = { ...chosen.rule, ...(days && { days_later: days }) };
   const { jury } = divide(dataset, later, rule, objective, specs);
-  if (!jury && rule.kind !== "none")
-    dataset.table.reading.note("There are too few accounts to hold any out, so there is no verdict.");
 
   const scored = featureColumns(spec).map((name) => dataset.table.find(name));
   const reasons = fitted?.excluded ?? reserved;
@@ -257,7 +244,7 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
   const isScored = named(featureColumns(spec));
   const candidates = dataset.table.columns
     .map(({ name }) => name)
-    .filter((name) => isScored(name) || reasons.get(name)?.startsWith("it earned no"));
+    .filter((name) => isScored(name) || reasons.get(name)?.code === "no_line");
   return {
     dataset,
     objective,
@@ -278,9 +265,15 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
         : [{ kind: "reused_accounts", column: null, message: chosen.overlap } as const]),
       ...(jury ? twinConcerns(search, jury.sample, candidates) : []),
     ],
-    excluded: Object.fromEntries(unused.map(({ name }) => [name, reasons.get(name) ?? "not in the spec"])),
-    warnings: () => [
-      ...new Set([...dataset.table.reading.notes, ...(fitted?.warnings ?? []), ...(later?.table.reading.notes ?? [])]),
+    excluded: Object.fromEntries(unused.map(({ name }) => [name, reasons.get(name)?.reason ?? "not in the spec"])),
+    notices: [
+      ...splitNotices(dataset, chosen.rule),
+      ...(aboutIncumbent ?? suggestIncumbent(dataset, reserved)),
+      ...aboutDays,
+      ...(jury || rule.kind === "none"
+        ? []
+        : [warning("no_holdout", "There are too few accounts to hold any out, so there is no verdict.")]),
+      ...[...reasons].flatMap(([name, exclusion]) => (isScored(name) ? [] : exclusionNotices(name, exclusion))),
     ],
   };
 }

@@ -1,33 +1,27 @@
 import { InputError } from "../core/errors.js";
 import type { Objective } from "../core/evaluator/metrics.js";
 import { describeChanges, type Spec, type Weights, weightVector } from "../core/model/spec.js";
+import type { Told } from "../core/notice.js";
+import { warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
 import { GuardrailCheck } from "../core/search/guardrails.js";
 import type { SearchTrial } from "../core/search/search.js";
 import { beats, standingReader } from "../core/search/search.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { nameKey, quote, suggest } from "../core/words.js";
-import type { SpecSource } from "../data/spec-file.js";
-import { refuseToOverwrite } from "../io/files.js";
+import { refuseToOverwrite } from "../io/output.js";
 import type { Assessment } from "../validation/assessment.js";
 import { concernWarnings } from "../validation/concerns.js";
-import { checkVerdictOptions, DEFAULT_SEED } from "../validation/judge.js";
+import { DEFAULT_SEED } from "../validation/judge.js";
 import type { ComparedWith } from "../validation/judgement.js";
 import { conclude } from "./conclusion.js";
 import { Recorder } from "./journal/recorder.js";
 import type { Measured } from "./journal/records.js";
 import { identityOf, recall } from "./memory.js";
+import { TRY_OPTIONS } from "./options.js";
 import { journalPath, refuseSamePath, writeSpec } from "./outputs.js";
-import type { JournalOptions } from "./run-types.js";
-import { type FitOptions, prepare, type SetupOptions } from "./setup.js";
+import { prepare, setupNotices } from "./setup.js";
 import { Workbench } from "./workbench.js";
-
-export interface TryOptions extends Omit<SetupOptions, keyof FitOptions>, JournalOptions {
-  spec: SpecSource;
-  /** The weights to change. */
-  set: Weights;
-  /** Where to write the changed spec. */
-  out?: string;
-}
 
 export interface TryResult {
   run_id: string;
@@ -101,8 +95,7 @@ function manualTrial({ evaluator, setup: { spec, objective } }: Workbench, weigh
 }
 
 /** Evaluates one person's change to the weights, judges it on the holdout, and journals it like any trial. */
-export async function tryWeights(options: TryOptions): Promise<TryResult> {
-  checkVerdictOptions(options);
+export const tryWeights = job(TRY_OPTIONS, async (options): Promise<TryResult> => {
   const { out, seed = DEFAULT_SEED, minGain = 0, keepCutoffs = false, note } = options;
   if (out !== undefined) refuseToOverwrite(out, [options.data, options.spec, options.holdoutData]);
   const setup = await prepare(options);
@@ -115,8 +108,8 @@ export async function tryWeights(options: TryOptions): Promise<TryResult> {
       "Give a feature a new weight, as in --set nps=12.",
     );
 
-  const renamed: string[] = [];
-  const journal = journalPath(options, renamed);
+  const told: Told[] = [];
+  const journal = journalPath(options, told);
   refuseSamePath(journal, out);
   const bench = new Workbench(setup);
   const recorder = await Recorder.open(journal);
@@ -134,7 +127,9 @@ export async function tryWeights(options: TryOptions): Promise<TryResult> {
     const { spec, measured, line } = conclusion;
     recorder.finish({ stopped: null, ...line, weight_ranges: null });
     if (out !== undefined)
-      writeSpec(out, line, setup.objective, `The spec of ${recorder.lastExperimentId}: ${changes.join(", ")}.`);
+      told.push(
+        ...writeSpec(out, line, setup.objective, `The spec of ${recorder.lastExperimentId}: ${changes.join(", ")}.`),
+      );
     const broken = trial.broken
       ? [`On the search rows the change breaks a guardrail: ${trial.broken.join(", ")}.`]
       : [];
@@ -153,18 +148,20 @@ export async function tryWeights(options: TryOptions): Promise<TryResult> {
       compared_with: conclusion.comparedWith,
       holdout_looks: memory.asked.length + Number(line.verdict !== null),
       spec,
-      warnings: [
-        setup.warnings(),
-        renamed,
-        memory.warnings,
-        recorder.warnings,
-        broken,
-        conclusion.warnings,
-        concernWarnings(line.concerns),
-      ].flat(),
+      warnings: warningsOf(
+        [
+          setupNotices(setup),
+          told,
+          memory.warnings,
+          recorder.warnings,
+          broken,
+          conclusion.notices,
+          concernWarnings(line.concerns),
+        ].flat(),
+      ),
       files: { journal: journal ?? null, spec: out ?? null },
     };
   } finally {
     recorder.close();
   }
-}
+});

@@ -5,12 +5,13 @@ import { EVALUATOR_VERSION, Evaluator, measure } from "../core/evaluator/evaluat
 import type { Sample } from "../core/evaluator/freeze.js";
 import { flattenMetrics, type Metrics, parseObjective, toMetrics } from "../core/evaluator/metrics.js";
 import { describeChanges, featureColumns, type Spec, weightVector, withWeights } from "../core/model/spec.js";
+import { job } from "../core/options.js";
 import { GuardrailCheck } from "../core/search/guardrails.js";
 import { beats, marginFor, type Standing, standingReader } from "../core/search/search.js";
-import { type Dataset, datasetWithRoles } from "../data/accounts/dataset.js";
-import { resolveRoles } from "../data/accounts/roles.js";
 import type { DataTable } from "../data/cells/table.js";
-import { type Data, readHashedTable } from "../data/formats/read.js";
+import { readHashedTable } from "../data/formats/read.js";
+import { type Dataset, datasetWithRoles } from "../schema/dataset.js";
+import { resolveRoles } from "../schema/roles.js";
 import { judgeSpec } from "../validation/judgement.js";
 import type { Jury } from "../validation/seen.js";
 import { divide } from "../validation/seen.js";
@@ -20,13 +21,7 @@ import { findRun } from "./journal/find.js";
 import { type RunHistory, readHistory } from "./journal/history.js";
 import { experimentId, idNumber, type ResultLine, type RunLine } from "./journal/records.js";
 import type { TrialLine } from "./journal/schema.js";
-
-export interface VerifyOptions {
-  journal: string;
-  data: Data;
-  holdoutData?: Data;
-  run?: string;
-}
+import { VERIFY_OPTIONS } from "./options.js";
 
 export interface Mismatch {
   line: number | null;
@@ -181,7 +176,7 @@ function laterAsRecorded(
   return datasetWithRoles(table, sha256, split.columns ?? resolveRoles(table, spec, {}, featureColumns(spec)).roles);
 }
 
-export async function verify({ journal, data, holdoutData, run: typed }: VerifyOptions): Promise<VerifyResult> {
+export const verify = job(VERIFY_OPTIONS, async ({ journal, data, holdoutData, run: typed }): Promise<VerifyResult> => {
   const { runs, damagedLines, warnings } = readHistory(journal);
   const last = findRun(journal, runs, typed);
   if (runs.every(({ isUpstream }) => isUpstream)) {
@@ -254,4 +249,4 @@ export async function verify({ journal, data, holdoutData, run: typed }: VerifyO
     throw error;
   }
   return { ...result, verified: true };
-}
+});

@@ -9,11 +9,14 @@ import { MOST_FITTED_ROWS } from "../core/fit/fit-spec.js";
 import { targetOf } from "../core/fit/target.js";
 import type { Spec } from "../core/model/spec.js";
 import { columnsInUse, dateReads, featureColumns } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { warning } from "../core/notice.js";
 import { count, quote, quoteList } from "../core/words.js";
-import type { Dataset } from "../data/accounts/dataset.js";
-import { named } from "../data/accounts/dataset.js";
-import { openByOtherColumn, perhapsOpen } from "../data/accounts/open-outcomes.js";
 import type { LoadedSpec } from "../data/spec-file.js";
+import type { Dataset } from "../schema/dataset.js";
+import { tagsOf } from "../schema/feature-tags.js";
+import { named } from "../schema/names.js";
+import { openByOtherColumn, perhapsOpen } from "../schema/open-outcomes.js";
 import { shellWord } from "../text/blocks.js";
 import type { Concern } from "./assessment.js";
 
@@ -23,7 +26,9 @@ export function doubtsAboutSpec(sample: Sample, spec: Spec, objective: Objective
     sample.table.require(column, "a date feature").dates(date_order);
   const target = targetOf(sample, objective, MOST_FITTED_ROWS);
   // The spec may read as levels a column that cannot be read as the numbers or dates that it looks like.
-  return featureColumns(spec).flatMap((name) => unlessRefused(() => doubtsAboutColumn(sample, target, name)) ?? []);
+  return featureColumns(spec).flatMap(
+    (name) => unlessRefused(() => doubtsAboutColumn(sample, target, name, tagsOf(sample))) ?? [],
+  );
 }
 
 /** The doubts about columns that have points, and about labels that may be undecided. */
@@ -61,8 +66,8 @@ export function unrecordedTuning({ spec, head }: LoadedSpec): Concern[] {
 }
 
 /** Programs look for these in a result's `warnings` too. */
-export function concernWarnings(concerns: readonly Concern[]): string[] {
+export function concernWarnings(concerns: readonly Concern[]): Notice[] {
   return concerns
     .filter(({ kind, column }) => column !== null || kind === "reused_accounts")
-    .map(({ message }) => message);
+    .map(({ kind, column, message }) => warning(kind, message, { column: column ?? undefined }));
 }

@@ -4,7 +4,7 @@ import type { Objective } from "../core/evaluator/metrics.js";
 import { OBJECTIVES } from "../core/evaluator/metrics.js";
 import type { Footprint } from "../core/model/provenance.js";
 import { mix } from "../core/random.js";
-import type { Dataset } from "../data/accounts/dataset.js";
+import type { Dataset } from "../schema/dataset.js";
 import type { Keyed } from "./recurrence.js";
 import {
   accountKeys,

@@ -4,76 +4,29 @@ import { InputError } from "../core/errors.js";
 import type { Sample } from "../core/evaluator/freeze.js";
 import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import { evenlySpaced } from "../core/fit/target.js";
-import { countLevels } from "../core/fit/terms.js";
 import { levelKey, levelSpellings } from "../core/model/levels.js";
 import { scoreRows } from "../core/model/score.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import type { Column, Table } from "../core/model/table.js";
 import { defaultTiers, fitTiers, tiersFromTop } from "../core/model/tiers.js";
-import { allRows, keepRows, pick, roundTo } from "../core/numbers.js";
-import { nameKey, quote, quoteList } from "../core/words.js";
-import type { Dataset } from "../data/accounts/dataset.js";
+import type { Notice } from "../core/notice.js";
+import { note, warning } from "../core/notice.js";
+import { keepRows, pick, roundTo } from "../core/numbers.js";
+import { quote, quoteList } from "../core/words.js";
+import type { Dataset } from "../schema/dataset.js";
+import { says } from "../schema/names.js";
+import { AMOUNTS, LADDERS, looksLikeIncumbent, onLadder, scoreLabels } from "../schema/scores.js";
 import { shellWord } from "../text/blocks.js";
 import { DEFAULT_SEED, gainOn } from "./judge.js";
-
-export interface IncumbentOptions {
-  /** The column with the score in use today. Labels go in a list, as in "health=Bad,Fine,Great", unless they are usual ones. */
-  incumbentColumn?: string;
-}
 
 export interface Incumbent {
   column: string;
   spec: Spec;
 }
 
-/** Each from worst to best. Labels between bars mean the same. */
-const LADDERS = [
-  "red,amber|yellow|orange,green",
-  "cold,cool,warm,hot",
-  "f,e,d-,d,d+,c-,c,c+,b-,b,b+,a-,a,a+",
-  "critical,at risk|at-risk|at_risk|unhealthy,neutral|watch|needs attention,healthy",
-  "very poor,poor|bad,fair|average|ok,good,very good,great|excellent",
-  "high risk,medium risk,low risk",
-].map((ladder) => ladder.split(",").map((rung) => rung.split("|")));
-/** Like a number, this may run either way. */
-const AMOUNTS = [["very low"], ["low"], ["medium", "med", "mid", "moderate"], ["high"], ["very high"]];
-
-const SUBJECT =
-  "(health|lead|churn|risk|fit|icp|account|customer|hubspot|propensity|retention|pql|mql|priority|current|old)";
-const INCUMBENT_NAME = new RegExp(
-  `^(${SUBJECT}+(score|grade|colou?r|rating|band)|(account|customer)?health(status|tier)?|churnrisk|score|rag(status)?)c?$`,
-);
-const SCORE_NAME = /score|grade|rating|health|colou?r|tier|band|risk|^rag/;
-
 /** The column's name in "COLUMN" or "COLUMN=A,B", for choosing what to read. */
-export function incumbentNames({ incumbentColumn }: IncumbentOptions): string[] {
+export function incumbentNames({ incumbentColumn }: { incumbentColumn?: string }): string[] {
   return incumbentColumn === undefined ? [] : [incumbentColumn, incumbentColumn.split("=")[0]];
-}
-
-/** Labels that say that an account has no score. */
-const UNSCORED =
-  /^(not (yet )?(scored|rated|set|available|applicable)|un(scored|rated|known|set|assigned)|no (score|data)|none|gr[ae]y|tbd|pending|-+)$/;
-
-function labelsOf(column: Column, rows: number): string[] {
-  return [...countLevels(column, allRows(rows)).values()].flatMap(({ label }) =>
-    UNSCORED.test(levelKey(label)) ? [] : label,
-  );
-}
-
-/** The labels in rungs from worst to best, if the ladder has them all. */
-function onLadder(labels: readonly string[], ladder: readonly string[][]): string[][] | undefined {
-  if (!labels.every((label) => ladder.some((rung) => rung.includes(levelKey(label))))) return undefined;
-  return ladder
-    .map((rung) => labels.filter((label) => rung.includes(levelKey(label))))
-    .filter((rung) => rung.length > 0);
-}
-
-/** A column that may be the score in use today. */
-export function looksLikeIncumbent(column: Column, rows: number): boolean {
-  if (column.kind() !== "number" && column.kind() !== "text") return false;
-  if (INCUMBENT_NAME.test(nameKey(column.name))) return true;
-  if (column.kind() !== "text" || column.labels().labels.length > 12) return false;
-  return LADDERS.slice(0, 2).some((ladder) => (onLadder(labelsOf(column, rows), ladder)?.length ?? 0) > 2);
 }
 
 const KNOTS = 20;
@@ -145,7 +98,7 @@ export function incumbentOf(
   objective: Objective,
   flag: string,
   others: readonly Table[] = [],
-): Incumbent {
+): [Incumbent, Notice[]] {
   const { table, roles } = dataset;
   const at = table.columns.some(({ name }) => name === flag) ? -1 : flag.indexOf("=");
   const column = table.require(at < 0 ? flag : flag.slice(0, at), "--incumbent-column");
@@ -156,10 +109,15 @@ export function incumbentOf(
       "Give --incumbent-column the column that holds that score.",
     );
   const columns = [table, ...others].map((each) => [each.require(name, "--incumbent-column"), each.rows] as const);
-  const oriented = (build: (isReversed: boolean) => Spec): Incumbent => {
-    const isReversed = runsBackward(sample, objective, build(false), /risk|churn|attrition/.test(nameKey(name)));
-    if (isReversed) table.reading.note(`Taking a higher ${quote(name)} to be worse, since that is how it runs.`);
-    return { column: name, spec: build(isReversed) };
+  const place = { file: table.source, column: name };
+  const oriented = (build: (isReversed: boolean) => Spec): [Incumbent, Notice[]] => {
+    const isReversed = runsBackward(sample, objective, build(false), says(name, "higher_is_worse"));
+    const told = note(
+      "incumbent_reversed",
+      `Taking a higher ${quote(name)} to be worse, since that is how it runs.`,
+      place,
+    );
+    return [{ column: name, spec: build(isReversed) }, isReversed ? [told] : []];
   };
   if (at < 0 && column.kind() !== "text") {
     const values = Float64Array.from(columns.flatMap(([each]) => [...each.numbers()]));
@@ -167,7 +125,7 @@ export function incumbentOf(
   }
   const labels = [
     ...new Map(
-      columns.flatMap(([each, rows]) => labelsOf(each, rows)).map((label) => [levelKey(label), label]),
+      columns.flatMap(([each, rows]) => scoreLabels(each, rows)).map((label) => [levelKey(label), label]),
     ).values(),
   ];
   const rungs =
@@ -176,11 +134,12 @@ export function incumbentOf(
       : listedRungs(table, column, labels, flag.slice(at + 1));
   if (rungs) {
     const spec = labelSpec(name, rungs);
-    if (runsBackward(sample, objective, spec, false))
-      table.reading.note(
-        `With ${quote(rungs[0][0])} as the worst, ${quote(name)} does worse than chance, so it is easy to beat. If that order is backwards, pass --incumbent-column ${shellWord(`${name}=${rungs.toReversed().flat().join(",")}`)}`,
-      );
-    return { column: name, spec };
+    const told = warning(
+      "incumbent_backward",
+      `With ${quote(rungs[0][0])} as the worst, ${quote(name)} does worse than chance, so it is easy to beat. If that order is backwards, pass --incumbent-column ${shellWord(`${name}=${rungs.toReversed().flat().join(",")}`)}`,
+      place,
+    );
+    return [{ column: name, spec }, runsBackward(sample, objective, spec, false) ? [told] : []];
   }
   const amounts = onLadder(labels, AMOUNTS);
   if (amounts?.length) return oriented((isReversed) => labelSpec(name, isReversed ? amounts.toReversed() : amounts));
@@ -220,14 +179,13 @@ export function twinsOf({ column: name, spec }: Incumbent, sample: Sample): stri
   const own = scoreRows(table, spec, rows);
   const valuesOf = (column: Column): Float64Array | undefined => {
     if (column.kind() === "number") return pick(column.numbers(), rows);
-    const labels = column.kind() === "text" ? labelsOf(column, table.rows) : [];
+    const labels = column.kind() === "text" ? scoreLabels(column, table.rows) : [];
     const rungs = [...LADDERS, AMOUNTS].map((ladder) => onLadder(labels, ladder)).find((found) => found?.length);
     return rungs && scoreRows(table, labelSpec(column.name, rungs), rows);
   };
   return table.columns
     .filter(
-      (column) =>
-        column.name !== name && (SCORE_NAME.test(nameKey(column.name)) || looksLikeIncumbent(column, table.rows)),
+      (column) => column.name !== name && (says(column.name, "score_like") || looksLikeIncumbent(column, table.rows)),
     )
     .filter((column) => Math.abs(gamma(own, valuesOf(column) ?? new Float64Array(0))) >= 0.9)
     .map((column) => column.name);

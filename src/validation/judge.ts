@@ -6,26 +6,13 @@ import { countedRows, objectiveColumn } from "../core/fit/target.js";
 import { scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import { numberGroups, pick } from "../core/numbers.js";
-import { checkNumber } from "../core/options.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import type { PairedGain } from "../core/stats/paired-gain.js";
 import { pairedGain, rarerOutcome } from "../core/stats/paired-gain.js";
 import type { Evidence } from "../core/stats/verdict.js";
 import { decide, type Verdict } from "../core/stats/verdict.js";
 
-export interface VerdictOptions {
-  /** The seed of the search and of the bootstrap; 42 by default. */
-  seed?: number;
-  /** The gain that the whole interval must pass for "adopt"; 0 by default. */
-  minGain?: number;
-}
-
 export const DEFAULT_SEED = 42;
-
-export function checkVerdictOptions({ seed, minGain }: VerdictOptions): void {
-  checkNumber("--seed", seed, { min: 0, whole: true });
-  checkNumber("--min-gain", minGain, { min: 0 });
-}
 
 export interface Case extends Pick<Evidence, "minGain" | "unchanged" | "look" | "unfit"> {
   sample: Sample;

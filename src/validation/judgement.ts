@@ -2,6 +2,8 @@
 
 import type { Sample } from "../core/evaluator/freeze.js";
 import type { Spec } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { note, warning } from "../core/notice.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { capitalised, count, grouped, quote } from "../core/words.js";
 import type { Assessment, Dossier } from "./assessment.js";
@@ -37,7 +39,7 @@ export function commonSample(sample: Sample, rival: Rival): Sample {
   return rival.kind === "column" ? filledFor(sample, rival.spec) : sample;
 }
 
-export function judgeSpec(question: Question): { verdict: Verdict; assessment: Assessment; warnings: string[] } {
+export function judgeSpec(question: Question): { verdict: Verdict; assessment: Assessment; notices: Notice[] } {
   const { jury, rival, spec } = question;
   const sample = commonSample(jury.sample, rival);
   const verdict = verdictOn({ ...question, sample, before: rival.spec, after: spec, unfit: jury.unfit });
@@ -46,8 +48,15 @@ export function judgeSpec(question: Question): { verdict: Verdict; assessment: A
   return {
     verdict,
     assessment: assess({ ...question, incumbent: isIncumbent ? { ...rival, sample, verdict } : undefined }),
-    warnings:
-      blank > 0 ? [`Leaving out of the comparison ${count(blank, "account")} for which ${rival.name} is blank.`] : [],
+    notices:
+      blank > 0
+        ? [
+            note(
+              "incumbent_blank",
+              `Leaving out of the comparison ${count(blank, "account")} for which ${rival.name} is blank.`,
+            ),
+          ]
+        : [],
   };
 }
 
@@ -64,11 +73,14 @@ export function judgedOn({ sample, reused, unfit }: Jury): JudgedOn {
   return { can_judge: unfit === undefined, rows: unfit ? 0 : sample.rows.length, reused_rows: reused };
 }
 
-export function juryNotes({ sample, reused, unfit }: Jury): string[] {
-  if (unfit) return [`${capitalised(unfit)}.`];
+export function juryNotes({ sample, reused, unfit }: Jury): Notice[] {
+  if (unfit) return [warning("cannot_judge", `${capitalised(unfit)}.`)];
   return reused === 0
     ? []
     : [
-        `Judging on the ${count(sample.rows.length, "row")} that had no part in making the score; the other ${grouped(reused)} tuned it, or may have.`,
+        note(
+          "fewer_judges",
+          `Judging on the ${count(sample.rows.length, "row")} that had no part in making the score; the other ${grouped(reused)} tuned it, or may have.`,
+        ),
       ];
 }

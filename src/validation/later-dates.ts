@@ -4,6 +4,8 @@ import { dayOfIso, isoOfDay } from "../core/calendar.js";
 import type { DateOrder, Spec } from "../core/model/spec.js";
 import { dateReads } from "../core/model/spec.js";
 import type { Column, Table } from "../core/model/table.js";
+import type { Notice } from "../core/notice.js";
+import { note } from "../core/notice.js";
 import { extent } from "../core/numbers.js";
 import { count } from "../core/words.js";
 import { parseAsOf } from "../data/accounts/as-of.js";
@@ -32,12 +34,12 @@ export function ownDay(table: Table): string | undefined {
 }
 
 /** The day of an earlier file, where the spec counts up to that of the later one. */
-export function earlierDay(earlier: DataTable, later: DataTable, spec: Spec): string | undefined {
+export function earlierDay(earlier: DataTable, later: DataTable, spec: Spec): [string | undefined, Notice[]] {
   const [dated] = dateReads(spec);
-  if (!dated) return undefined;
+  if (!dated) return [undefined, []];
   const day = isoOfDay(dayOfIso(dated.days_before) - daysApart(earlier, later, spec));
-  earlier.reading.note(`Taking ${earlier.source} to be as of ${day}, for its date features.`);
-  return day;
+  const file = earlier.source;
+  return [day, [note("day_guessed", `Taking ${file} to be as of ${day}, for its date features.`, { file })]];
 }
 
 /**
@@ -49,17 +51,19 @@ export function daysLater(
   later: DataTable,
   spec: Spec,
   asOf: string | undefined,
-): Record<string, number> | undefined {
+): [Record<string, number> | undefined, Notice[]] {
   const day = asOf === undefined ? undefined : dayOfIso(parseAsOf(asOf, "--holdout-as-of"));
   const dated = dateReads(spec);
-  if (dated.length === 0) return undefined;
+  if (dated.length === 0) return [undefined, []];
   if (day !== undefined)
-    return Object.fromEntries(dated.map(({ column, days_before }) => [column, day - dayOfIso(days_before)]));
+    return [Object.fromEntries(dated.map(({ column, days_before }) => [column, day - dayOfIso(days_before)])), []];
   const days = daysApart(earlier, later, spec);
-  later.reading.note(
+  const told = note(
+    "day_guessed",
     `Taking ${later.source} to be ${count(days, "day")} later than ${earlier.source}, for its date features (--holdout-as-of names its day).`,
+    { file: later.source },
   );
-  return Object.fromEntries(dated.map(({ column }) => [column, days]));
+  return [Object.fromEntries(dated.map(({ column }) => [column, days])), [told]];
 }
 
 export function withDatesMovedBack(table: Table, shifts: Record<string, number> = {}): Table {

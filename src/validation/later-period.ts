@@ -6,7 +6,7 @@ import { isAuc } from "../core/evaluator/metrics.js";
 import type { OwnSplit } from "../core/model/provenance.js";
 import { allRows, countDistinct, keepRows } from "../core/numbers.js";
 import { count } from "../core/words.js";
-import type { Dataset } from "../data/accounts/dataset.js";
+import type { Dataset } from "../schema/dataset.js";
 import type { Keyed } from "./recurrence.js";
 import {
   accountKeys,

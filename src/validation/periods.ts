@@ -3,10 +3,10 @@
 import { unlessRefused } from "../core/errors.js";
 import type { TunedOn } from "../core/model/provenance.js";
 import { extent, pick } from "../core/numbers.js";
-import type { Dataset } from "../data/accounts/dataset.js";
-import { periodColumn } from "../data/accounts/groups.js";
 import type { DataColumn } from "../data/cells/column.js";
 import { readMonth } from "../data/cells/date-text.js";
+import type { Dataset } from "../schema/dataset.js";
+import { periodColumn } from "../schema/groups.js";
 import { OUTCOME_DAY_COLUMN } from "./split.js";
 
 function daysOf(column: DataColumn | undefined, rows: Uint32Array): Float64Array {

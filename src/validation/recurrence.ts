@@ -11,7 +11,7 @@ import { hashText, mix } from "../core/random.js";
 import type { Proportion } from "../core/stats/proportions.js";
 import { proportionTest } from "../core/stats/proportions.js";
 import { nameKey, orderByName } from "../core/words.js";
-import type { Dataset } from "../data/accounts/dataset.js";
+import type { Dataset } from "../schema/dataset.js";
 
 /** 1 for an account that was lost, or converted; for an objective of amounts, one in the upper half. */
 export function marksOf(

@@ -5,11 +5,12 @@ import { InputError } from "../core/errors.js";
 import type { Objective } from "../core/evaluator/metrics.js";
 import type { OwnSplit } from "../core/model/provenance.js";
 import type { ColumnRoles } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { note } from "../core/notice.js";
 import { extent, keepRows, pick } from "../core/numbers.js";
-import { checkNumber } from "../core/options.js";
 import { count, quote } from "../core/words.js";
-import type { Dataset } from "../data/accounts/dataset.js";
-import type { Data } from "../data/formats/read.js";
+import type { Dataset } from "../schema/dataset.js";
+import type { SplitOptions } from "./options.js";
 import { accountKeys, keysAt, markedAgain, markedKeys, marksOf } from "./recurrence.js";
 
 /** A later file as the holdout. */
@@ -31,17 +32,6 @@ export type SplitRule = OwnSplit | FileSplit;
 
 export type SplitRecord = SplitRule & { search_rows: number; holdout_rows: number };
 
-export interface SplitOptions {
-  /** The share of the accounts to hold out; 0.25 by default. */
-  holdout?: number;
-  /** A later period to judge on. The search then sees all of `data`, unless the two files' outcomes overlap. */
-  holdoutData?: Data;
-  /** The day up to which date features count in `holdoutData`; by default it is found from the dates. */
-  holdoutAsOf?: string;
-  /** Holds out the rows that are latest by this column. */
-  timeColumn?: string;
-}
-
 export const DEFAULT_HOLDOUT = 0.25;
 /** In a stack of snapshots, the day on which each row's outcome was read. */
 export const OUTCOME_DAY_COLUMN = "outcome_as_of";
@@ -49,7 +39,6 @@ export const OUTCOME_DAY_COLUMN = "outcome_as_of";
 export function checkSplitOptions({ holdout, holdoutData, holdoutAsOf, timeColumn }: SplitOptions): void {
   if (holdoutAsOf !== undefined && holdoutData === undefined)
     throw new InputError("--holdout-as-of is the day of a later file, but there is none.", "Add --holdout-data FILE.");
-  checkNumber("--holdout", holdout, { min: 0, max: 0.9 });
   if (holdoutData !== undefined && (holdout !== undefined || timeColumn !== undefined)) {
     throw new InputError(
       "--holdout-data is the holdout, so --holdout and --time-column have nothing to do.",
@@ -89,11 +78,6 @@ function knownBy(dataset: Dataset, column: string, from: number): { until?: numb
       `${table.source}: no outcome was known by ${isoOfDay(from)}, where the holdout starts, so no rows are left to fit on.`,
       "Take snapshots further back or with a shorter --horizon, use a smaller --holdout, or drop --time-column to split by account.",
     );
-  const between = keepRows(decided, (row) => time[row] > until && time[row] < from).length;
-  if (between > 0)
-    table.reading.note(
-      `Leaving out ${count(between, "row")} whose outcome was not yet known on ${isoOfDay(from)}, where the holdout starts.`,
-    );
   return { until };
 }
 
@@ -117,11 +101,22 @@ function timeSplit(dataset: Dataset, name: string, share: number, objective: Obj
   const { search, holdout } = applySplit(dataset, rule);
   const keyed = { keys: groups, isMarked: marksOf(dataset, objective, decided) };
   const again = markedAgain(new Set(markedKeys({ ...keyed, rows: search })), { ...keyed, rows: holdout });
-  if (again === 0) return rule;
-  table.reading.note(
-    `Judging on other accounts as well as later rows: ${count(again, "account")} had the same outcome on both sides of the cut in ${quote(column)}.`,
-  );
-  return { ...rule, by_account: true };
+  return again === 0 ? rule : { ...rule, by_account: true };
+}
+
+/** What a split by time does beyond what was asked. */
+export function splitNotices(dataset: Dataset, rule: SplitRule): Notice[] {
+  if (rule.kind !== "time") return [];
+  const { column, from, until = Infinity } = rule;
+  const time = times(dataset, column);
+  const between = keepRows(dataset.decided, (row) => time[row] > until && time[row] < from).length;
+  const unknown = (): string =>
+    `Leaving out ${count(between, "row")} whose outcome was not yet known on ${isoOfDay(from)}, where the holdout starts.`;
+  const apart = `Judging on other accounts as well as later rows: some had the same outcome on both sides of the cut in ${quote(column)}.`;
+  return [
+    ...(between > 0 ? [note("not_yet_known", unknown())] : []),
+    ...(rule.by_account ? [note("split_by_account", apart, { column })] : []),
+  ];
 }
 
 /** The rule for a holdout taken from the data itself. */

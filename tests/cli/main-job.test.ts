@@ -19,7 +19,12 @@ test("gen-data, run, review and eval work in an empty folder", () => {
     unavailable: {},
     metrics: { n_scored: 5000 },
   });
-  expect(readdirSync(dir)).toEqual(["best_spec.yaml", "journal.jsonl", "synthetic_ground_truth.parquet"]);
+  expect(readdirSync(dir)).toEqual([
+    ".gtm-ar-written.json",
+    "best_spec.yaml",
+    "journal.jsonl",
+    "synthetic_ground_truth.parquet",
+  ]);
 });
 
 test("run --json has the fields of the contract, and reads standard input", () => {

@@ -36,7 +36,7 @@ describe("amounts", () => {
   test("several currencies are not added up, unless the amount says that it is converted", async () => {
     const { metrics, warnings } = await evaluated("currencies.csv");
     expect(metrics).not.toHaveProperty("arpa_by_tier");
-    expect(warnings.join()).toMatch(/"currency" holds "USD", "JPY", "EUR".*Convert/);
+    expect(warnings.join()).toMatch(/"currency" holds "USD", "EUR", "JPY".*Convert/);
     expect(await refusal(run({ data: fault("currencies.csv"), metric: "revenue_capture_at_20" }))).toMatch(
       /several currencies/,
     );
@@ -149,7 +149,7 @@ describe("code pages", () => {
       folder().write("a.csv", encode(toCsv(plans.map((plan, id) => ({ id, plan }))), encoding)),
     );
     expect(cellsOf(table)[1]).toEqual(plans);
-    expect(table.reading.notes.join()).toContain(`to be in ${encoding}`);
+    expect(table.reading.notices.map(({ message }) => message).join()).toContain(`to be in ${encoding}`);
   });
 
   test("--encoding outranks the guess", async () => {
@@ -203,7 +203,7 @@ describe("workbooks", () => {
     const rows = row("team", "x") + row("East", 1) + row("<c/>", 2) + row("West", '<c r="B4"><f>B2+B3</f></c>');
     const table = await readTable(workbook([{ rows, after: '<mergeCells><mergeCell ref="A2:A3"/></mergeCells>' }]));
     expect(cellsOf(table)[0]).toEqual(["East", "East", "West"]);
-    expect(table.reading.notes.join()).toMatch(
+    expect(table.reading.notices.map(({ message }) => message).join()).toMatch(
       /merged cells, the first at A2:A3.*1 formula with no saved value, the first in B4/,
     );
   });

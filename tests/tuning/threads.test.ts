@@ -6,7 +6,7 @@ import { parseSpec } from "../../src/core/model/parse-spec.js";
 import { weightVector } from "../../src/core/model/spec.js";
 import { climb } from "../../src/core/search/search.js";
 import { Tried } from "../../src/core/search/tried.js";
-import { loadDataset, sampleOf } from "../../src/data/accounts/dataset.js";
+import { loadDataset, sampleOf } from "../../src/schema/dataset.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { startWorkers } from "../../src/tuning/threads.js";
 import { equalSpec, folder, HEALTH, until } from "../support.js";

@@ -2,6 +2,7 @@
 
 import { InputError } from "../errors.js";
 import type { Sample } from "../evaluator/freeze.js";
+import type { Exclusion } from "../fit/choose-columns.js";
 import type { FitSettings, FittedSpec, Screened } from "../fit/fit-spec.js";
 import { fitModel, freeKey, MAX_SCORE, ruleName, specWith } from "../fit/fit-spec.js";
 import { addScaled } from "../fit/matrix.js";
@@ -13,7 +14,6 @@ import { binColumn } from "./clauses.js";
 import type { LineModel, SoftTarget } from "./line-model.js";
 import { LineSelector } from "./select.js";
 
-export const MOST_LINES = 50;
 const MODEL_SHARE = 0.65;
 const LEAST_ACCOUNTS = 20;
 /** The curve of AUC against size goes on to at least this many lines. */
@@ -97,7 +97,7 @@ function leastRows({ groups }: Sample, rows: Uint32Array): number {
 
 export function fitCard(sample: Sample, settings: FitSettings, mostLines: number): FittedSpec {
   const screened = fitModel(sample, settings);
-  const { target, model, excluded, doubts, warnings } = screened;
+  const { target, model, excluded, doubts } = screened;
   const response = responseOf(screened);
   const columns = model
     .strongestFirst()
@@ -118,7 +118,7 @@ export function fitCard(sample: Sample, settings: FitSettings, mostLines: number
   for (const { column } of model.terms) if (!used.includes(column)) excluded.set(column, NO_LINE);
   const points = new Map(Object.entries(weightsOf(spec)));
   const sizes = [...smaller, ...larger].map((each) => ({ ...spec, ...linesOf(each).score }));
-  return { spec, excluded, doubts, warnings, points, sizes };
+  return { spec, excluded, doubts, points, sizes };
 }
 
-export const NO_LINE = "it earned no line on the card";
+const NO_LINE: Exclusion = { code: "no_line", reason: "it earned no line on the card" };

@@ -3,19 +3,7 @@ import type { Column, Table } from "../model/table.js";
 import { pick, quantileOfSorted } from "../numbers.js";
 import { quote } from "../words.js";
 import { flagsOf } from "./flags.js";
-import {
-  blankness,
-  contentReason,
-  isCodeColumn,
-  isFilledForOneLabel,
-  LEAK_AUC,
-  looksKnownAfterwards,
-  looksProtected,
-  SUSPECT_AUC,
-  soloAuc,
-  strengthOf,
-  tellingLevel,
-} from "./screen.js";
+import { blankness, isFilledForOneLabel, LEAK_AUC, SUSPECT_AUC, soloAuc, strengthOf, tellingLevel } from "./screen.js";
 import type { Target } from "./target.js";
 import { type Term, termOf } from "./terms.js";
 
@@ -29,15 +17,41 @@ export interface Doubt {
   message: string;
 }
 
+/** Why a column is no feature. With `no_levels`, its cells may still be lists of items that are. */
+export interface Exclusion {
+  code: "reserved" | "no_line" | "leak" | "no_levels" | "unusable";
+  reason: string;
+}
+
+/** What the schema makes of a column. The core never reads meaning into a name. */
+export interface Tags {
+  /** Its numbers have no order. */
+  isCode: boolean;
+  isKnownAfterwards: boolean;
+  isProtected: boolean;
+  /** Costs a pass over the rows. */
+  unusable(): Exclusion | undefined;
+}
+
+export type Tagger = (column: Column, rows: Uint32Array) => Tags;
+
+export interface Screening {
+  tags: Tagger;
+  /** The columns that already have a role. */
+  reserved: ReadonlyMap<string, Exclusion>;
+  /** Columns that skip the screening. */
+  include: readonly string[];
+}
+
 export interface Chosen {
   terms: Term[];
-  excluded: Map<string, string>;
+  excluded: Map<string, Exclusion>;
   /** About the columns that are kept. */
   doubts: Doubt[];
-  warnings: string[];
 }
 
 interface Usable {
+  tags: Tags;
   term: Term;
   /** Its AUC alone for the target, and the highest for any outcome. */
   strength: number;
@@ -58,30 +72,33 @@ function labelsOf({ outcomes }: Sample, { values, rows, isBinary }: Target): Flo
   return [values.map((value) => Number(isHigh(value))), ...(outcomes.retained ? [pick(outcomes.retained, rows)] : [])];
 }
 
-const AFTERWARDS = "a leak: by its name, it is known only after the outcome";
+const leak = (sign: string): Exclusion => ({ code: "leak", reason: `a leak: ${sign}` });
 
 function judge(
   column: Column,
   rows: Uint32Array,
   labels: Float64Array[],
-  tableRows: number,
+  tags: Tags,
   forced: boolean,
-): Usable | string {
-  if (column.kind() === "unsupported") return "nested, or of a type that cannot be a feature";
+): Usable | Exclusion {
+  if (column.kind() === "unsupported")
+    return { code: "unusable", reason: "nested, or of a type that cannot be a feature" };
   const blank = blankness(column, rows);
-  if (!blank.includes(0)) return "empty";
+  if (!blank.includes(0)) return { code: "unusable", reason: "empty" };
   const blankAuc = blank.includes(1) ? Math.max(...labels.map((label) => strengthOf(blank, label))) : 0.5;
   if (!forced && blankAuc >= LEAK_AUC)
-    return `a leak: whether it is blank gives the outcome away (AUC ${blankAuc.toFixed(3)})`;
-  const afterwards = looksKnownAfterwards(column.name) ? AFTERWARDS : undefined;
-  const reason = forced ? undefined : (afterwards ?? contentReason(column, rows, tableRows));
+    return leak(`whether it is blank gives the outcome away (AUC ${blankAuc.toFixed(3)})`);
+  if (!forced && tags.isKnownAfterwards) return leak("by its name, it is known only after the outcome");
+  const reason = forced ? undefined : tags.unusable();
   if (reason) return reason;
-  const term = termOf(column, rows, isCodeColumn(column));
-  if (term.mass.filter((rowsInSlot) => rowsInSlot > 0).length < 2 && !forced) return "constant";
+  const term = termOf(column, rows, tags.isCode);
+  if (term.mass.filter((rowsInSlot) => rowsInSlot > 0).length < 2 && !forced)
+    return { code: "no_levels", reason: "constant" };
   const strengths = labels.map((label) => soloAuc(term, label));
   const suspicion = Math.max(blankAuc, ...strengths);
-  if (!forced && suspicion >= LEAK_AUC) return `a leak: alone it gives the outcome away (AUC ${suspicion.toFixed(3)})`;
+  if (!forced && suspicion >= LEAK_AUC) return leak(`alone it gives the outcome away (AUC ${suspicion.toFixed(3)})`);
   return {
+    tags,
     term,
     strength: strengths[0],
     suspicion,
@@ -96,26 +113,29 @@ function withFlags(
   column: Column,
   rows: Uint32Array,
   labels: Float64Array[],
-  forced: boolean,
-): Usable[] | string {
-  const own = judge(column, rows, labels, table.rows, forced);
-  if (typeof own === "string" && !/^(free text|too many|an id: nearly|constant)/.test(own)) return own;
+  screening: Screening,
+): Usable[] | Exclusion {
+  const [tags, forced] = [screening.tags(column, rows), screening.include.includes(column.name)];
+  const own = judge(column, rows, labels, tags, forced);
+  if ("code" in own && own.code !== "no_levels") return own;
   const flags = flagsOf(table, column, rows).map((term) => {
     const strengths = labels.map((label) => soloAuc(term, label));
-    return { term, strength: strengths[0], suspicion: Math.max(...strengths), isOneSided: false };
+    return { tags, term, strength: strengths[0], suspicion: Math.max(...strengths), isOneSided: false };
   });
-  const leak = flags.find(({ suspicion }) => suspicion >= LEAK_AUC && !forced);
-  if (leak)
-    return `a leak: ${quote(String(leak.term.flag?.value))} in it gives the outcome away (AUC ${leak.suspicion.toFixed(3)})`;
-  if (flags.length > 0 && (typeof own === "string" || column.kind() === "text")) return flags;
-  return typeof own === "string" ? own : [own, ...flags];
+  const telling = flags.find(({ suspicion }) => suspicion >= LEAK_AUC && !forced);
+  if (telling)
+    return leak(
+      `${quote(String(telling.term.flag?.value))} in it gives the outcome away (AUC ${telling.suspicion.toFixed(3)})`,
+    );
+  if (flags.length > 0 && ("code" in own || column.kind() === "text")) return flags;
+  return "code" in own ? own : [own, ...flags];
 }
 
-function leakSign({ term, suspicion, isOneSided, telling }: Usable): string | undefined {
+function leakSign({ tags, suspicion, isOneSided, telling }: Usable): string | undefined {
   if (suspicion >= SUSPECT_AUC) return `alone gives an AUC of ${suspicion.toFixed(3)}`;
   if (isOneSided) return "is filled only for accounts of one outcome, or nearly so";
   if (telling !== undefined) return `all but settles the outcome where it is ${quote(telling)}`;
-  return looksKnownAfterwards(term.column) ? "sounds like something that is known only after the outcome" : undefined;
+  return tags.isKnownAfterwards ? "sounds like something that is known only after the outcome" : undefined;
 }
 
 function doubtsAbout(usable: Usable): Doubt[] {
@@ -126,7 +146,7 @@ function doubtsAbout(usable: Usable): Doubt[] {
     const message = `${quote(column)} ${sign}, so it may be a leak. If it was filled in or measured afterwards, leave it out.`;
     doubts.push({ kind: "leak", column, message });
   }
-  if (looksProtected(column)) {
+  if (usable.tags.isProtected) {
     const message = `${quote(column)} looks like a protected trait. Scoring people on it may be unfair or unlawful.`;
     doubts.push({ kind: "protected_trait", column, message });
   }
@@ -134,45 +154,33 @@ function doubtsAbout(usable: Usable): Doubt[] {
 }
 
 /** For a column that someone else chose. */
-export function doubtsAboutColumn(sample: Sample, target: Target, name: string): Doubt[] {
-  const { table } = sample;
-  const judged = judge(table.require(name, "the spec"), target.rows, labelsOf(sample, target), table.rows, true);
-  return typeof judged === "string" ? [] : doubtsAbout(judged);
+export function doubtsAboutColumn(sample: Sample, target: Target, name: string, tags: Tagger): Doubt[] {
+  const column = sample.table.require(name, "the spec");
+  const judged = judge(column, target.rows, labelsOf(sample, target), tags(column, target.rows), true);
+  return "code" in judged ? [] : doubtsAbout(judged);
 }
 
-/** `reserved` gives the reason for each column that already has a role; `forced` columns skip the screening. */
-export function chooseColumns(
-  sample: Sample,
-  target: Target,
-  reserved: ReadonlyMap<string, string>,
-  forced: readonly string[],
-): Chosen {
+export function chooseColumns(sample: Sample, target: Target, screening: Screening): Chosen {
+  const { reserved, include: forced } = screening;
   const labels = labelsOf(sample, target);
   const judged = sample.table.columns.map(
-    (column) =>
-      reserved.get(column.name) ?? withFlags(sample.table, column, target.rows, labels, forced.includes(column.name)),
+    (column) => reserved.get(column.name) ?? withFlags(sample.table, column, target.rows, labels, screening),
   );
-  const usable = judged.filter((each) => typeof each !== "string").flat();
+  const usable = judged.flatMap((each) => ("code" in each ? [] : each));
   const ranked = usable.filter(({ term }) => !forced.includes(term.column)).sort((a, b) => b.strength - a.strength);
   const surplus = ranked.slice(MOST_COLUMNS);
   const kept = usable.filter((each) => !surplus.includes(each));
 
-  const excluded = new Map<string, string>();
-  const warnings: string[] = [];
+  const excluded = new Map<string, Exclusion>();
   for (const [i, each] of judged.entries()) {
     const { name } = sample.table.columns[i];
-    if (typeof each === "string") {
-      excluded.set(name, each);
-      if (each.startsWith("a leak"))
-        warnings.push(`Left out ${quote(name)} as ${each}. If it was known beforehand, keep it with --include.`);
-    } else if (each.every((one) => surplus.includes(one))) {
-      excluded.set(name, `not among the ${MOST_COLUMNS} strongest columns`);
-    }
+    if ("code" in each) excluded.set(name, each);
+    else if (each.every((one) => surplus.includes(one)))
+      excluded.set(name, { code: "unusable", reason: `not among the ${MOST_COLUMNS} strongest columns` });
   }
   return {
     terms: kept.map(({ term }) => term),
     excluded,
     doubts: [...new Map(kept.flatMap(doubtsAbout).map((doubt) => [`${doubt.kind} ${doubt.column}`, doubt])).values()],
-    warnings,
   };
 }

@@ -9,7 +9,7 @@ import { fitTiers } from "../model/tiers.js";
 import { clamp, extent, sum } from "../numbers.js";
 import { orderByName, quote, snakeCase } from "../words.js";
 import { AdditiveModel } from "./additive-model.js";
-import type { Chosen, Doubt } from "./choose-columns.js";
+import type { Chosen, Doubt, Exclusion, Screening } from "./choose-columns.js";
 import { chooseColumns } from "./choose-columns.js";
 import { addScaled } from "./matrix.js";
 import { addRules } from "./rules.js";
@@ -19,21 +19,17 @@ import { targetOf } from "./target.js";
 import type { Term } from "./terms.js";
 import { termName } from "./terms.js";
 
-export interface FitSettings {
+export interface FitSettings extends Screening {
   model: string;
   objective: Objective;
   maxRules: number;
   linear: boolean;
-  /** The reason for each column that already has a role. */
-  reserved: ReadonlyMap<string, string>;
-  include: readonly string[];
 }
 
 export interface FittedSpec {
   spec: Spec;
-  excluded: Map<string, string>;
+  excluded: Map<string, Exclusion>;
   doubts: Doubt[];
-  warnings: string[];
   /** About how many points the fit would give each feature. */
   points: Map<string, number>;
   /** For a card: the card at each size, to show what more or fewer lines would do. */
@@ -115,10 +111,10 @@ export interface Screened extends Omit<Chosen, "terms"> {
 
 export function fitModel(sample: Sample, settings: FitSettings): Screened {
   const target = targetOf(sample, settings.objective, MOST_FITTED_ROWS);
-  const chosen = chooseColumns(sample, target, settings.reserved, settings.include);
+  const chosen = chooseColumns(sample, target, settings);
   const { terms, excluded } = chosen;
   if (terms.length === 0) {
-    const reasons = [...excluded].slice(0, 12).map(([name, reason]) => `${quote(name)}: ${reason}`);
+    const reasons = [...excluded].slice(0, 12).map(([name, { reason }]) => `${quote(name)}: ${reason}`);
     throw new InputError(
       `${sample.table.source} has no column that can be a feature (${reasons.join("; ")}).`,
       "Add columns that describe each account, or keep one of these with --include.",
@@ -162,7 +158,7 @@ export function specWith(
  * A column that shows no effect starts at 0.
  */
 export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
-  const { terms, target, model, rules, excluded, doubts, warnings } = fitModel(sample, settings);
+  const { terms, target, model, rules, excluded, doubts } = fitModel(sample, settings);
   const idle = new Set<string>();
   const shapes = new Map<string, Shaped>();
   for (const term of terms) {
@@ -205,7 +201,6 @@ export function fitSpec(sample: Sample, settings: FitSettings): FittedSpec {
     spec: specWith(sample, settings.model, intercept, features),
     excluded,
     doubts,
-    warnings,
     points: new Map([...shapes.keys()].map((name) => [name, points.get(name) ?? 0])),
   };
 }

@@ -2,7 +2,7 @@
 // lies between two knots and shares their slots; any other row has one slot to itself.
 
 import { dayOfIso, isoOfDay } from "../calendar.js";
-import { isBlank, levelKey, namesAPlace, yesOrNo } from "../model/levels.js";
+import { isBlank, levelKey, yesOrNo } from "../model/levels.js";
 import type { Condition, DateOrder } from "../model/spec.js";
 import type { Column } from "../model/table.js";
 import { clamp, countBelow, extent, pick } from "../numbers.js";
@@ -111,14 +111,16 @@ export function termName(term: Term): string {
   return term.kind === "number" && term.flag ? `${term.column}_${term.flag.value}` : term.column;
 }
 
-/** Among regions or country codes, "NA" is a place and no blank. */
-function blankTest(column: Column): (label: string) => boolean {
+const REGIONS = /^(EMEA|APAC|APJ|LATAM|AMER|ANZ|DACH|MEA|Europe|Asia|Africa|Oceania)$/i;
+
+/** Among two-letter codes or regions, "NA" is one more, and no blank. */
+export function blankTest(column: Column): (label: string) => boolean {
   const { labels } = column.labels();
-  const places = labels
-    .slice(0, 300)
-    .filter((label) => /^(EMEA|APAC|APJ|LATAM|AMER|ANZ|DACH|MEA|EU|US|GB|UK|DE|FR|ZA)$/.test(label));
-  const isPlace = labels.includes("NA") && (places.length > 1 || namesAPlace(column.name));
-  return (label) => isBlank(label) && !(isPlace && label === "NA");
+  const others = labels.includes("NA") ? labels.filter((label) => !isBlank(label) && Number.isNaN(yesOrNo(label))) : [];
+  const isCode =
+    others.some((label) => REGIONS.test(label)) ||
+    others.filter((label) => /^[A-Z]{2}$/.test(label)).length > others.length / 2;
+  return (label) => isBlank(label) && !(isCode && label === "NA");
 }
 
 function withinRange(values: Float64Array): Float64Array {
@@ -207,5 +209,5 @@ export function termOf(column: Column, rows: Uint32Array, asLevels: boolean): Te
 
 /** Whether a level is one that a condition would take for a blank. Such a term gets no conditions with "not". */
 export function hasBlankLevel(term: Term): boolean {
-  return term.kind === "levels" && !namesAPlace(term.column) && term.levels.some(isBlank);
+  return term.kind === "levels" && term.levels.some(isBlank);
 }

@@ -1,5 +1,6 @@
 import { dayOfIso } from "../calendar.js";
-import { BLANK_WORDS, itemsKey, levelKey, namesAPlace, valueSpellings, withoutZeros } from "./levels.js";
+import { snakeCase } from "../words.js";
+import { BLANK_WORDS, itemsKey, levelKey, valueSpellings, withoutZeros } from "./levels.js";
 import type { Comparison, Condition, DateOrder, Spec } from "./spec.js";
 import type { Column, Table } from "./table.js";
 
@@ -29,6 +30,13 @@ export type TextTest = { item: string } | { keys: string[]; isNegated: boolean }
 
 /** What spreadsheets and pandas leave where there is no number or date. */
 const PLACEHOLDERS = ["-", "--", "–", "—", "nat", "#div/0!", "#value!", "#ref!", "#name?", "#num!"];
+
+/** Part of the spec's format, since SQL must agree without seeing the data: under such a name, a condition takes "NA" for a place. */
+function namesAPlace(column: string): boolean {
+  return /(^|_)(region|country|geo|geography|territory|continent|market|theat(er|re)|zone|area)(_|$)/.test(
+    snakeCase(column),
+  );
+}
 
 /** A negated test lists the blanks among its keys, so a blank cell fails every condition but `blank`. */
 export function textTestOf({ column, op, value = [], blank_codes = [] }: Condition): TextTest {

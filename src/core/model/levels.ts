@@ -1,4 +1,3 @@
-import { snakeCase } from "../words.js";
 /** What exports write for an empty cell, in lower case. */
 export const BLANK_WORDS: readonly string[] = ["", "na", "n/a", "#n/a", "null", "nan", "<na>", "\\n", "(blank)"];
 export const YES_WORDS: readonly string[] = ["1", "1.0", "yes", "y", "true", "t", "true.", "yes."];
@@ -13,13 +12,6 @@ export function levelKey(text: string): string {
 
 export function isBlank(text: string): boolean {
   return BLANKS.has(levelKey(text));
-}
-
-/** Whether "NA" in a column of this name is North America or Namibia, and no blank. */
-export function namesAPlace(column: string): boolean {
-  return /(^|_)(region|country|geo|geography|territory|continent|market|theat(er|re)|zone|area)(_|$)/.test(
-    snakeCase(column),
-  );
 }
 
 /** A DECIMAL of three places or more writes 2 as 2.000, which still matches the level 2. The SQL does the same with RTRIM. */

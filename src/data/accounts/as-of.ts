@@ -3,6 +3,8 @@ import { InputError } from "../../core/errors.js";
 import { daysBefore } from "../../core/model/conditions.js";
 import type { Condition, Spec } from "../../core/model/spec.js";
 import { dateReads, withoutIdle } from "../../core/model/spec.js";
+import type { Notice } from "../../core/notice.js";
+import { warning } from "../../core/notice.js";
 import { quote } from "../../core/words.js";
 import type { DataTable } from "../cells/table.js";
 
@@ -33,14 +35,13 @@ export function withAsOf(spec: Spec, asOf: string | undefined): Spec {
   };
 }
 
-/** Notes a date feature whose reference date the data has overtaken: all later dates would score alike. */
-export function noteStaleDates(table: DataTable, spec: Spec): void {
-  for (const { column: name, days_before: day, date_order: order } of dateReads(withoutIdle(spec))) {
+/** Date features whose reference date the data has overtaken: all later dates would score alike. */
+export function staleDates(table: DataTable, spec: Spec): Notice[] {
+  return dateReads(withoutIdle(spec)).flatMap(({ column: name, days_before: day, date_order: order }) => {
     const column = table.find(name);
     const ahead = column && daysBefore(column, day, order).filter((days) => days < 0 && days > PLACEHOLDER_DAYS).length;
-    if (!ahead || ahead <= table.rows / 10) continue;
-    table.reading.note(
-      `${table.source}: many dates in ${quote(column.name)} are after ${day}, the day that the spec counts up to, so they all score alike. Where a command has --as-of DATE, that moves the day; else export the column as a number of days.`,
-    );
-  }
+    if (!ahead || ahead <= table.rows / 10) return [];
+    const message = `${table.source}: many dates in ${quote(column.name)} are after ${day}, the day that the spec counts up to, so they all score alike. Where a command has --as-of DATE, that moves the day; else export the column as a number of days.`;
+    return warning("stale_dates", message, { file: table.source, column: column.name });
+  });
 }

@@ -12,14 +12,6 @@ export function idAt(column: Column, row: number): string {
   return text.endsWith(".0") && /^\d+\.0$/.test(text) ? text.slice(0, -2) : text;
 }
 
-/** The share of different values among a column's first ids. */
-export function distinctShare(column: Column & { cells: { numbers: Float64Array } }): number {
-  const ids = Array.from({ length: Math.min(column.cells.numbers.length, 20_000) }, (_, row) =>
-    idAt(column, row),
-  ).filter((id) => id !== "");
-  return new Set(ids).size / Math.max(1, ids.length);
-}
-
 export class DuplicateId extends InputError {}
 
 /** A 32-bit hash for each row: of its id, or of its number where it has none. Refuses an id that stands twice. */

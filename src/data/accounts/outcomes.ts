@@ -3,15 +3,18 @@ import { METRIC_KEYS, type MetricKey, NEEDS } from "../../core/evaluator/metrics
 import { isBlank, levelKey, valueSpellings, yesOrNo } from "../../core/model/levels.js";
 import type { Outcomes } from "../../core/model/outcomes.js";
 import { type ColumnRoles, DEFAULT_COLUMNS, ROLES, type Role } from "../../core/model/spec.js";
+import type { Notice } from "../../core/notice.js";
+import { note, warning } from "../../core/notice.js";
 import { rowsWhere } from "../../core/numbers.js";
 import { count, quote, quoteList } from "../../core/words.js";
 import { type DataColumn, listValues } from "../cells/column.js";
 import type { DataTable } from "../cells/table.js";
-import { CONVERT, mixedCurrencies } from "./currencies.js";
-import { ROLE_FACTS } from "./roles.js";
+import { ROLE_FACTS } from "./role-facts.js";
 
 /** Past this, sums of amounts would no longer be finite. */
 const MAX_AMOUNT = 1e100;
+
+type Read = [values: Float64Array, notices: Notice[]];
 
 function readAmounts(table: DataTable, column: DataColumn, role: Role): Float64Array {
   const { flag, meaning } = ROLE_FACTS[role];
@@ -65,7 +68,13 @@ export function unknownLabel(
 const ANY_VALUE = "*";
 
 /** For each of a column's labels: 1 if it is one of the values that mean yes, NaN if it is blank, else 0. */
-function namedValues(table: DataTable, column: DataColumn, yes: string, flag: string, open: string[]): number[] {
+function namedValues(
+  table: DataTable,
+  column: DataColumn,
+  yes: string,
+  flag: string,
+  open: string[],
+): [number[], Notice[]] {
   const { labels } = column.labels();
   const keys = labels.map(levelKey);
   const occurs = (value: string): boolean => valueSpellings(value).some((spelling) => keys.includes(spelling));
@@ -81,30 +90,24 @@ function namedValues(table: DataTable, column: DataColumn, yes: string, flag: st
   const noes = [
     ...new Map(labels.flatMap((label, code) => (values[code] === 0 ? [[keys[code], label] as const] : []))).values(),
   ];
-  if (noes.length > 1 || !named.every(occurs)) {
-    table.reading.note(
-      `In ${quote(column.name)}, ${quoteList(named.filter(occurs))} counts as yes, and ${quoteList(noes)} as no. Several values can mean yes: COLUMN=A,B. --open names those that are not decided yet.`,
-    );
-  }
-  return values;
+  if (noes.length <= 1 && named.every(occurs)) return [values, []];
+  const message = `In ${quote(column.name)}, ${quoteList(named.filter(occurs))} counts as yes, and ${quoteList(noes)} as no. Several values can mean yes: COLUMN=A,B. --open names those that are not decided yet.`;
+  return [values, [warning("several_noes", message, { file: table.source, column: column.name })]];
 }
 
-function readLabel(table: DataTable, column: DataColumn, role: Role, roles: ColumnRoles): Float64Array {
+function readLabel(table: DataTable, column: DataColumn, role: Role, roles: ColumnRoles): Read {
   const yes = role === "retain_column" ? roles.retain_value : role === "churn_column" ? roles.churn_value : undefined;
   const flag = role === "retain_column" && roles.outcome === "conversion" ? "--success-column" : ROLE_FACTS[role].flag;
-  if (yes === undefined && (column.kind() === "yes/no" || column.kind() === "empty")) return column.numbers();
+  if (yes === undefined && (column.kind() === "yes/no" || column.kind() === "empty")) return [column.numbers(), []];
   const { codes, labels } = column.labels();
   const open = (roles.open_values ?? []).map(levelKey);
   const isKnown = (label: string): boolean =>
     isBlank(label) || open.includes(levelKey(label)) || !Number.isNaN(yesOrNo(label));
   if (yes === undefined && !labels.every(isKnown)) throw unknownLabel(table, column, role, flag);
-  const values =
-    yes === undefined
-      ? labels.map(yesOrNo)
-      : yes === ANY_VALUE
-        ? labels.map((label) => Number(!isBlank(label)))
-        : namedValues(table, column, yes, flag, open);
-  return new Float64Array(codes).map((code) => values[code]);
+  const plainly = (label: string): number => (yes === ANY_VALUE ? Number(!isBlank(label)) : yesOrNo(label));
+  const [values, notices] =
+    yes === undefined || yes === ANY_VALUE ? [labels.map(plainly), []] : namedValues(table, column, yes, flag, open);
+  return [new Float64Array(codes).map((code) => values[code]), notices];
 }
 
 /** The end MRR, with 0 where an account was lost and the cell is blank. Notes the rows in which the two disagree. */
@@ -114,7 +117,9 @@ function endAgainstLabel(
   end: Float64Array,
   retained: Float64Array,
   start: Float64Array | undefined,
-): Float64Array {
+): Read {
+  const notices: Notice[] = [];
+  const place = { file: table.source, column: name };
   const differing = rowsWhere(table.rows, (row) =>
     retained[row] === 0 ? end[row] > 0 : retained[row] === 1 && end[row] === 0 && start?.[row] !== 0,
   );
@@ -123,8 +128,12 @@ function endAgainstLabel(
       differing.subarray(0, 5),
       (row) => `${table.position(row)} (${retained[row] ? "retained, with none" : "lost, with some"})`,
     );
-    table.reading.note(
-      `${table.source}: the label and ${quote(name)} disagree in ${count(differing.length, "row")}: ${first.join(", ")}${differing.length > 5 ? " and more" : ""}. AUC goes by the label, and NRR by the amounts; check that both are of the same day.`,
+    notices.push(
+      warning(
+        "label_against_amount",
+        `${table.source}: the label and ${quote(name)} disagree in ${count(differing.length, "row")}: ${first.join(", ")}${differing.length > 5 ? " and more" : ""}. AUC goes by the label, and NRR by the amounts; check that both are of the same day.`,
+        place,
+      ),
     );
   }
   const isGone = (row: number): boolean => retained[row] === 0 && Number.isNaN(end[row]);
@@ -132,17 +141,22 @@ function endAgainstLabel(
   const [lost, stayed] = [0, 1].map((label) => rowsWhere(table.rows, (row) => retained[row] === label));
   // Where the accounts that stayed are blank about as often, a blank is just a figure that is missing.
   const missing = stayed.filter((row) => Number.isNaN(end[row])).length / stayed.length || 0;
-  if (gone === 0 || (gone < lost.length / 2 && missing > gone / lost.length / 3)) return end;
-  table.reading.note(
-    `Taking ${quote(name)} as 0 where it is blank for an account that was lost (${count(gone, "row")}).`,
+  if (gone === 0 || (gone < lost.length / 2 && missing > gone / lost.length / 3)) return [end, notices];
+  notices.push(
+    note(
+      "blank_as_zero",
+      `Taking ${quote(name)} as 0 where it is blank for an account that was lost (${count(gone, "row")}).`,
+      place,
+    ),
   );
-  return end.map((amount, row) => (isGone(row) ? 0 : amount));
+  return [end.map((amount, row) => (isGone(row) ? 0 : amount)), notices];
 }
 
 export interface ReadOutcomes {
   outcomes: Outcomes;
   /** How many cells are blank in each outcome column that has any. */
   blanks: Record<string, number>;
+  notices: Notice[];
 }
 
 /** `open` is 1 in the rows that are undecided, whose blanks are not counted. `asWritten` takes every amount as it stands. */
@@ -153,6 +167,11 @@ export function readOutcomes(
   asWritten: boolean,
 ): ReadOutcomes {
   const read: Partial<Record<Role, Float64Array>> = {};
+  const notices: Notice[] = [];
+  const kept = ([values, own]: Read): Float64Array => {
+    notices.push(...own);
+    return values;
+  };
   const blanks = new Map<string, number>();
   const blanksIn = (values: Float64Array): number =>
     values.includes(Number.NaN) ? values.filter((value, row) => Number.isNaN(value) && !open?.[row]).length : 0;
@@ -163,7 +182,7 @@ export function readOutcomes(
     const values =
       role.startsWith("mrr") || role === "ltv_column"
         ? readAmounts(table, column, role)
-        : readLabel(table, column, role, roles);
+        : kept(readLabel(table, column, role, roles));
     read[role] = values;
     blanks.set(name, blanksIn(values));
   }
@@ -171,37 +190,29 @@ export function readOutcomes(
   const label = roles.outcome === "conversion" ? undefined : (retain ?? churn?.map((each) => 1 - each));
   const end =
     statedEnd && label && !asWritten
-      ? endAgainstLabel(table, roles.mrr_end_column as string, statedEnd, label, start)
+      ? kept(endAgainstLabel(table, roles.mrr_end_column as string, statedEnd, label, start))
       : statedEnd;
   if (end !== statedEnd) blanks.set(roles.mrr_end_column as string, blanksIn(end as Float64Array));
-  const inOneCurrency = (role: Role, amounts: Float64Array | undefined): Float64Array | undefined => {
-    const mixed =
-      amounts && !asWritten && mixedCurrencies(table, table.require(roles[role] as string, ROLE_FACTS[role].flag));
-    if (mixed)
-      table.reading.note(
-        `${table.source}: ${quote(mixed.column)} holds ${quoteList(mixed.codes)}, so ${quote(roles[role] as string)} cannot be added up, and no figure is made from it. ${CONVERT}`,
-      );
-    return mixed ? undefined : amounts;
-  };
   const stillPaying = (): Float64Array | undefined =>
     start && end?.map((amount, row) => (start[row] > 0 ? Math.sign(amount) : Number.NaN));
   const retained = retain ?? churn?.map((label) => 1 - label) ?? stillPaying();
   const differs = retain && churn?.some((label, row) => !Object.is(1 - label, retain[row]));
   return {
     outcomes: {
-      start: inOneCurrency("mrr_column", start),
-      end: inOneCurrency("mrr_end_column", end),
-      ltv: inOneCurrency("ltv_column", read.ltv_column),
+      start: start,
+      end: end,
+      ltv: read.ltv_column,
       retained,
       churned: differs ? churn : undefined,
       wonBack: read.winback_column,
       activated: read.activation_column,
     },
     blanks: Object.fromEntries([...blanks].filter(([, blank]) => blank > 0)),
+    notices,
   };
 }
 
-const ROLE_OF: Record<keyof Outcomes, Role> = {
+export const ROLE_OF: Record<keyof Outcomes, Role> = {
   start: "mrr_column",
   end: "mrr_end_column",
   ltv: "ltv_column",

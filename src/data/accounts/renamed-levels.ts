@@ -1,5 +1,7 @@
 import { isBlank, levelKey, levelSpellings } from "../../core/model/levels.js";
 import type { Spec } from "../../core/model/spec.js";
+import type { Notice } from "../../core/notice.js";
+import { warning } from "../../core/notice.js";
 import { count, quote, quoteList } from "../../core/words.js";
 import type { DataTable } from "../cells/table.js";
 
@@ -53,15 +55,16 @@ export class RenamedLevels {
     return this;
   }
 
-  /** Notes what it found, on the reading that this table is part of. */
-  note({ source, reading }: DataTable): void {
-    for (const { feature, column, levels, seen, unlisted } of this.tallies) {
+  notices(source: string): Notice[] {
+    return this.tallies.flatMap(({ feature, column, levels, seen, unlisted }) => {
       const absent = levels.filter((_, place) => !seen.has(place));
       const [value, rows] = [...unlisted].reduce((a, b) => (b[1] > a[1] ? b : a), ["", 0]);
-      if (absent.length === 0 || rows < Math.max(COMMON.rows, this.rows * COMMON.share)) continue;
-      reading.note(
+      if (absent.length === 0 || rows < Math.max(COMMON.rows, this.rows * COMMON.share)) return [];
+      return warning(
+        "renamed_level",
         `${source}: ${quote(column)} is ${quote(value)} in ${count(rows, "row")}, which the spec scores as \`other\`, and is never ${quoteList(absent)}. If a level was renamed, add its new name to the levels of ${quote(feature)}.`,
+        { file: source, column },
       );
-    }
+    });
   }
 }

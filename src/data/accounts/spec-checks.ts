@@ -6,6 +6,8 @@ import { findCodes } from "../../core/fit/knots.js";
 import { featureValues } from "../../core/model/features.js";
 import { levelKey } from "../../core/model/levels.js";
 import { type Condition, conditionsOf, type Feature, type Spec, withoutIdle } from "../../core/model/spec.js";
+import type { Notice } from "../../core/notice.js";
+import { warning } from "../../core/notice.js";
 import { allRows } from "../../core/numbers.js";
 import { grouped, nameKey, quote } from "../../core/words.js";
 import type { DataColumn } from "../cells/column.js";
@@ -45,6 +47,7 @@ export class SpecChecks {
   /** The features that have been 0 in every row so far. */
   private readonly silent: Set<string>;
   private readonly hints = new Map<string, string>();
+  private readonly found = new Map<string, Notice>();
   private rows = 0;
 
   constructor(private readonly whole: Spec) {
@@ -78,13 +81,18 @@ export class SpecChecks {
       ...("op" in reader ? (/=$/.test(reader.op) ? [reader.value] : []) : (reader.curve?.map(([x]) => x) ?? [])),
     ];
     const values = column.numbers().subarray(0, sample.length).filter(Number.isFinite).sort();
+    const warn = (code: string, value: number | string, message: string): void => {
+      const notice = warning(code, `${table.source}: ${message}`, { file: table.source, column: column.name });
+      this.found.set(`${column.name} ${value}`, this.found.get(`${column.name} ${value}`) ?? notice);
+    };
     // One far code is enough here, where the fit wants to see it twice.
     for (const code of findCodes(Float64Array.from([values[0], ...values, values[values.length - 1]])).filter(
       (each) => !known.includes(each) && this.spec.tuned_on?.[0]?.by !== "fit",
     ))
-      table.reading.note(
-        `${table.source}: ${code} in ${quote(column.name)} lies far from the other values, and is scored as a number. If it stands for a blank, add \`blank_codes: [${code}]\` to ${"op" in reader ? "the condition in" : "the feature"} ${quote(name)}.`,
-        `code ${column.name} ${code}`,
+      warn(
+        "far_code",
+        code,
+        `${code} in ${quote(column.name)} lies far from the other values, and is scored as a number. If it stands for a blank, add \`blank_codes: [${code}]\` to ${"op" in reader ? "the condition in" : "the feature"} ${quote(name)}.`,
       );
     const named = conditionsOf(this.whole)
       .filter((each) => nameKey(each.column) === nameKey(column.name))
@@ -92,22 +100,29 @@ export class SpecChecks {
       .concat(reader.blank_codes ?? [])
       .map((each) => levelKey(String(each)));
     for (const word of commonWords(column, sample).filter((each) => !named.includes(levelKey(each))))
-      table.reading.note(
-        `${table.source}: ${quote(column.name)} often holds ${quote(word)}, which is not a number, and counts as blank. If it is a value of its own, add a feature with \`when: [{column: ${quote(column.name)}, op: "==", value: ${quote(word)}}]\`.`,
+      warn(
+        "common_word",
+        word,
+        `${quote(column.name)} often holds ${quote(word)}, which is not a number, and counts as blank. If it is a value of its own, add a feature with \`when: [{column: ${quote(column.name)}, op: "==", value: ${quote(word)}}]\`.`,
       );
   }
 
-  /** Notes what it found, on the reading that this table is part of. */
-  note(table: DataTable): void {
-    this.renamed.note(table);
-    for (const [name, { when }] of Object.entries(this.spec.features)) {
+  notices(file: string): Notice[] {
+    const features = Object.entries(this.spec.features).flatMap(([name, { when }]) => {
       const hint = this.hints.get(name);
+      const silence = when
+        ? `the rule ${quote(name)} holds for no row`
+        : `the feature ${quote(name)} is 0 in every row`;
       if (this.silent.has(name) && (hint || this.rows >= LEAST_ROWS))
-        table.reading.note(
-          `${table.source}: ${when ? `the rule ${quote(name)} holds for no row` : `the feature ${quote(name)} is 0 in every row`} of ${grouped(this.rows)}, so it gives no points. ${hint ?? "Check its column, its units and its spelling."}`,
+        return warning(
+          "silent_feature",
+          `${file}: ${silence} of ${grouped(this.rows)}, so it gives no points. ${hint ?? "Check its column, its units and its spelling."}`,
+          { file },
         );
-      else if (hint)
-        table.reading.note(`${table.source}: the feature ${quote(name)} may be in the wrong units. ${hint}`);
-    }
+      return hint
+        ? warning("wrong_units", `${file}: the feature ${quote(name)} may be in the wrong units. ${hint}`, { file })
+        : [];
+    });
+    return [...this.found.values(), ...this.renamed.notices(file), ...features];
   }
 }

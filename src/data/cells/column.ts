@@ -68,11 +68,13 @@ export class DataColumn implements Column {
       }
       // A word that is common is a value of its own; whether the spec has a rule for it is checked elsewhere.
       if (!this.hasOnlyCommonWords())
-        this.table.reading.note(`${found}; such cells count as blank.`, `words ${this.name}`);
+        this.table.reading.warn("stray_words", `${found}; such cells count as blank.`, this.name);
     }
     if (!this.cachedNumbers && this.currencies().length > 1) {
-      this.table.reading.note(
+      this.table.reading.warn(
+        "currency_signs",
         `${this.table.reading.source}: ${quote(this.name)} mixes currencies (${quoteList(this.currencies())}), and they are not converted.`,
+        this.name,
       );
     }
     this.cachedNumbers ??= numbersOf(this.cells, survey, this.decimalMark(), yesAndNo);
@@ -98,7 +100,7 @@ export class DataColumn implements Column {
       const found = `${this.at(firstRow.stray)} holds ${quote(this.text(firstRow.stray))}, which is not a date (${count(strayRows, "row")} in all)`;
       if (strayRows > Math.max(FEW_WORDS, dateRows))
         throw new InputError(`${found}.`, "Write dates as 2025-01-31, or empty those cells.");
-      this.table.reading.note(`${found}; such cells count as blank.`, `strays ${this.name}`);
+      this.table.reading.warn("stray_dates", `${found}; such cells count as blank.`, this.name);
     }
     const order = this.dateOrder(asked);
     this.cachedDates = { asked, order, days: daysOf(this.cells, survey, order ?? "dmy") };

@@ -1,16 +1,14 @@
 import type { DateOrder } from "../../core/model/spec.js";
+import type { Notice } from "../../core/notice.js";
+import { warning } from "../../core/notice.js";
 
 export type DecimalMark = "point" | "comma";
 
 /** How to read a file, where it does not say so itself. */
 export interface ReadOptions {
-  /** The sheet of a workbook. */
   sheet?: string;
-  /** Whether 1.234 is about one ("point") or over a thousand ("comma"). */
   decimal?: DecimalMark;
-  /** Whether 03/04/2025 is in April ("dmy") or March ("mdy"). */
   dateOrder?: DateOrder;
-  /** A text file's encoding, such as windows-1251 or shift_jis. */
   encoding?: string;
 }
 
@@ -23,7 +21,7 @@ export class Reading {
   readonly dateOrders = new Map<string, DateOrder>();
   /** Each header that has a line break, as the file has it, by the name that it is given. */
   readonly brokenHeaders = new Map<string, string>();
-  private readonly noted = new Map<string, string>();
+  private readonly noted = new Map<string, Notice>();
 
   constructor(
     readonly source: string,
@@ -32,12 +30,24 @@ export class Reading {
     readonly wants: (column: string) => boolean = () => true,
   ) {}
 
-  /** Something that the user should know. Only the first note on a topic is kept. */
-  note(text: string, topic: string = text): void {
-    if (!this.noted.has(topic)) this.noted.set(topic, text);
+  /** Reads numbers and dates as another reading of the file found them to be written. */
+  follow({ decimalMarks, dateOrders }: Reading): void {
+    for (const [column, mark] of decimalMarks) this.decimalMarks.set(column, mark);
+    for (const [column, order] of dateOrders) this.dateOrders.set(column, order);
   }
 
-  get notes(): string[] {
+  /** Only the first notice of a kind about a file or a column is kept. */
+  tell(notice: Notice): void {
+    const topic = [notice.code, notice.file, notice.column].join();
+    if (!this.noted.has(topic)) this.noted.set(topic, notice);
+  }
+
+  warn(code: string, message: string, column?: string): void {
+    this.tell(warning(code, message, { file: this.source, column }));
+  }
+
+  /** What was met in the bytes, and in the cells that have been read as numbers or dates. */
+  get notices(): Notice[] {
     return [...this.noted.values()];
   }
 }

@@ -96,17 +96,17 @@ class Body {
       );
     }
     if (this.skipsAsSubtotal(row)) {
-      this.reading.note(`${this.at(row)}: skipped a row of subtotals, and any others like it.`, "subtotals");
+      this.reading.warn("subtotals", `${this.at(row)}: skipped a row of subtotals, and any others like it.`);
       return;
     }
     if (cells.length > this.width && cells.slice(this.width).some((cell) => String(cell).trim() !== "")) {
       if (cells.slice(0, this.width).every((cell) => cell === "")) {
-        this.reading.note(`${this.at(row)}: skipped a row with nothing under the header.`, "beside the table");
+        this.reading.warn("beside_table", `${this.at(row)}: skipped a row with nothing under the header.`);
         return;
       }
-      this.reading.note(
+      this.reading.warn(
+        "beyond_header",
         `${this.at(row)}: there is a value to the right of the last header. If a cell holds the delimiter without quotes, this row's cells are shifted.`,
-        "beyond the header",
       );
     }
     const { builders } = this;
@@ -239,7 +239,10 @@ function openBody(head: GridRow[], reading: Reading, unit: string): Body {
   const [header] = head.splice(0, at + 1).slice(at);
   const body = new Body(reading, unit, header);
   if (at > 0)
-    reading.note(`${body.at(header)}: this is taken as the header; skipped ${count(at, "row")} of titles above it.`);
+    reading.warn(
+      "titles",
+      `${body.at(header)}: this is taken as the header; skipped ${count(at, "row")} of titles above it.`,
+    );
   for (
     let skipped = 0;
     skipped < 2 &&
@@ -248,7 +251,7 @@ function openBody(head: GridRow[], reading: Reading, unit: string): Body {
     isDescriptions(head[0], head.slice(1));
     skipped++
   ) {
-    reading.note(`${body.at(head[0])}: skipped a row of descriptions under the header.`);
+    reading.warn("descriptions", `${body.at(head[0])}: skipped a row of descriptions under the header.`);
     head.shift();
   }
   return body;
@@ -264,14 +267,17 @@ function closeBody(body: Body, tail: GridRow[], reading: Reading): void {
   const data: GridRow[] = [];
   for (const [i, row] of tail.slice(0, end).entries()) {
     if (i >= end - 3 && isTotals(row, data, () => body.sums())) {
-      reading.note(`${body.at(row)}: skipped a row of totals.`);
+      reading.warn("totals", `${body.at(row)}: skipped a row of totals.`);
     } else {
       body.push(row);
       data.push(row);
     }
   }
   if (end < tail.length)
-    reading.note(`${body.at(tail[end])}: skipped the footer that starts with ${quote(filledCells(tail[end])[0])}.`);
+    reading.warn(
+      "footer",
+      `${body.at(tail[end])}: skipped the footer that starts with ${quote(filledCells(tail[end])[0])}.`,
+    );
 }
 
 /** Tables of about `batchRows` rows each. `unit` is what the source calls a row in a message, and `bytes` its size. */

@@ -5,13 +5,13 @@ import type { Table as ArrowTable } from "apache-arrow";
 import { InputError } from "../../core/errors.js";
 import { type ByteSource, openBytes } from "../../io/byte-source.js";
 import { decodeText, sniffUtf16 } from "../../io/decode.js";
+import { partitionValues, partsOf } from "../../io/parts.js";
 import { CellsBuilder } from "../cells/cells.js";
 import { Reading, type ReadOptions } from "../cells/reading.js";
 import { refuseOtherColumns, stackTables } from "../cells/stack.js";
 import { DataTable, HeaderOnly } from "../cells/table.js";
 import { gridTables } from "./grid.js";
 import { checkRows, MAX_ROWS } from "./limits.js";
-import { partitionValues, partsOf } from "./parts.js";
 import { jsonArray, jsonLines, numbered, recordTables } from "./records.js";
 
 /** The part of an apache-arrow Table that shows it to be one. */
@@ -86,7 +86,7 @@ async function* fileTables(bytes: ByteSource, reading: Reading, batchRows: numbe
   const text = decodeText(bytes.name, () => bytes.chunks(2 ** 16), {
     encoding,
     headOnly,
-    note: (words) => reading.note(words),
+    tell: (notice) => reading.tell(notice),
   });
   const opening = new TextDecoder(sniffUtf16(head) ?? "utf-8").decode(head).trimStart();
   if (/^((#|\/\/|```).*\s+)?\{\s*["}]/.test(opening))
@@ -148,7 +148,7 @@ async function* pathTables(
           first ??= table;
           refuseOtherColumns(first, table);
           whole.delimiter = reading.delimiter;
-          for (const note of reading.notes) whole.note(note);
+          for (const notice of reading.notices) whole.tell(notice);
           rows += table.rows;
           if (batchRows < Infinity) yield stackTables([table], whole);
           else {

@@ -1,6 +1,7 @@
 import { extname } from "node:path";
 import { InputError } from "../../core/errors.js";
-import { streamAtomically } from "../../io/atomic-file.js";
+import type { Notice } from "../../core/notice.js";
+import { streamOutput } from "../../io/output.js";
 import type { Batch, Batches } from "./batch.js";
 
 export type TableFormat = "csv" | "parquet" | "jsonl";
@@ -59,7 +60,18 @@ export async function* encodeTable(format: TableFormat, batches: Batches): Async
     yield Array.from(recordsOf(batch), (record) => `${JSON.stringify(record)}\n`).join("");
 }
 
+export async function csvText(batch: Batch): Promise<string> {
+  let text = "";
+  for await (const chunk of csvChunks([batch])) text += chunk;
+  return text;
+}
+
 /** Writes the whole table or, if anything fails, nothing. */
-export function writeTable(path: string, format: TableFormat, batches: Batches): Promise<void> {
-  return streamAtomically(path, encodeTable(format, batches));
+export function writeTable(
+  path: string,
+  format: TableFormat,
+  batches: Batches,
+  inputs: readonly unknown[] = [],
+): Promise<Notice[]> {
+  return streamOutput(path, encodeTable(format, batches), inputs);
 }

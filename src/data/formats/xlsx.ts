@@ -108,7 +108,8 @@ function fillMerged({ rows, merged }: Sheet): string[] {
   });
 }
 
-function chosenSheet(book: Workbook, { source, options }: Reading, note: (text: string) => void): Sheet | undefined {
+function chosenSheet(book: Workbook, reading: Reading): Sheet | undefined {
+  const { source, options } = reading;
   const names = book.sheets.map(({ name }) => name);
   const asked = options.sheet;
   if (asked !== undefined) {
@@ -130,7 +131,8 @@ function chosenSheet(book: Workbook, { source, options }: Reading, note: (text: 
       `Name a hidden one with --sheet: ${quoteList(others)}.`,
     );
   if (others.length > 0)
-    note(
+    reading.warn(
+      "sheet",
       `${source}: read the sheet ${quote(filled[0].name)}, which holds the most data of those that are shown; --sheet picks another (${quoteList(others)}).`,
     );
   return filled[0];
@@ -140,7 +142,7 @@ function chosenSheet(book: Workbook, { source, options }: Reading, note: (text: 
 export function* sheetRows(bytes: ByteSource, reading: Reading): Generator<GridRow> {
   let sheet: Sheet | undefined;
   try {
-    sheet = chosenSheet(new Workbook(bytes), reading, (text) => reading.note(text));
+    sheet = chosenSheet(new Workbook(bytes), reading);
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(
@@ -157,11 +159,13 @@ export function* sheetRows(bytes: ByteSource, reading: Reading): Generator<GridR
     );
   const merged = fillMerged(sheet);
   if (merged.length > 0)
-    reading.note(
+    reading.warn(
+      "merged_cells",
       `${bytes.name} has ${count(merged.length, "range")} of merged cells, the first at ${merged[0]}. Each row of one gets its value, in its first column alone.`,
     );
   if (uncalculated.count > 0)
-    reading.note(
+    reading.warn(
+      "uncalculated",
       `${bytes.name} has ${count(uncalculated.count, "formula")} with no saved value, the first in ${uncalculated.first}; they count as blank. Open the file in Excel and save it, which calculates them.`,
     );
   for (const line of [...rows.keys()].sort((a, b) => a - b)) {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Regression } from "../../../src/core/fit/regression.js";
 import { parseSpec } from "../../../src/core/model/parse-spec.js";
-import { loadDataset, sampleOf } from "../../../src/data/accounts/dataset.js";
+import { loadDataset, sampleOf } from "../../../src/schema/dataset.js";
 import { accounts } from "../../support.js";
 
 const wide = { weight: 5, min: -100, max: 100 };

@@ -99,7 +99,7 @@ test("a workbook is read from its fullest sheet, or from the one that is named",
   const table = await readTable(path);
   expect(table.columns.map((column) => column.text(1))).toEqual(["008", "0.3", "true", "2024-03-05"]);
   expect(table.place(1)).toMatch(/row 5$/);
-  expect(table.reading.notes.join()).toMatch(/sheet "Accounts"/);
+  expect(table.reading.notices.map(({ message }) => message).join()).toMatch(/sheet "Accounts"/);
   expect(await refusal(readTable(path, { sheet: "Acounts" }))).toMatch(/no sheet "Acounts".*Did you mean "Accounts"/);
 });
 

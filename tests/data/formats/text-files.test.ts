@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../../src/core/errors.js";
-import { loadDataset } from "../../../src/data/accounts/dataset.js";
 import { readTable } from "../../../src/data/formats/read.js";
+import { loadDataset } from "../../../src/schema/dataset.js";
 import { evaluate } from "../../../src/scoring/evaluate.js";
 import { accounts, folder, refusal, SEEDED, toCsv } from "../../support.js";
 
@@ -201,9 +201,9 @@ test("outcome columns are found by their usual names and their values, and each 
     { "Customer ID": "a", "Churn?": "True.", Revenue: "TRUE", "Ending MRR": 5 },
     { "Customer ID": "b", "Churn?": "False.", Revenue: "FALSE", "Ending MRR": 7 },
   ];
-  const { roles, table } = await loadDataset({ data });
+  const { roles, notices } = await loadDataset({ data });
   expect(roles).toEqual({ id_column: "Customer ID", churn_column: "Churn?", mrr_end_column: "Ending MRR" });
-  expect(table.reading.notes.join()).toMatch(/Taking "Churn\?" as the churn label/);
+  expect(notices.map(({ message }) => message).join()).toMatch(/Taking "Churn\?" as the churn label/);
 });
 
 test("any cells, written as CSV, are read back as they were, wherever the chunks fall", async () => {

@@ -1,9 +1,12 @@
 // What differs between warehouses. Each function takes and returns SQL text.
 import { NO_WORDS, YES_WORDS } from "../core/model/levels.js";
+import { oneOf } from "../core/options.js";
 import { unicodeEscape } from "../core/words.js";
 
 export const DIALECT_NAMES = ["postgres", "duckdb", "sqlite", "snowflake", "bigquery", "spark"] as const;
 export type DialectName = (typeof DIALECT_NAMES)[number];
+
+export const DIALECT = oneOf("<name>", `the warehouse: ${DIALECT_NAMES.join(", ")} (default: postgres)`, DIALECT_NAMES);
 
 export interface Dialect {
   identifier(name: string): string;
@@ -23,6 +26,16 @@ export interface Dialect {
   daysBefore(column: string, day: string): string;
   date(iso: string): string;
   today: string;
+  /** A time's date. */
+  day(time: string): string;
+  /** A date or a time, in a form that compares with any other. */
+  moment(value: string): string;
+  plus(date: string, days: number): string;
+  daysFrom(earlier: string, later: string): string;
+  /** Months since the year 0. */
+  month(date: string): string;
+  /** A number in a type whose sums do not depend on the order of the rows. */
+  exact(value: string): string;
   floor(value: string): string;
   /** Whether LOWER may leave letters outside ASCII as they are. */
   lowersOnlyAscii?: boolean;
@@ -54,6 +67,12 @@ const COMMON = {
   includes: (text: string, part: string): string => `INSTR(${text}, ${part}) > 0`,
   withoutTrailing: (text: string, character: string): string => `RTRIM(${text}, '${character}')`,
   floor: (value: string): string => `FLOOR(${value})`,
+  day: (time: string): string => `CAST(${time} AS DATE)`,
+  moment: (value: string): string => `CAST(${value} AS TIMESTAMP)`,
+  plus: (date: string, days: number): string => `(${date} ${days < 0 ? "-" : "+"} ${Math.abs(days)})`,
+  daysFrom: (earlier: string, later: string): string => `(${later} - ${earlier})`,
+  month: (date: string): string => `(EXTRACT(YEAR FROM ${date}) * 12 + EXTRACT(MONTH FROM ${date}))`,
+  exact: (value: string): string => `CAST(${value} AS DECIMAL(38, 6))`,
 };
 
 const [YES, NO] = [YES_WORDS, NO_WORDS].map(
@@ -109,6 +128,12 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     trimmed: (column) => `TRIM(CAST(${column} AS TEXT), CHAR(32, 9, 10, 13, 160))`,
     daysBefore: (column, day) => `JULIANDAY(${day}) - JULIANDAY(${isoText(`TRIM(${column})`)})`,
     date: (iso) => `'${iso}'`,
+    day: (time) => `DATE(${time})`,
+    moment: (value) => `DATETIME(${value})`,
+    plus: (date, days) => `DATE(${date}, '${days} days')`,
+    daysFrom: (earlier, later) => `(JULIANDAY(${later}) - JULIANDAY(${earlier}))`,
+    month: (date) => `(STRFTIME('%Y', ${date}) * 12 + STRFTIME('%m', ${date}))`,
+    exact: (value) => `CAST(${value} AS REAL)`,
     // FLOOR is optional in SQLite builds.
     floor: (value) => `(CAST(${value} AS INTEGER) - (${value} < CAST(${value} AS INTEGER)))`,
     lowersOnlyAscii: true,
@@ -130,6 +155,8 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     trimmed: (column) => `TRIM(CAST(${column} AS VARCHAR), ' \\t\\r\\n\\u00a0')`,
     daysBefore: (column, day) =>
       `DATEDIFF(day, TRY_TO_DATE(${isoText(`TRIM(TO_VARCHAR(${column}))`)}, 'YYYY-MM-DD'), ${day})`,
+    plus: (date, days) => `DATEADD(day, ${days}, ${date})`,
+    daysFrom: (earlier, later) => `DATEDIFF(day, ${earlier}, ${later})`,
   },
   bigquery: {
     ...COMMON,
@@ -144,6 +171,9 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     daysBefore: (column, day) =>
       `DATE_DIFF(${day}, SAFE_CAST(${isoText(`TRIM(CAST(${column} AS STRING))`)} AS DATE), DAY)`,
     today: "CURRENT_DATE()",
+    plus: (date, days) => `DATE_ADD(${date}, INTERVAL ${days} DAY)`,
+    daysFrom: (earlier, later) => `DATE_DIFF(${later}, ${earlier}, DAY)`,
+    exact: (value) => `CAST(${value} AS NUMERIC)`,
   },
   spark: {
     ...COMMON,
@@ -154,5 +184,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     hasDigit: (column) => `CAST(${column} AS STRING) RLIKE '[0-9]'`,
     trimmed: (column) => `TRIM(BOTH ' \\t\\r\\n\\u00a0' FROM CAST(${column} AS STRING))`,
     daysBefore: (column, day) => `DATEDIFF(${day}, TRY_CAST(${isoText(`TRIM(CAST(${column} AS STRING))`)} AS DATE))`,
+    plus: (date, days) => `DATE_ADD(${date}, ${days})`,
+    daysFrom: (earlier, later) => `DATEDIFF(${later}, ${earlier})`,
   },
 };

@@ -1,12 +1,12 @@
-import { InputError } from "../../core/errors.js";
-import type { Sample } from "../../core/evaluator/freeze.js";
-import { isAuc, type MetricKey, type Objective, parseObjective } from "../../core/evaluator/metrics.js";
-import { countedRows, objectiveColumn } from "../../core/fit/target.js";
-import type { Spec } from "../../core/model/spec.js";
-import { guardrailsOf } from "../../core/search/guardrails.js";
-import { count, quote } from "../../core/words.js";
+import { InputError } from "../core/errors.js";
+import type { Sample } from "../core/evaluator/freeze.js";
+import { isAuc, type MetricKey, type Objective, parseObjective } from "../core/evaluator/metrics.js";
+import { countedRows, objectiveColumn } from "../core/fit/target.js";
+import type { Spec } from "../core/model/spec.js";
+import { guardrailsOf } from "../core/search/guardrails.js";
+import { count, quote } from "../core/words.js";
+import type { ColumnOptions } from "../data/options.js";
 import { type Dataset, requireMetric } from "./dataset.js";
-import type { ColumnOptions } from "./roles.js";
 
 /** The objective that was asked for; else the AUC, of the churn label where the user named just that one. */
 export function chooseObjective(dataset: Dataset, options: ColumnOptions & { metric?: string }): Objective {

@@ -1,10 +1,10 @@
-import type { Role } from "../../core/model/spec.js";
-import { DEFAULT_COLUMNS } from "../../core/model/spec.js";
-import { quote } from "../../core/words.js";
-import type { Block } from "../../text/blocks.js";
-import type { Outcome } from "../../text/figures.js";
-import { metricLabel } from "../../text/figures.js";
-import { ROLE_FACTS } from "./roles.js";
+import type { Role } from "../core/model/spec.js";
+import { DEFAULT_COLUMNS } from "../core/model/spec.js";
+import { quote } from "../core/words.js";
+import { ROLE_FACTS } from "../data/accounts/role-facts.js";
+import type { Block } from "../text/blocks.js";
+import type { Outcome } from "../text/figures.js";
+import { metricLabel } from "../text/figures.js";
 /** What could not be computed, by the column that would allow it. */
 export function unavailableBlocks(unavailable: Record<string, string>, outcome: Outcome): Block[] {
   // Leads and deals have no renewals, so nobody misses these.

@@ -1,27 +1,22 @@
 // Outcomes that are not decided yet. A deal in negotiation is not a lost one.
 
-import { InputError } from "../../core/errors.js";
-import { countLevels } from "../../core/fit/terms.js";
-import { levelKey, yesOrNo } from "../../core/model/levels.js";
-import type { ColumnRoles } from "../../core/model/spec.js";
-import { allRows } from "../../core/numbers.js";
-import { quote, snakeCase, suggest } from "../../core/words.js";
-import type { DataColumn } from "../cells/column.js";
-import type { DataTable } from "../cells/table.js";
-import type { ColumnOptions } from "./roles.js";
-
-const WON = /(^|_)(won|win|converted|signed|success(ful)?)(_|$)/;
-const LOST =
-  /(^|_)(lost|loss|lose|(dis|un)qualified|not_(converted|interested|qualified|won)|dead|rejected|declined|abandoned|no_decision|junk|failed)(_|$)/;
-const RENEWED = /(^|_)(renewed|retained)(_|$)/;
-const CHURNED = /(^|_)(churn(ed)?|cancell?ed|lapsed|not_renewed)(_|$)/;
-const UNDECIDED =
-  /(^|_)(open|pending|progress|undecided|tbd|upcoming|due|new|working|nurtur\w*|prospect\w*|qualif\w*|discovery|demo|proposal|negotiat\w*|engag\w*|contacted|trial\w*|evaluat\w*|scheduled|sent|hold)(_|$)/;
+import { InputError } from "../core/errors.js";
+import { countLevels } from "../core/fit/terms.js";
+import { levelKey, yesOrNo } from "../core/model/levels.js";
+import type { ColumnRoles } from "../core/model/spec.js";
+import { allRows } from "../core/numbers.js";
+import { quote, suggest } from "../core/words.js";
+import type { DataColumn } from "../data/cells/column.js";
+import type { DataTable } from "../data/cells/table.js";
+import type { ColumnOptions } from "../data/options.js";
+import type { Concept } from "./lexicon.js";
+import { says } from "./names.js";
+import { levelsOf } from "./profile.js";
 
 const is =
-  (pattern: RegExp) =>
+  (...concepts: Concept[]) =>
   (label: string): boolean =>
-    pattern.test(snakeCase(label));
+    says(label, ...concepts);
 
 /** The column that holds the outcome's label, and the values in it that mean yes. */
 export function labelColumnOf(
@@ -40,7 +35,7 @@ function sidesOf(table: DataTable, roles: ColumnRoles): { name: string; yes: str
   const found = labelColumnOf(table, roles);
   if (found?.column.kind() !== "text" || found.yes === "*") return undefined;
   const named = [found.yes ?? "", ...(found.yes ?? "").split(",")].map(levelKey);
-  const labels = [...countLevels(found.column, allRows(table.rows)).values()].map(({ label }) => label);
+  const labels = levelsOf(found.column);
   const isYes = (label: string): boolean =>
     found.yes === undefined ? yesOrNo(label) === 1 : named.includes(levelKey(label));
   return { name: found.column.name, yes: labels.filter(isYes), others: labels.filter((label) => !isYes(label)) };
@@ -48,14 +43,14 @@ function sidesOf(table: DataTable, roles: ColumnRoles): { name: string; yes: str
 
 /** Beside Won and Lost, every other label is open. Beside Renewed and Churned, or Yes and No, those that sound so are. */
 function shownByLabels({ yes, others }: { yes: string[]; others: string[] }): string[] {
-  const hasBoth = (good: RegExp, bad: RegExp): boolean => {
-    const isGood = (label: string): boolean => is(good)(label) && !is(bad)(label);
+  const hasBoth = (good: Concept, bad: Concept): boolean => {
+    const isGood = (label: string): boolean => says(label, good) && !says(label, bad);
     return (yes.some(isGood) && others.some(is(bad))) || (yes.some(is(bad)) && others.some(isGood));
   };
-  const rest = others.filter((label) => ![WON, LOST, RENEWED, CHURNED].some((pattern) => is(pattern)(label)));
-  if (hasBoth(WON, LOST)) return rest;
+  const rest = others.filter((label) => !says(label, "won", "lost", "renewed", "churned"));
+  if (hasBoth("won", "lost")) return rest;
   const isYesOrNo = yes.some((label) => yesOrNo(label) === 1) && others.some((label) => yesOrNo(label) === 0);
-  return hasBoth(RENEWED, CHURNED) || isYesOrNo ? rest.filter(is(UNDECIDED)) : [];
+  return hasBoth("renewed", "churned") || isYesOrNo ? rest.filter(is("undecided")) : [];
 }
 
 function namedByFlag(table: DataTable, roles: ColumnRoles, typed: string | readonly string[]): string[] {
@@ -106,16 +101,13 @@ export function perhapsOpen(table: DataTable, roles: ColumnRoles): { column: str
   const sides = roles.open_values ? undefined : sidesOf(table, roles);
   if (!sides) return undefined;
   const isSuspect = (label: string): boolean =>
-    !is(LOST)(label) && (is(UNDECIDED)(label) || (roles.outcome === "conversion" && sides.others.length > 1));
+    !says(label, "lost") && (says(label, "undecided") || (roles.outcome === "conversion" && sides.others.length > 1));
   const labels = sides.others.filter(isSuspect);
   return labels.length > 0 ? { column: sides.name, labels } : undefined;
 }
 
-const IS_CLOSED = /^(hs_)?is_(deal_)?closed$|^(deal_)?closed$/;
-const STAGE = /(^|_)(stage|status)(_name)?$|^dealstage$/;
-
 export function couldShowOpen(name: string): boolean {
-  return IS_CLOSED.test(snakeCase(name)) || STAGE.test(snakeCase(name));
+  return says(name, "is_closed", "stage");
 }
 
 /** Deals that count as lost by a yes/no column, although another column shows that they are still open. */
@@ -127,10 +119,10 @@ export function openByOtherColumn(
   const label = labelColumnOf(table, roles)?.column;
   if (!won || roles.outcome !== "conversion" || roles.open_values || label?.kind() !== "yes/no") return undefined;
   for (const column of table.columns.filter((each) => each !== label && couldShowOpen(each.name))) {
-    const isFlag = column.kind() === "yes/no" && IS_CLOSED.test(snakeCase(column.name));
+    const isFlag = column.kind() === "yes/no" && says(column.name, "is_closed");
     if (!isFlag && column.kind() !== "text") continue;
     const { codes, labels } = column.labels();
-    const wonLabel = labels.find((each) => is(WON)(each) && !is(LOST)(each));
+    const wonLabel = labels.find((each) => says(each, "won") && !says(each, "lost"));
     const others = labels.filter((each) => each !== wonLabel && each !== "");
     const open = isFlag
       ? labels.filter((each) => yesOrNo(each) === 0)

@@ -1,9 +1,9 @@
 // A table that was written as many files: a folder of Parquet parts, or a pattern such as logs/*.parquet.
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join, parse } from "node:path";
-import { InputError } from "../../core/errors.js";
-import { openFile } from "../../io/byte-source.js";
-import { withFile } from "../../io/files.js";
+import { InputError } from "../core/errors.js";
+import { openFile } from "./byte-source.js";
+import { withFile } from "./files.js";
 
 function entriesOf(folder: string): string[] {
   // Spark and its kin keep their own notes in _SUCCESS, _delta_log and .crc files.

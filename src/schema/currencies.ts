@@ -1,27 +1,20 @@
 // Amounts in several currencies cannot be added up.
-import { InputError } from "../../core/errors.js";
-import { isBlank } from "../../core/model/levels.js";
-import { nameKey, quote, quoteList } from "../../core/words.js";
-import type { DataColumn } from "../cells/column.js";
-import type { DataTable } from "../cells/table.js";
+import { InputError } from "../core/errors.js";
+import { quote, quoteList } from "../core/words.js";
+import type { DataColumn } from "../data/cells/column.js";
+import type { DataTable } from "../data/cells/table.js";
+import { says } from "./names.js";
+import { levelsOf } from "./profile.js";
 
 export function couldBeCurrency(name: string): boolean {
-  return /^(mrr|amount|revenue|billing|deal|account|invoice|plan)?(currency|ccy)(iso)?(code)?$/.test(nameKey(name));
+  return says(name, "currency");
 }
 
 /** The column of currency codes, with its codes, where there are several and the amount's name does not say that it is converted. */
 export function mixedCurrencies(table: DataTable, amount: DataColumn): { column: string; codes: string[] } | undefined {
-  if (/usd|eur|gbp|cad|aud|converted|home|corporate|companycurrency|normali[sz]ed/.test(nameKey(amount.name)))
-    return undefined;
+  if (says(amount.name, "converted")) return undefined;
   for (const column of table.columns.filter((each) => couldBeCurrency(each.name) && each.kind() === "text")) {
-    const codes = [
-      ...new Set(
-        column
-          .labels()
-          .labels.filter((label) => !isBlank(label))
-          .map((label) => label.toUpperCase()),
-      ),
-    ];
+    const codes = levelsOf(column).map((label) => label.toUpperCase());
     if (codes.length > 1) return { column: column.name, codes };
   }
   return undefined;

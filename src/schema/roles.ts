@@ -1,103 +1,15 @@
 // Decides which columns hold the id and the outcomes: a flag, else the spec, else the default name, else a guess.
-import { InputError } from "../../core/errors.js";
-import { type ColumnRoles, DEFAULT_COLUMNS, ROLES, type Role } from "../../core/model/spec.js";
-import { nameKey, quote, snakeCase } from "../../core/words.js";
-import type { DataColumn } from "../cells/column.js";
-import type { DataTable } from "../cells/table.js";
-import { distinctShare } from "./ids.js";
-
-/** Names the id and outcome columns. A label column may be given as "COLUMN=VALUE", with the value that means yes. */
-export interface ColumnOptions {
-  idColumn?: string;
-  mrrColumn?: string;
-  mrrEndColumn?: string;
-  ltvColumn?: string;
-  winbackColumn?: string;
-  activationColumn?: string;
-  retainColumn?: string;
-  /** As `retainColumn`, for leads and deals: results then speak of conversion. */
-  successColumn?: string;
-  churnColumn?: string;
-  /** Rows that share this column's value are one account: they stay on one side of a split, and count once. */
-  groupColumn?: string;
-  /** Labels in the outcome column that are not decided yet, as a list or with commas between. Those rows are left out. */
-  open?: string | readonly string[];
-  /** Columns to leave out of the features, and never to guess at. */
-  exclude?: readonly string[];
-}
-
-interface RoleFacts {
-  option: Exclude<keyof ColumnOptions, "exclude" | "open">;
-  flag: string;
-  meaning: string;
-  /** The usual names, as `nameKey` gives them, the likeliest first. */
-  usual: RegExp[];
-}
-
-const CURRENCY = "(usd|eur|gbp|cad|aud|amount)?";
-const SUCCESS = /^(is|has|did)?(converted|conversion|convert|won|closedwon|purchased|success)(flag|label|yn)?$/;
-
-export const ROLE_FACTS: Record<Role, RoleFacts> = {
-  id_column: {
-    option: "idColumn",
-    flag: "--id-column",
-    meaning: "the id",
-    usual: [
-      /^(id|uuid|recordid)$/,
-      /^(lead|opportunity|deal|contact|prospect)(id|number|no)$/,
-      /^(account|acct|customer|cust|client|subscriber|member|user)(id|uuid|key|number|num|no)$/,
-      /^(company|org|organi[sz]ation|tenant|workspace|subscription)(id|uuid)$/,
-    ],
-  },
-  mrr_column: {
-    option: "mrrColumn",
-    flag: "--mrr-column",
-    meaning: "MRR at the start",
-    usual: [
-      new RegExp(`^(start|starting|beginning|opening|current)?(mrr|monthlyrecurringrevenue)(at)?(start)?${CURRENCY}$`),
-      new RegExp(`^(monthly)?revenue${CURRENCY}$`),
-    ],
-  },
-  mrr_end_column: {
-    option: "mrrEndColumn",
-    flag: "--mrr-end-column",
-    meaning: "MRR at the end",
-    usual: [new RegExp(`^((end|ending|closing|final)mrr|mrr(at)?(end|after|final))${CURRENCY}$`)],
-  },
-  retain_column: {
-    option: "retainColumn",
-    flag: "--retain-column",
-    meaning: "the retained label",
-    usual: [/^(is|was|has)?(retained|retention|renewed|stayed)(\d+(m|mo|months?|d|days?))?(flag|label|yn)?$/, SUCCESS],
-  },
-  churn_column: {
-    option: "churnColumn",
-    flag: "--churn-column",
-    meaning: "the churn label",
-    usual: [
-      /^(is|has|did|customer)?churn(ed)?(\d+(m|mo|months?|d|days?))?(flag|label|value|status|yn)?$/,
-      /^(is|has)?(exited|attrited|attrition|cancell?ed)(flag)?$/,
-    ],
-  },
-  ltv_column: {
-    option: "ltvColumn",
-    flag: "--ltv-column",
-    meaning: "lifetime value",
-    usual: [new RegExp(`^(actual|customer)?(ltv|cltv|clv|lifetimevalue)${CURRENCY}$`)],
-  },
-  winback_column: {
-    option: "winbackColumn",
-    flag: "--winback-column",
-    meaning: "the won-back label",
-    usual: [/^(is|was)?(wonback|winback|reactivated)$/],
-  },
-  activation_column: {
-    option: "activationColumn",
-    flag: "--activation-column",
-    meaning: "the activated label",
-    usual: [/^(is|was|has)?activated$/],
-  },
-};
+import { InputError } from "../core/errors.js";
+import { type ColumnRoles, DEFAULT_COLUMNS, ROLES, type Role } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { note } from "../core/notice.js";
+import { nameKey, quote } from "../core/words.js";
+import { ROLE_FACTS } from "../data/accounts/role-facts.js";
+import type { DataColumn } from "../data/cells/column.js";
+import type { DataTable } from "../data/cells/table.js";
+import type { ColumnOptions } from "../data/options.js";
+import { bestNamed, says } from "./names.js";
+import { distinctShare } from "./profile.js";
 
 const VALUE_KEYS = { retain_column: "retain_value", churn_column: "churn_value" } as const;
 
@@ -109,15 +21,8 @@ function flagged(options: ColumnOptions, role: Role): string | undefined {
   return options[ROLE_FACTS[role].option] ?? (role === "retain_column" ? options.successColumn : undefined);
 }
 
-function isIdName(name: string): boolean {
-  return /(^|_)(id|uuid|guid|e_?mail)$/.test(snakeCase(name));
-}
-
 export function couldBeId(name: string): boolean {
-  return (
-    isIdName(name) ||
-    [...ROLE_FACTS.id_column.usual, /^row(id|key|number|no)?$/].some((pattern) => pattern.test(nameKey(name)))
-  );
+  return says(name, "any_id", "id_column", "row_id");
 }
 
 /** Whether a column could be given a role, judged by its name alone: such columns must be read. */
@@ -133,7 +38,7 @@ export function couldHaveRole(
     const named = [flag, flag?.split("=")[0], spec[role], DEFAULT_COLUMNS[role]];
     return (
       named.some((each) => each !== undefined && nameKey(each) === key) ||
-      ROLE_FACTS[role].usual.some((pattern) => pattern.test(key)) ||
+      says(name, role) ||
       (role === "id_column" && couldBeId(name))
     );
   });
@@ -147,7 +52,7 @@ function suits(role: Role, column: DataColumn): boolean {
 }
 
 export function usualColumns(table: DataTable, role: Role): DataColumn[] {
-  return ROLE_FACTS[role].usual.flatMap((pattern) => table.columns.filter(({ name }) => pattern.test(nameKey(name))));
+  return bestNamed(table.columns, role);
 }
 
 function guess(table: DataTable, role: Role, isFree: (column: DataColumn) => boolean): DataColumn | undefined {
@@ -157,15 +62,22 @@ function guess(table: DataTable, role: Role, isFree: (column: DataColumn) => boo
   return (
     usual.find(unique) ??
     usual[0] ??
-    table.columns.find((column) => isFree(column) && isIdName(column.name) && unique(column))
+    table.columns.find((column) => isFree(column) && says(column.name, "any_id") && unique(column))
   );
+}
+
+export function roleGuess({ source }: DataTable, role: Role, column: string): Notice {
+  const { meaning, flag } = ROLE_FACTS[role];
+  return note("role_guessed", `Taking ${quote(column)} as ${meaning} (${flag} names another).`, {
+    file: source,
+    column,
+  });
 }
 
 export interface ResolvedRoles {
   /** Each column under the name that the table has for it. */
   roles: ColumnRoles;
-  /** A sentence for each guess. */
-  guesses: Map<Role, string>;
+  guesses: Map<Role, Notice>;
   /** What the spec names and the table lacks. */
   absent: Partial<Record<Role, string>>;
 }
@@ -192,10 +104,7 @@ export function resolveRoles(
   };
 
   const tellGuess = (role: Role, { name }: DataColumn): void => {
-    resolved.guesses.set(
-      role,
-      `Taking ${quote(name)} as ${ROLE_FACTS[role].meaning} (${ROLE_FACTS[role].flag} names another).`,
-    );
+    resolved.guesses.set(role, roleGuess(table, role, name));
   };
 
   for (const role of wanted) {
@@ -238,7 +147,7 @@ export function resolveRoles(
     assign(role, column);
     delete resolved.absent[role];
     tellGuess(role, column);
-    if (role === "retain_column" && SUCCESS.test(nameKey(column.name))) roles.outcome = "conversion";
+    if (role === "retain_column" && says(column.name, "success")) roles.outcome = "conversion";
   }
   if (options.successColumn !== undefined) roles.outcome = "conversion";
   else if (spec.outcome && !hasLabelFlag) roles.outcome = spec.outcome;

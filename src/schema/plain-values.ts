@@ -1,7 +1,7 @@
-import { isoOfDay } from "../../core/calendar.js";
-import { isCodeColumn } from "../../core/fit/screen.js";
-import type { DataColumn } from "../cells/column.js";
-import type { Batch } from "../formats/batch.js";
+import { isoOfDay } from "../core/calendar.js";
+import type { DataColumn } from "../data/cells/column.js";
+import type { Batch } from "../data/formats/batch.js";
+import { isCodeColumn } from "./feature-tags.js";
 
 /** Some rows of a column, in a form that reads the same without the rest of its file. A row that is undefined is blank. */
 export function plainValues(column: DataColumn, rows: readonly (number | undefined)[]): Batch[number][1] {

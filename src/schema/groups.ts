@@ -1,34 +1,20 @@
 // Files in which an account has several rows: one for each month, or one for each deal.
 
-import type { ColumnRoles } from "../../core/model/spec.js";
-import { countDistinct, extent, rowsWhere, sum } from "../../core/numbers.js";
-import { hashText, mix, wideHash } from "../../core/random.js";
-import { nameKey, quote } from "../../core/words.js";
-import type { DataColumn } from "../cells/column.js";
-import type { DataTable } from "../cells/table.js";
-import { idAt } from "./ids.js";
-import type { ColumnOptions } from "./roles.js";
+import type { ColumnRoles } from "../core/model/spec.js";
+import { extent, rowsWhere, sum } from "../core/numbers.js";
+import { hashText, mix } from "../core/random.js";
+import { idAt } from "../data/accounts/ids.js";
+import type { DataColumn } from "../data/cells/column.js";
+import type { DataTable } from "../data/cells/table.js";
+import type { ColumnOptions } from "../data/options.js";
+import type { Concept } from "./lexicon.js";
+import { bestNamed, says } from "./names.js";
+import { isRead, variety } from "./profile.js";
 import { couldBeId } from "./roles.js";
 
-const COMPANY = "account|acct|acc|customer|cust|client|company|org|organi[sz]ation|tenant|workspace|merchant|business";
-const OTHER = "subscriber|member|user|contact|subscription|team";
-const endingIn = (words: string, ending: string, before = "(associated|sf|sfdc|crm|stripe)?"): RegExp =>
-  new RegExp(`^${before}(${words})${ending}$`);
-const ACCOUNT_IDS = [
-  ...[COMPANY, OTHER].map((words) => endingIn(words, "(id|uuid|guid|key|number|num|no|code|ref)")),
-  // Such as "Salesforce Account ID", "Account ID (18)" and AccountId__c.
-  endingIn(COMPANY, "(id|uuid|guid)(s|c|15|18)?", "(?!parent|partner|reseller|referr).*"),
-];
+const ACCOUNT_IDS: Concept[] = ["account_id", "person_id", "team_id", "marked_account_id"];
 /** The likeliest first: an id before a name, and a company before a person. */
-const ACCOUNT_NAMES = [
-  ...ACCOUNT_IDS,
-  endingIn(COMPANY, "(name|domain)?"),
-  endingIn(COMPANY, "namec?", "(account|company|billing|salesforce|hubspot)?"),
-  endingIn(OTHER, ""),
-  /^(domain|website|e?mail|emailaddress)$/,
-];
-const PERIOD_NAME =
-  /^(asof|outcome|snapshot|report(ing)?|calendar|billing|year)?(asof|snapshot|date|day|week|month|quarter|period)(date|start|end)?$/;
+const ACCOUNT_NAMES: Concept[] = [...ACCOUNT_IDS, "account", "account_name", "person_or_team", "address"];
 
 /** With fewer different values, a column called "Company" or "Team" is a category. */
 const LEAST_ACCOUNTS = 30;
@@ -39,11 +25,7 @@ const MOST_DISTINCT = 0.98;
 const MOST_DISTINCT_IN_HISTORY = 0.8;
 
 export function couldMarkRepeats(name: string): boolean {
-  return [...ACCOUNT_NAMES, PERIOD_NAME].some((pattern) => pattern.test(nameKey(name)));
-}
-
-function isRead(column: DataColumn): boolean {
-  return column.kind() !== "unsupported" && column.kind() !== "empty";
+  return says(name, ...ACCOUNT_NAMES, "period");
 }
 
 /** A 32-bit hash of each row's value; for a blank, the row's own hash. */
@@ -54,28 +36,15 @@ export function hashGroups(column: DataColumn, ownHashes: Uint32Array): Uint32Ar
   });
 }
 
-/** How many different values the columns have together, and in how many rows the first is filled. */
-function variety({ rows }: DataTable, first: DataColumn, second?: DataColumn): { distinct: number; filled: number } {
-  const hashes = new Float64Array(rows);
-  let filled = 0;
-  for (let row = 0; row < rows; row++) {
-    const value = idAt(first, row);
-    if (value === "") continue;
-    const text = second ? `${value}\n${second.text(row)}` : value;
-    hashes[filled++] = wideHash(text);
-  }
-  return { distinct: countDistinct(hashes.subarray(0, filled)), filled };
-}
-
 function isUnique(table: DataTable, first: DataColumn, second?: DataColumn): boolean {
-  const { distinct, filled } = variety(table, first, second);
+  const { distinct, filled } = variety(first, second);
   return distinct === filled && filled > table.rows / 2;
 }
 
 /** The column that tells an account's rows apart by time, as `month` or `as_of` does. */
 export function periodColumn(table: DataTable, group: DataColumn): DataColumn | undefined {
   return table.columns.find(
-    (column) => PERIOD_NAME.test(nameKey(column.name)) && isRead(column) && isUnique(table, group, column),
+    (column) => says(column.name, "period") && isRead(column) && isUnique(table, group, column),
   );
 }
 
@@ -84,13 +53,9 @@ function rowIdInsteadOf(table: DataTable, id: DataColumn): { column: DataColumn 
   const column = table.columns.find(
     (other) => other !== id && couldBeId(other.name) && isRead(other) && isUnique(table, other),
   );
-  const { distinct, filled } = variety(table, id);
+  const { distinct, filled } = variety(id);
   if (distinct > filled * (column ? MOST_DISTINCT : MOST_DISTINCT_IN_HISTORY)) return undefined;
   return column || periodColumn(table, id) ? { column } : undefined;
-}
-
-function isAccountId(name: string): boolean {
-  return ACCOUNT_IDS.some((pattern) => pattern.test(nameKey(name)));
 }
 
 /** A team, a trade or gmail.com has more rows than an account has, unless that has one for each period. */
@@ -104,16 +69,14 @@ function isCategory(table: DataTable, column: DataColumn): boolean {
 }
 
 function guessGroup(table: DataTable, isFree: (column: DataColumn) => boolean): DataColumn | undefined {
-  return ACCOUNT_NAMES.flatMap((pattern) => table.columns.filter(({ name }) => pattern.test(nameKey(name)))).find(
-    (column) => {
-      if (!isFree(column) || !isRead(column)) return false;
-      // A number under a bare name such as "Users" or "Accounts" is a count.
-      if (column.kind() !== "text" && !isAccountId(column.name)) return false;
-      const { distinct, filled } = variety(table, column);
-      if (distinct < LEAST_ACCOUNTS || distinct > filled * MOST_DISTINCT) return false;
-      return isAccountId(column.name) || !isCategory(table, column);
-    },
-  );
+  return bestNamed(table.columns, ...ACCOUNT_NAMES).find((column) => {
+    if (!isFree(column) || !isRead(column)) return false;
+    // A number under a bare name such as "Users" or "Accounts" is a count.
+    if (column.kind() !== "text" && !says(column.name, ...ACCOUNT_IDS)) return false;
+    const { distinct, filled } = variety(column);
+    if (distinct < LEAST_ACCOUNTS || distinct > filled * MOST_DISTINCT) return false;
+    return says(column.name, ...ACCOUNT_IDS) || !isCategory(table, column);
+  });
 }
 
 /** Accounts of a larger file are sampled, to keep the look short. */
@@ -160,10 +123,7 @@ export function withGroups(
     if (!instead) return roles;
     group ??= id;
     delete roles.id_column;
-    if (instead.column) {
-      roles.id_column = instead.column.name;
-      table.reading.note(`Taking ${quote(instead.column.name)} as the id (--id-column names another).`);
-    }
+    if (instead.column) roles.id_column = instead.column.name;
   }
   const isFree = ({ name }: DataColumn): boolean => !Object.values(roles).includes(name);
   group ??= guessGroup(table, isFree) ?? table.columns.find((column) => isFree(column) && settlesOthers(table, column));

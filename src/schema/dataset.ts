@@ -1,28 +1,27 @@
 import { basename } from "node:path";
-import { InputError } from "../../core/errors.js";
-import type { Sample } from "../../core/evaluator/freeze.js";
-import { type MetricKey, NEEDS } from "../../core/evaluator/metrics.js";
-import type { Outcomes } from "../../core/model/outcomes.js";
-import { type ColumnRoles, DEFAULT_COLUMNS, featureColumns, type Spec } from "../../core/model/spec.js";
-import { allRows, rowsWhere } from "../../core/numbers.js";
-import { count, nameKey, quote, quoteList } from "../../core/words.js";
-import { listValues } from "../cells/column.js";
-import type { ReadOptions } from "../cells/reading.js";
-import type { DataTable } from "../cells/table.js";
-import { type Data, readHashedTable } from "../formats/read.js";
-import { noteStaleDates } from "./as-of.js";
-import { couldBeCurrency, refuseMixedMoney } from "./currencies.js";
+import { InputError } from "../core/errors.js";
+import type { Sample } from "../core/evaluator/freeze.js";
+import { type MetricKey, NEEDS } from "../core/evaluator/metrics.js";
+import type { Outcomes } from "../core/model/outcomes.js";
+import { type ColumnRoles, DEFAULT_COLUMNS, featureColumns, type Spec } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { note, warning } from "../core/notice.js";
+import { allRows, rowsWhere } from "../core/numbers.js";
+import { count, quote, quoteList } from "../core/words.js";
+import { staleDates } from "../data/accounts/as-of.js";
+import { DuplicateId, hashIds } from "../data/accounts/ids.js";
+import { lackedRole, ROLE_OF, readOutcomes, unavailableMetrics, unknownLabel } from "../data/accounts/outcomes.js";
+import { ROLE_FACTS } from "../data/accounts/role-facts.js";
+import { SpecChecks } from "../data/accounts/spec-checks.js";
+import { listValues } from "../data/cells/column.js";
+import type { DataTable } from "../data/cells/table.js";
+import { readHashedTable } from "../data/formats/read.js";
+import type { DataOptions } from "../data/options.js";
+import { CONVERT, couldBeCurrency, mixedCurrencies, refuseMixedMoney } from "./currencies.js";
 import { couldMarkRepeats, hashGroups, withGroups } from "./groups.js";
-import { DuplicateId, hashIds } from "./ids.js";
+import { named, says } from "./names.js";
 import { couldShowOpen, openRows, withOpenValues } from "./open-outcomes.js";
-import { lackedRole, readOutcomes, unavailableMetrics, unknownLabel } from "./outcomes.js";
-import { type ColumnOptions, couldHaveRole, ROLE_FACTS, resolveRoles, usualColumns } from "./roles.js";
-import { SpecChecks } from "./spec-checks.js";
-
-/** What every job that reads accounts takes. */
-export interface DataOptions extends ColumnOptions, ReadOptions {
-  data: Data;
-}
+import { couldHaveRole, resolveRoles, roleGuess, usualColumns } from "./roles.js";
 
 /** Accounts with their outcomes, checked. */
 export interface Dataset {
@@ -39,12 +38,12 @@ export interface Dataset {
   decided: Uint32Array;
   blanks: Record<string, number>;
   unavailable: Record<string, string>;
+  /** What was guessed and doubted on the way. `noticesOn` adds what was met in the file. */
+  notices: Notice[];
 }
 
-/** A test for the columns with these names, however they are cased or spaced. */
-export function named(names: readonly (string | undefined)[]): (column: string) => boolean {
-  const keys = new Set(names.flatMap((name) => (name === undefined ? [] : nameKey(name))));
-  return (column) => keys.has(nameKey(column));
+export function noticesOn({ table, notices }: Pick<Dataset, "table" | "notices">): Notice[] {
+  return [...table.reading.notices, ...notices];
 }
 
 /** The columns by which a spec's `tuned_on` recognises accounts. */
@@ -117,34 +116,62 @@ export async function loadDataset(
   }
   const { roles, guesses, absent } = resolveRoles(table, stated, options, features);
   const dataset = settle(table, sha256, roles, stated, options);
-  const { reading } = table;
-  for (const [role, guess] of guesses) if (dataset.roles[role] === roles[role]) reading.note(guess);
-  const group = dataset.roles.group_column;
+  const file = table.source;
+  const { id_column: id, group_column: group, open_values: open = [] } = dataset.roles;
+  const notices = [
+    ...dataset.notices,
+    ...[...guesses].flatMap(([role, guess]) => (dataset.roles[role] === roles[role] ? guess : [])),
+  ];
+  if (id !== undefined && id !== roles.id_column) notices.push(roleGuess(table, "id_column", id));
   if (group !== undefined && (options.groupColumn ?? stated.group_column) === undefined)
-    reading.note(
-      `Taking ${quote(group)} as the account, since it repeats: an account's rows stay on one side of the split, and count once (--group-column names another).`,
+    notices.push(
+      note(
+        "role_guessed",
+        `Taking ${quote(group)} as the account, since it repeats: an account's rows stay on one side of the split, and count once (--group-column names another).`,
+        { file, column: group },
+      ),
     );
   if (dataset.decided.length < table.rows)
-    reading.note(
-      `Leaving out ${count(table.rows - dataset.decided.length, "row")} whose outcome is still open: ${quoteList(dataset.roles.open_values ?? [])}. --open names other values, or none.`,
+    notices.push(
+      note(
+        "open_rows",
+        `Leaving out ${count(table.rows - dataset.decided.length, "row")} whose outcome is still open: ${quoteList(open)}. --open names other values, or none.`,
+        { file },
+      ),
     );
-  for (const spec of specs) {
-    noteStaleDates(table, spec);
-    new SpecChecks(spec).see(table).note(table);
-  }
-  for (const [role, name] of Object.entries(absent))
-    reading.note(`${table.source} has no column ${quote(name)}, which the spec names as its ${role}.`);
+  for (const spec of specs) notices.push(...staleDates(table, spec), ...new SpecChecks(spec).see(table).notices(file));
+  for (const [role, column] of Object.entries(absent))
+    notices.push(
+      warning("role_absent", `${file} has no column ${quote(column)}, which the spec names as its ${role}.`, {
+        file,
+        column,
+      }),
+    );
   const blanks = Object.entries(dataset.blanks).map(([name, blank]) => `${quote(name)} in ${count(blank, "row")}`);
   if (blanks.length > 0)
-    reading.note(`Rows with a blank outcome or amount are left out of the metrics that need it: ${blanks.join(", ")}.`);
-  return { ...dataset, unavailable: unavailableMetrics(dataset.outcomes, absent) };
+    notices.push(
+      warning(
+        "blank_outcomes",
+        `Rows with a blank outcome or amount are left out of the metrics that need it: ${blanks.join(", ")}.`,
+        { file },
+      ),
+    );
+  return { ...dataset, notices, unavailable: unavailableMetrics(dataset.outcomes, absent) };
 }
 
 /** For roles that are settled already. `asWritten` takes every amount as it stands, as a run with no footprints did. */
 export function datasetWithRoles(table: DataTable, sha256: string, roles: ColumnRoles, asWritten = false): Dataset {
   const idHashes = hashIds(table, roles.id_column === undefined ? undefined : table.find(roles.id_column));
   const open = openRows(table, roles);
-  const { outcomes, blanks } = readOutcomes(table, roles, open, asWritten);
+  const { outcomes, blanks, notices } = readOutcomes(table, roles, open, asWritten);
+  for (const key of asWritten ? [] : (["start", "end", "ltv"] as const)) {
+    const column = roles[ROLE_OF[key]];
+    const mixed = column !== undefined && mixedCurrencies(table, table.require(column, "an amount"));
+    if (!mixed) continue;
+    outcomes[key] = undefined;
+    const message = `${table.source}: ${quote(mixed.column)} holds ${quoteList(mixed.codes)}, so ${quote(column)} cannot be added up, and no figure is made from it. ${CONVERT}`;
+    notices.push(warning("mixed_currencies", message, { file: table.source, column }));
+  }
   const group = roles.group_column === undefined ? undefined : table.require(roles.group_column, "--group-column");
   return {
     table,
@@ -157,6 +184,7 @@ export function datasetWithRoles(table: DataTable, sha256: string, roles: Column
     decided: open ? rowsWhere(table.rows, (row) => open[row] === 0) : allRows(table.rows),
     blanks,
     unavailable: unavailableMetrics(outcomes, {}),
+    notices,
   };
 }
 
@@ -210,7 +238,7 @@ export function requireMetric(
     .map(({ name }) => name)
     .reverse();
   const status = table.columns.find(
-    (column) => /status|stage|outcome|result/.test(nameKey(column.name)) && column.kind() === "text",
+    (column) => says(column.name, "stage", "status", "outcome") && column.kind() === "text",
   );
   const hints = [
     ...(candidates.length > 0 ? [` The yes/no columns are ${quoteList(candidates)}.`] : []),

@@ -1,0 +1,93 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { writeTable } from "../../src/data/formats/write.js";
+import { Clock } from "../../src/io/clock.js";
+import { stageDirectly } from "../../src/snapshot/direct.js";
+import { withEngine } from "../../src/snapshot/engine.js";
+import { headOf } from "../../src/snapshot/head.js";
+import { logFields } from "../../src/snapshot/relations.js";
+import { stageCells } from "../../src/snapshot/stage.js";
+import { folder, SEEDED, toCsv } from "../support.js";
+
+const AWKWARD = [
+  "login ",
+  " login",
+  "1.0",
+  "1",
+  "10.0",
+  "1.50",
+  "007",
+  "NULL",
+  "null",
+  "NA",
+  "na",
+  "N/A",
+  "",
+  "\u00a0a",
+  "(blank)",
+  "é",
+  "a'b",
+  "<NA>",
+];
+const cell = fc.oneof(fc.constantFrom(...AWKWARD), fc.stringMatching(/^[a-c 0-9.]{0,6}$/));
+const row = fc.record({
+  id: cell,
+  account: cell,
+  kind: cell,
+  at: fc.constantFrom("2025-03-01 00:00:00.000", "2025-02-28 23:59:59.9996", "2025-03-01 10:20:30.5"),
+  minutes: fc.option(fc.integer({ min: -50, max: 5000 }).map((tenths) => tenths / 10)),
+});
+const FIRST = { id: "e1", account: "a1", kind: "login", at: "2025-01-01 08:00:00.000", minutes: 1 };
+const fields = logFields({ id: "id", account: "account", time: "at", by: "kind", sum: ["minutes"] });
+
+test.each(["csv", "parquet"])("DuckDB's reader and our own give the same cells of a %s file", (format) =>
+  withEngine({}, async (engine) => {
+    const { write, path } = folder();
+    let tables = 0;
+    await fc.assert(
+      fc.asyncProperty(fc.array(row, { minLength: 20, maxLength: 40 }), async (rows) => {
+        const csv = write("log.csv", toCsv([FIRST, ...rows, FIRST]));
+        const typed = `SELECT * REPLACE (CAST("at" AS TIMESTAMP) AS "at", CAST(minutes AS DOUBLE) AS minutes) FROM read_csv('${csv}', all_varchar = true)`;
+        const file = format === "csv" ? csv : path("log.parquet");
+        if (format === "parquet") await engine.rows(`COPY (${typed}) TO '${file}'`);
+        const staging = { file, head: await headOf(file, {}), read: {}, clock: new Clock("UTC"), fields };
+        const [direct, own] = [`t${tables++}`, `t${tables++}`];
+        expect(await stageDirectly(engine, { ...staging, table: direct })).toBe(true);
+        await stageCells(engine, { ...staging, table: own }, 16);
+        const cells = (table) =>
+          engine.rows(
+            `SELECT id, owner, kind, DATE_TRUNC('second', "time") AS at, amount_0 FROM ${table} ORDER BY ALL`,
+          );
+        expect(await cells(direct)).toEqual(await cells(own));
+      }),
+      { ...SEEDED, numRuns: 15 },
+    );
+  }),
+);
+
+test("ids that Parquet holds as fractions go through our own reader", async () => {
+  const file = folder().path("log.parquet");
+  await writeTable(file, "parquet", [[["account", Float64Array.of(1, 1e21)]]]);
+  await withEngine({}, async (engine) => {
+    await engine.rows(`COPY (SELECT account, TIMESTAMP '2025-01-01' AS "at" FROM '${file}') TO '${file}2.parquet'`);
+    const staging = {
+      file: `${file}2.parquet`,
+      head: await headOf(`${file}2.parquet`, {}),
+      read: {},
+      clock: new Clock("UTC"),
+    };
+    expect(
+      await stageDirectly(engine, { ...staging, table: "t", fields: logFields({ account: "account", time: "at" }) }),
+    ).toBe(false);
+  });
+});
+
+test("in a file that is read in parts, a late date settles whether the day comes first", async () => {
+  const rows = Array.from({ length: 2500 }, (_, i) => ({ account: "a", at: i < 2499 ? "03/04/2025" : "25/04/2025" }));
+  const file = folder().write("log.csv", toCsv(rows));
+  await withEngine({}, async (engine) => {
+    const staging = { file, head: await headOf(file, {}), read: {}, clock: new Clock("UTC"), table: "t" };
+    await stageCells(engine, { ...staging, fields: logFields({ account: "account", time: "at" }) }, 500);
+    expect(await engine.rows(`SELECT CAST(MIN("time") AS DATE) AS day FROM t`)).toEqual([{ day: "2025-04-03" }]);
+  });
+});

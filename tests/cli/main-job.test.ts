@@ -1,8 +1,9 @@
-import { readdirSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
-import { equalSpec, folder, HEALTH, toCsv } from "../support.js";
+import { BIN, equalSpec, folder, HEALTH, toCsv } from "../support.js";
 
 const accounts = exampleAccounts("health_score", { rows: 400 });
 
@@ -152,4 +153,11 @@ test("a folder and a journal have the same flags in every command", () => {
   expect(json("review --journal out/journal.jsonl").runs).toHaveLength(1);
   expect(cli("loop init --dir out --name n --metric m").status).toBe(0);
   expect(read("out/autoresearch.results.jsonl")).toMatch(/"m"/);
+});
+
+test("a command that was never built says how to build it", () => {
+  const { path } = folder();
+  cpSync(BIN, path("bin/gtm-ar.mjs"));
+  const { status, stderr } = spawnSync(process.execPath, [path("bin/gtm-ar.mjs")], { encoding: "utf8" });
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/^error: gtm-ar is not built.*\n.*npm ci.*\n$/)]);
 });

@@ -10,6 +10,7 @@ const APART = {
     "tests/loop/{scope,evidence}.test.ts",
     "tests/data/formats/binary-files.test.ts",
     "tests/synthetic/generate.test.ts",
+    "tests/snapshot/shapes.test.ts",
   ],
   browser: ["tests/browser/*.test.ts"],
   warehouses: ["tests/warehouses/*.test.ts"],

@@ -6,7 +6,7 @@ import { specSchema } from "../src/core/model/spec-schema.js";
 import { pacingSchema } from "../src/experiment/pacing-config.js";
 import { experimentLogSchema } from "../src/experiment/records.js";
 import { loopLogSchema } from "../src/loop/records.js";
-import { sourcesSchema } from "../src/snapshot/sources.js";
+import { sourcesSchema } from "../src/schema/raw/shapes.js";
 import { journalLineSchema } from "../src/tuning/journal/schema.js";
 
 const SCHEMAS = {

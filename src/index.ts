@@ -2,7 +2,7 @@
 // Options are in camelCase, as the flags are; results are what `--json` prints.
 import type { ReportOptions } from "./report/options.js";
 import type { ReportResult } from "./report/report.js";
-import type { BacktestResult } from "./snapshot/backtest-types.js";
+import type { BacktestResult } from "./snapshot/backtest/types.js";
 import type { BacktestOptions, SnapshotOptions } from "./snapshot/options.js";
 import type { SnapshotResult } from "./snapshot/snapshot.js";
 
@@ -28,6 +28,7 @@ export type {
   ScoreOptions,
 } from "./scoring/options.js";
 export { type ScoreResult, score } from "./scoring/score.js";
+export type { Question } from "./snapshot/questions.js";
 export * as sweep from "./sweep/index.js";
 export { exampleAccounts } from "./synthetic/generate.js";
 export { type InitResult, init } from "./tuning/init.js";
@@ -51,5 +52,5 @@ export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult
 }
 
 export async function backtest(options: BacktestOptions): Promise<BacktestResult> {
-  return (await import("./snapshot/backtest.js")).backtest(options);
+  return (await import("./snapshot/backtest/backtest.js")).backtest(options);
 }

@@ -14,26 +14,30 @@ interface Flags extends OutputFlags {
   out: string;
 }
 
-async function genSaas({ out, ...flags }: Flags): Promise<void> {
+const COMPANY_ROWS = 600;
+
+async function genRawTables(example: "company" | "saas", { out, ...flags }: Flags): Promise<void> {
   const { DEFAULT_ROWS, DEFAULT_SEED } = await import("../synthetic/generate.js");
-  const { rows = DEFAULT_ROWS, seed = DEFAULT_SEED } = flags;
-  const { writeSaas, SAAS_STORY: story } = await import("../synthetic/saas.js");
-  const tables = await writeSaas(out === DEFAULT_DATA ? "saas" : out, rows, seed);
+  const { rows = example === "company" ? COMPANY_ROWS : DEFAULT_ROWS, seed = DEFAULT_SEED } = flags;
+  const folder = out === DEFAULT_DATA ? example : out;
+  const [write, story] =
+    example === "saas"
+      ? await import("../synthetic/saas.js").then(({ writeSaas, SAAS_STORY }) => [writeSaas, SAAS_STORY] as const)
+      : await import("../synthetic/company-exports.js").then(
+          ({ writeCompany, COMPANY_STORY }) => [writeCompany, COMPANY_STORY] as const,
+        );
+  const tables = await write(folder, rows, seed);
   const files = Object.fromEntries(Object.entries(tables).map(([name, { path }]) => [name, path]));
   const warnings = warningsOf(Object.values(tables).flatMap(({ notices }) => notices));
-  const words = [
-    "snapshot",
-    "--subscriptions",
-    files.subscriptions,
-    "--events",
-    files.usage,
-    "--events",
-    files.tickets,
-  ];
-  await show({ example: "saas", rows, seed, story, warnings, files }, flags, () => [
+  const logs = [files.usage, files.tickets, files.nps].flatMap((file) => (file ? ["--events", file] : []));
+  await show({ example, rows, seed, story, warnings, files }, flags, () => [
     { table: [["Wrote", "Rows"], ...Object.values(tables).map((table) => [table.path, grouped(table.rows)])] },
     { text: `${story} To see gtm-ar find that:` },
-    { verbatim: commandLine(words, { accounts: files.accounts }) },
+    {
+      verbatim: commandLine(["snapshot", "--subscriptions", files.subscriptions, ...logs], {
+        accounts: files.accounts,
+      }),
+    },
   ]);
 }
 
@@ -42,15 +46,18 @@ export function addGenData(program: Command): void {
     program,
     "gen-data",
     "write example data to practise on",
-    "gen-data saas",
+    "gen-data company",
     "gen-data health_score",
     "gen-data icp_fit --rows 20000 --out leads.csv",
-  ).argument("<example>", "saas for raw tables; health_score, churn_risk or icp_fit for one row an account");
+  ).argument(
+    "<example>",
+    "company or saas for a folder of exports; health_score, churn_risk or icp_fit for one row an account",
+  );
   addFlags(command, EXAMPLE_OPTIONS)
-    .option("--out <file>", "a .parquet, .csv or .jsonl file; for saas, a folder (saas by default)", DEFAULT_DATA)
+    .option("--out <file>", "a .parquet, .csv or .jsonl file; for company and saas, a folder", DEFAULT_DATA)
     .action(async (example: string, flags: Flags) => {
       checkOptions(EXAMPLE_OPTIONS, optionsFor(EXAMPLE_OPTIONS, flags));
-      if (example === "saas") return genSaas(flags);
+      if (example === "company" || example === "saas") return genRawTables(example, flags);
       const result = await (await import("../synthetic/gen-data.js")).genData(example, flags.out, flags);
       await show(result, flags, () => [
         { heading: `Wrote ${count(result.rows, "account")} to ${flags.out}` },

@@ -46,9 +46,11 @@ export async function show(
 ): Promise<void> {
   const { warnings = [] } = result as { warnings?: string[] };
   const shown = flags.json || flags.format === "json" ? undefined : await view();
-  // A concern is a warning too, and need not be read twice.
+  // A concern or a question is a warning too, and need not be read twice.
   const listed = Array.isArray(shown) ? shown.flatMap((block) => ("list" in block ? block.list : [])) : [];
-  warn(warnings, listed);
+  const asked =
+    Array.isArray(shown) && shown.length > 1 ? noticesBehind(warnings).filter(({ code }) => code === "question") : [];
+  warn(warnings, [...listed, ...asked.map(({ message }) => message)]);
   if (shown === undefined) return writeJson(result);
   if (typeof shown === "string") return write(shown);
   const { toTerminal } = await import("../text/terminal.js");

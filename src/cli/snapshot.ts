@@ -26,7 +26,7 @@ async function takeSnapshot(flags: SnapshotOptions & OutputFlags): Promise<void>
       result.horizon > 0
         ? commandLine(["run"], { data: out, card: 12 })
         : commandLine(["score"], { data: out, spec: "best_spec.yaml" });
-    return (await import("../snapshot/view.js")).snapshotView(result, next);
+    return (await import("../snapshot/view.js")).snapshotView(result, flags.sources as string | undefined, next);
   });
 }
 
@@ -51,8 +51,8 @@ export function addBacktest(program: Command): void {
     "backtest --sources sources.yaml --spec best_spec.yaml",
   );
   addFlags(command, BACKTEST_OPTIONS).action(async (flags: BacktestOptions & OutputFlags) => {
-    const { backtest } = await import("../snapshot/backtest.js");
+    const { backtest } = await import("../snapshot/backtest/backtest.js");
     const result = await withProgress((engine) => backtest({ ...optionsFor(BACKTEST_OPTIONS, flags), ...engine }));
-    await show(result, flags, async () => (await import("../snapshot/backtest-view.js")).backtestView(result));
+    await show(result, flags, async () => (await import("../snapshot/backtest/view.js")).backtestView(result));
   });
 }

@@ -108,7 +108,7 @@ function conditionSql(condition: Condition, inputs: Inputs, dialect: Dialect): s
     replace(";"),
     ITEM_MARKS.dropped.reduce(replace(""), inputs.text(column, [test.item])),
   );
-  return dialect.includes(`';' || ${items} || ';'`, dialect.string(test.item));
+  return `${dialect.position(`';' || ${items} || ';'`, dialect.string(test.item))} > 0`;
 }
 
 export function allHold(when: readonly Condition[], inputs: Inputs, dialect: Dialect): string {

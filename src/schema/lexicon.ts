@@ -1,10 +1,12 @@
 // What names mean, as data. A concept is a list of phrases, the likeliest first, and a phrase is a pattern of whole words:
 // it may stand anywhere in a name unless ^ or $ ties it to an end, and its words may be run together.
 
+import { BILLING, BILLING_LABELS, LOGS } from "./raw/lexicon.js";
+
 const COMPANY =
   "(account|acct|acc|customer|cust|client|company|org|organi[sz]ation|tenant|workspace|merchant|business)";
 const PERSON = "(subscriber|member|user|contact)";
-const SYSTEM = "(associated|sf|sfdc|salesforce|hubspot|crm|stripe)";
+const SYSTEM = "(associated|sf|sfdc|salesforce|hubspot|crm|stripe|chargebee|recurly|paddle|zuora|billing)";
 const ID = "(id|uuid|guid|key|number|num|no|code|ref)";
 const MONEY = "(usd|eur|gbp|cad|aud)";
 const IN_MONEY = `( ${MONEY}| amount)?`;
@@ -72,8 +74,6 @@ const OUTCOMES = {
   is_closed: ["^(hs )?is (deal )?closed$", "^(deal )?closed$"],
   stage: ["(stage|status)( name)?$", "^deal stage$"],
   outcome: ["outcome|result"],
-  currency: ["^(mrr|amount|revenue|billing|deal|account|invoice|plan)? (currency|ccy)( iso)?( code)?$"],
-  converted: [`(mrr|arr|amount|revenue)? ${MONEY}|converted|home|corporate|company currency|normali[sz]ed`],
 };
 
 /** Of values, where the others are of names. */
@@ -138,7 +138,6 @@ const FEATURES = {
     "churn(ed)?|cancell?(ed|ation)|active|inactive|lost|retained|renewed|deleted|life cycle|mrr|arr|ltv",
     `^(${COMPANY}|subscription|contract|current)? status$`,
   ],
-  status: ["status", "^state$"],
   incumbent: [
     `^(${SCORE_OF}+(score|grade|colou?r|rating|band)|(account|customer)? health( status| tier)?|churn risk|score|rag( status)?)$`,
   ],
@@ -156,58 +155,6 @@ const FEATURES = {
   not_a_count: ["since|last|ago|score|rating|satisfaction|csat|resolved|solved|closed|date|at"],
 };
 
-/** The raw tables of a snapshot. */
-const RAW = {
-  start: [
-    "^(subscription|contract|sub)? (date )?(start(s|ed)?|begins?|activat(ed|ion)|effective|from|valid from)( date| at)?",
-    "^(?!current|trial)\\w*start(s|ed)?( date| at)?",
-    "^(created|sign up|signed)( date| at)?|since$",
-  ],
-  plain_start: [
-    "^(subscription|contract|sub)? (date )?(start(s|ed)?|begins?|activat(ed|ion)|effective|from|valid from)( date| at)?",
-  ],
-  end: [
-    "^(subscription|contract|sub)? (date )?(end(s|ed)?(?!_user)|terminat\\w+|until|valid to|stop(ped)?|to( date)?$)( date| at)?",
-  ],
-  leaving: [
-    "^(date )?(churn|cancel|expir|deactivat|closed|lost|left)\\w*",
-    "^(?!current|trial)(\\w*_)?(end(s|ed)?|cancel\\w*)( date| at)?",
-  ],
-  period_end: ["period end"],
-  item: ["^(subscription|line)? (product|item|sku|add on|price|charge)( id| name| code)?$"],
-  interval: ["^(plan|price|billing|payment)? (interval|frequency|cycle|period|period unit)$"],
-  month: ["^(year|calendar|billing|report|reporting)? (month|period)"],
-  mrr: [`^mrr( amount| value| ${MONEY})?$`, "^mrr", "mrr"],
-  monthly: [
-    "^monthly$|monthly (recurring|fee|price|amount|revenue|charge|cost|rate|value|sub|total|pay|spend|bill)\\w*",
-  ],
-  amount: ["^(net|total)? (amount|revenue)", "^total", "amount|price|revenue|paid|total|value"],
-  yearly: ["arr|acv|annual\\w*|yearly"],
-  no_revenue: ["change|delta|diff|growth|movement|prev\\w*|prior|users|seats|count|quantity|tax|discount|refunded"],
-  time: [
-    "^(event )?(time|timestamp|ts|date|day|datetime)$",
-    "^(occurred|opened|submitted|created|sent|paid|payment|usage|event|invoice)\\w*",
-  ],
-  later_time: ["^(closed|resolved|solved|updated|modified|due|end)\\w*"],
-  /** Dates of the account, which a log may repeat in every row. */
-  account_date: [
-    "^(sign up|signed up|joined|registered|birth|renewal|trial|contract|(account|customer|user|company) (created|since))\\w*",
-  ],
-  kind: [
-    "^(event|feature|action|activity)( name| type)?$",
-    "^(type|kind|category|priority|severity|topic|channel)$",
-    "\\w*(type|kind|category)$",
-  ],
-  adds_up: [
-    "counts?|minutes?|seconds?|secs|hours?|duration|amount|quantity|qty|bytes|(api )?calls|units|sessions|(page )?views|clicks|errors|usage|credits|tokens|events|logins",
-  ],
-  never_adds_up: ["(id|code|number|no|type)$", "pct|percent(age)?|rate|ratio|share|avg|average|mean|median|of day"],
-  /** What is filled in after an event began, and so may lie past the as-of day. */
-  filled_later: [
-    "resol\\w+|satisf\\w+|csat|closed|solved|reopen\\w*|first (response|reply)|(response|reply) (time|count|minutes|hours)|to (respond|reply)",
-  ],
-};
-
 /** A lead's fields, under the names that a campaign gives them. */
 export const LEAD_FIELDS = {
   email: ["^(work|business|contact)? e?_?mail( address)?$"],
@@ -219,5 +166,14 @@ export const LEAD_FIELDS = {
   size: ["^(company size|employees|headcount|(number of|num) employees|employee count)$"],
 };
 
-export const CONCEPTS = { ...KEYS, ...OUTCOMES, ...LABELS, ...FEATURES, ...RAW, ...LEAD_FIELDS };
+export const CONCEPTS = {
+  ...KEYS,
+  ...OUTCOMES,
+  ...LABELS,
+  ...FEATURES,
+  ...BILLING,
+  ...BILLING_LABELS,
+  ...LOGS,
+  ...LEAD_FIELDS,
+};
 export type Concept = keyof typeof CONCEPTS;

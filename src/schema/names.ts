@@ -13,7 +13,7 @@ function patternsOf(concept: Concept): RegExp[] {
   return patterns;
 }
 
-/** A name as words: whole, and without what a CRM adds to it, which is Salesforce's __c or a remark in brackets. */
+/** A name as words: whole, and without what a CRM adds to it, which is Salesforce's __c, a remark in brackets or the name of its table. */
 function spellingsOf(name: string): string[] {
   if (SPELLINGS.size > 10_000) SPELLINGS.clear();
   const known = SPELLINGS.get(name);
@@ -22,7 +22,14 @@ function spellingsOf(name: string): string[] {
     .slice(0, 200)
     .replace(/__c$/, "")
     .replace(/([A-Z])([A-Z][a-z]{2})/g, "$1 $2");
-  const spellings = [...new Set([whole, whole.replace(/(?<=\S) *\([^()]*\)\s*$/, "")].map(snakeCase))];
+  const steps = whole.split(/\.(?=[a-z$])/i);
+  const [holder, last] = steps.length > 1 ? steps.slice(-2) : [];
+  // Within customers.id the holder is the meaning, and within properties.time it is noise.
+  const inner =
+    last === undefined
+      ? []
+      : [`${holder.replace(/s$/, "")} ${last}`, ...(/^(id|name|email)$/i.test(last) ? [] : [last])];
+  const spellings = [...new Set([whole, whole.replace(/(?<=\S) *\([^()]*\)\s*$/, ""), ...inner].map(snakeCase))];
   SPELLINGS.set(name, spellings);
   return spellings;
 }

@@ -10,6 +10,8 @@ import type { DataTable } from "../data/cells/table.js";
 
 const VARIETIES = new WeakMap<DataColumn, Variety>();
 
+const LEVELS = new WeakMap<DataColumn, string[]>();
+
 interface Variety {
   distinct: number;
   /** The rows in which the first column is filled. */
@@ -52,5 +54,9 @@ export function variesWithin(key: DataColumn, column: DataColumn): boolean {
 
 /** A column's different values, the commonest first. */
 export function levelsOf(column: DataColumn): string[] {
-  return [...countLevels(column, allRows(column.cells.numbers.length)).values()].map(({ label }) => label);
+  const levels =
+    LEVELS.get(column) ??
+    [...countLevels(column, allRows(column.cells.numbers.length)).values()].map(({ label }) => label);
+  LEVELS.set(column, levels);
+  return levels;
 }

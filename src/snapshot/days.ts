@@ -6,10 +6,11 @@ import type { Notice } from "../core/notice.js";
 import { note, warning } from "../core/notice.js";
 import { count } from "../core/words.js";
 import { parseAsOf } from "../data/accounts/as-of.js";
-import type { Coverage } from "./coverage.js";
+import type { Sources } from "../schema/raw/shapes.js";
+import { isByMonth, isFirstFormat } from "../schema/raw/shapes.js";
+import type { Coverage } from "./load/coverage.js";
+import type { Span } from "./load/tables.js";
 import type { DayOptions } from "./options.js";
-import type { Sources } from "./sources.js";
-import type { Span } from "./tables.js";
 
 export const DEFAULT_HORIZON = 180;
 const MOST_DAYS = 400;
@@ -62,18 +63,31 @@ export function chooseDays(
   sources: Sources,
   coverage: Coverage,
   logs: readonly Span[],
+  /** How many days late a renewal may well come. */
+  lateness: number,
 ): { days: number[]; through: number; notes: Notice[] } {
   const { horizon = DEFAULT_HORIZON } = options;
   const [asked, stated] = [dayOf(options.asOf, "--as-of"), dayOf(options.through, "--through")];
   const through = stated ?? coverage.sure;
-  // Payments count up to the day before, so they settle the day after their last too.
-  const reach = Number(sources.payments !== undefined || (horizon === 0 && !sources.monthly));
-  const last = asked ?? through + reach - horizon;
+  const isOfPurchases = sources.payments !== undefined && !sources.payments.recurring;
+  const settlesNextDay =
+    horizon === 0 ? !isByMonth(sources) : isOfPurchases || (sources.monthly !== undefined && !isByMonth(sources));
+  const lastKnown = settlesNextDay ? through + 1 : through;
+  const lastPossible = (stated ?? coverage.perhaps) + lastKnown - through;
+  const room = horizon > 0 && lastKnown - lateness - horizon > coverage.first ? lateness : 0;
+  const last = asked ?? lastKnown - room - horizon;
   const notes: Notice[] = [];
-  if (horizon > 0 && last + horizon > (stated ?? coverage.perhaps) + reach)
+  if (room > 0 && last + horizon > lastKnown - room)
+    notes.push(
+      warning(
+        "may_yet_renew",
+        `Renewals here come up to ${count(room, "day")} late, and the data ends sooner than that after the horizon, so a few of the lost may yet renew.`,
+      ),
+    );
+  if (horizon > 0 && last + horizon > lastPossible)
     throw new InputError(
       `${count(horizon, "day")} after ${isoOfDay(last)} is ${isoOfDay(last + horizon)}, past the data's end on ${isoOfDay(through)}, so those outcomes are not known.`,
-      `Use --as-of ${isoOfDay(through + reach - horizon)} or a shorter --horizon; --horizon 0 gives features alone. If the data is complete to a later day, say so with --through DATE.`,
+      `Use --as-of ${isoOfDay(lastKnown - horizon)} or a shorter --horizon; --horizon 0 gives features alone. If the data is complete to a later day, say so with --through DATE.`,
     );
   if (last < coverage.first)
     throw new InputError(
@@ -91,16 +105,16 @@ export function chooseDays(
     notes.push(
       note(
         "as_of_chosen",
-        `Taking ${isoOfDay(last)} as the as-of day, since the data ${stated === undefined ? "seems to end" : "ends"} on ${isoOfDay(through)} (--as-of and --through name others).`,
+        `Taking ${isoOfDay(last)} as the as-of day, since the data ${stated === undefined ? "seems to end" : "ends"} on ${isoOfDay(through)}${room > 0 ? ` and renewals come up to ${count(room, "day")} late` : ""} (--as-of and --through name others).`,
       ),
     );
   const longest = Math.max(...sources.windows, 2 * sources.windows[0]);
   const earliest = Math.max(
-    coverage.first + (sources.payments?.lookback ?? 0),
+    coverage.first + (isOfPurchases ? (sources.payments?.lookback ?? 0) : Number(!isFirstFormat(sources)) * 30),
     ...logs.map(({ first }) => first + longest || 0),
   );
   const days = stacked(options, last, earliest);
-  if (sources.payments && days[0] - sources.payments.lookback < coverage.first)
+  if (isOfPurchases && sources.payments && days[0] - sources.payments.lookback < coverage.first)
     notes.push(
       warning(
         "payments_start_late",

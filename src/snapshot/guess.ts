@@ -1,61 +1,65 @@
-// Sources from bare files, by what the schema makes of each.
+// Sources from bare files, by what the schema makes of each. What cannot be found is a gap.
 
-import type { Notice } from "../core/notice.js";
-import { note } from "../core/notice.js";
-import { quote, quoteList } from "../core/words.js";
-import { readTable } from "../data/formats/read.js";
-import { resolveAccounts, resolveLog, stemOf } from "../schema/raw-tables.js";
-import { resolveRevenue } from "../schema/revenue.js";
+import { freeKey } from "../core/fit/fit-spec.js";
+import type { LinkTarget } from "../schema/raw/links.js";
+import { accountTargets, resolveAccounts, revenueTargets } from "../schema/raw/links.js";
+import { paymentLogs, resolveLog } from "../schema/raw/logs.js";
+import { RawTable } from "../schema/raw/raw-table.js";
+import { resolveRevenue } from "../schema/raw/revenue.js";
+import type { SourcesInput } from "../schema/raw/shapes.js";
+import { GAP, revenueOf, SOURCES_FORMAT } from "../schema/raw/shapes.js";
+import { accountColumns, stemOf, timeOf } from "../schema/raw/tables.js";
+import type { Profiles } from "./load/profile.js";
 import type { SourceOptions } from "./options.js";
-import { logProfileOf, profileOf } from "./profile.js";
-import type { Log, SourcesInput } from "./sources.js";
+import { gapsIn } from "./sources.js";
 
-export async function guessSources(files: SourceOptions & { subscriptions: string }): Promise<SourcesInput> {
-  const sources: SourcesInput = resolveRevenue(await profileOf(files.subscriptions, files), files.subscriptions);
-  if (files.accounts !== undefined)
-    sources.accounts = { file: files.accounts, ...resolveAccounts(await readTable(files.accounts, files)) };
-  const { account = "" } = sources.subscriptions ?? sources.monthly ?? sources.payments ?? {};
-  const events = new Map<string, Log>();
-  for (const file of new Set(files.events)) {
-    const stem = stemOf(file);
-    const log = resolveLog(await logProfileOf(file, files), { account, hasIds: Boolean(sources.subscriptions?.id) });
-    events.set(events.has(stem) ? `${stem}_${events.size + 1}` : stem, { file, ...log });
-  }
-  return { ...sources, events: Object.fromEntries(events) };
+export type RawFiles = Pick<SourceOptions, "subscriptions" | "events" | "accounts">;
+
+/** With no table of revenue, a customer is an account that is active in the first log. */
+async function activityIn(file: string, profiles: Profiles): Promise<SourcesInput> {
+  const table = await profiles.of({ file }, true);
+  const [owner] = accountColumns(table, "group_id", "person_id", "person");
+  return {
+    payments: {
+      file,
+      account: owner?.name ?? GAP,
+      time: timeOf(new RawTable(table), owner)?.name ?? GAP,
+      recurring: false,
+    },
+  };
 }
 
-const MEANINGS: Record<string, string> = {
-  id: "each row's id",
-  account: "the account",
-  subscription: "the subscription",
-  start: "the start",
-  end: "the end",
-  month: "the month",
-  mrr: "the amount a month",
-  interval: "the period that it is really for",
-  per: "the period that it is really for",
-  item: "the line of a subscription",
-  amount: "the amount paid",
-  status: "what shows failed payments, which are left out",
-  time: "the time",
-  sum: "amounts to add up",
-  by: "the kind of event",
-  columns: "facts about the account",
-};
+/** What the logs of these sources may join. */
+export async function targetsOf(sources: SourcesInput, profiles: Profiles): Promise<LinkTarget[]> {
+  const revenue = revenueOf(sources);
+  const billed = revenueTargets(await profiles.of(revenue), revenue);
+  return sources.accounts
+    ? [...billed, ...accountTargets(await profiles.of(sources.accounts), sources.accounts)]
+    : billed;
+}
 
-/** A sentence for each file. */
-export function describeGuesses({ events = {}, ...sources }: SourcesInput): Notice[] {
-  const { subscriptions, monthly, payments, accounts } = sources;
-  const tables = [
-    ...Object.entries({ subscriptions, "monthly revenue": monthly, payments, accounts }),
-    ...Object.values(events).map((log) => ["events", log] as const),
-  ];
-  return tables.flatMap(([form, source]) => {
-    if (!source) return [];
-    const roles = Object.entries(source).filter(([key, value]) => key in MEANINGS && [value].flat()[0] !== undefined);
-    const words = roles.map(
-      ([key, value]) => `${Array.isArray(value) ? quoteList(value) : quote(String(value))} as ${MEANINGS[key]}`,
-    );
-    return note("source_guessed", `Taking ${source.file} as ${form}, with ${words.join("; ")}.`, { file: source.file });
-  });
+export async function guessSources(
+  { subscriptions, events = [], accounts }: RawFiles,
+  profiles: Profiles,
+): Promise<SourcesInput> {
+  const revenue =
+    subscriptions === undefined
+      ? await activityIn(events[0], profiles)
+      : resolveRevenue(await profiles.of({ file: subscriptions }), subscriptions);
+  const sources: SourcesInput = { format: SOURCES_FORMAT, ...revenue };
+  if (accounts !== undefined)
+    sources.accounts = {
+      file: accounts,
+      ...resolveAccounts(await profiles.of({ file: accounts }), await targetsOf(revenue, profiles)),
+    };
+  const isOwnLog =
+    subscriptions !== undefined && sources.payments && !events.includes(subscriptions) && gapsIn(revenue).length === 0;
+  const logs = new Map(
+    Object.entries(isOwnLog ? paymentLogs(await profiles.of({ file: subscriptions }), revenueOf(sources)) : {}),
+  );
+  for (const file of new Set(events)) {
+    const log = resolveLog(await profiles.of({ file }, true), await targetsOf(sources, profiles));
+    logs.set(freeKey(stemOf(file), logs), { file, ...log });
+  }
+  return { ...sources, events: Object.fromEntries(logs) };
 }

@@ -3,12 +3,12 @@
 import type { OptionsOf } from "../core/options.js";
 import { callback, list, ofType, signal, text, whole, yesNo } from "../core/options.js";
 import { READ_OPTIONS, specOption } from "../data/options.js";
+import type { SourcesInput } from "../schema/raw/shapes.js";
 import { DIALECT } from "../sql/dialects.js";
 import { CARD } from "../tuning/options.js";
-import type { SourcesInput } from "./sources.js";
 
 const SOURCE_OPTIONS = {
-  subscriptions: text("<file>", "revenue: subscriptions, one row or column a month, or payments"),
+  subscriptions: text("<file>", "revenue: subscriptions, MRR by month, payments, or changes in MRR"),
   events: list("<file>", "a log of usage, tickets or the like (repeatable)"),
   accounts: text("<file>", "facts about each account, such as its industry"),
   sources: ofType<string | SourcesInput>(["string", "object"], "a path, or what a sources.yaml holds", {

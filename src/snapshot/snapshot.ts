@@ -1,25 +1,32 @@
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, sep } from "node:path";
-import { Document, visit } from "yaml";
+import { existsSync } from "node:fs";
+import { dirname } from "node:path";
 import { isoOfDay } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
 import type { Notice } from "../core/notice.js";
-import { note, warningsOf } from "../core/notice.js";
+import { note, warning, warningsOf } from "../core/notice.js";
 import { job } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { inBatches } from "../data/formats/batch.js";
 import { formatOfPath, recordsOf, writeTable } from "../data/formats/write.js";
-import { writeAtomically } from "../io/atomic-file.js";
-import { freeName, withFile } from "../io/files.js";
 import { refuseToOverwrite, writeOutput } from "../io/output.js";
-import { type Bridge, bridgesOf, build } from "./build.js";
+import { allSources, isFirstFormat, type Sources } from "../schema/raw/shapes.js";
+import { shellWord } from "../text/blocks.js";
+import type { Built, MonthEnd } from "./books.js";
+import { withBooks } from "./books.js";
+import { type Bridge, bridgesOf } from "./bridge.js";
 import { checkDayOptions, DEFAULT_HORIZON, statedDays } from "./days.js";
-import { describeGuesses, guessSources } from "./guess.js";
-import type { SnapshotOptions, SourceOptions } from "./options.js";
+import { describeSources } from "./describe.js";
+import { guessSources } from "./guess.js";
+import type { Finding } from "./load/findings.js";
+import type { Join } from "./load/logs.js";
+import { Profiles } from "./load/profile.js";
+import type { SourceOptions } from "./options.js";
 import { SNAPSHOT_OPTIONS } from "./options.js";
-import { allSources, loadSources, SOURCES_FORMAT, type Sources } from "./sources.js";
-import type { Finding } from "./tables.js";
-import { warehouseSql } from "./warehouse.js";
+import type { Question } from "./questions.js";
+import { loadSources } from "./sources.js";
+import { refuseGaps, sourcesText, writeSources } from "./sources-file.js";
+import { warehouseSql } from "./sql/warehouse.js";
+import { formatTwoNotices } from "./upgrade.js";
 
 export interface SnapshotResult {
   rows: number;
@@ -31,6 +38,11 @@ export interface SnapshotResult {
   columns: string[];
   /** For each as-of day. */
   bridge: Bridge[];
+  /** To hold against finance's figures. */
+  month_ends: MonthEnd[];
+  /** While one is open, no score made from this snapshot is ready. */
+  questions: Question[];
+  joins: Join[];
   findings: Finding[];
   /** Each column of the accounts table that was left out, to the reason. */
   excluded: Record<string, string>;
@@ -41,52 +53,53 @@ export interface SnapshotResult {
   files: { snapshot: string | null; sources: string | null };
 }
 
-/** The sources as they were given, or else guessed, with a sentence for each guess. */
-export async function sourcesOf(options: SourceOptions): Promise<{ sources: Sources; guesses: Notice[] }> {
+/** The sources as they were given, or else guessed. */
+export async function sourcesOf(options: SourceOptions & { out?: string }, profiles: Profiles): Promise<Sources> {
   checkDayOptions(options);
-  const { sources, subscriptions, events, accounts } = options;
+  const { sources, subscriptions, events, accounts, out } = options;
   if (sources !== undefined && (subscriptions ?? events ?? accounts) !== undefined)
     throw new InputError(
       "--sources names every file, so the flags for files have nothing to do.",
       "Pass one or the other.",
     );
-  if (sources !== undefined) return { sources: loadSources(sources), guesses: [] };
-  if (subscriptions === undefined)
+  if (sources !== undefined) return loadSources(sources);
+  if (subscriptions === undefined && !events?.length)
     throw new InputError(
       "there is no table of revenue to start from.",
-      "Pass --subscriptions FILE (subscriptions, monthly revenue or payments), or --sources sources.yaml.",
+      "Pass --subscriptions FILE (subscriptions, monthly revenue, payments or changes in MRR), or --sources sources.yaml.",
     );
-  const guessed = await guessSources({ ...options, subscriptions });
-  return { sources: loadSources(guessed), guesses: describeGuesses(guessed) };
+  const guessed = await guessSources(options, profiles);
+  await refuseGaps(
+    guessed,
+    profiles,
+    options,
+    out && dirname(out),
+    (draft) => `run this again with --sources ${shellWord(draft)} in place of the files`,
+  );
+  return loadSources(guessed);
 }
 
-/** One that is there already may hold someone's edits, and is left alone. */
-function writeSources(
-  sources: Sources,
-  folder: string,
-  { sheet, encoding, decimal, dateOrder }: SnapshotOptions,
-): string {
-  const copy = structuredClone(sources);
-  for (const source of allSources(copy)) {
-    const file = source.file as string;
-    const fromFolder = isAbsolute(file) ? file : relative(folder, file).replaceAll(sep, "/");
-    Object.assign(source, { file: fromFolder, sheet, encoding, decimal, date_order: dateOrder });
-  }
-  if (copy.monthly) copy.monthly.months = undefined;
-  const document = new Document({ format: SOURCES_FORMAT, ...copy });
-  document.commentBefore = " Guessed by `gtm-ar snapshot`. Correct what is wrong, and run it again with --sources.";
-  visit(document, { Seq: (_, node) => void Object.assign(node, { flow: true }) });
-  const text = document.toString({ lineWidth: 0, flowCollectionPadding: false });
-  const path = freeName(
-    join(folder, "sources.yaml"),
-    (name) => existsSync(name) && withFile(name, "read", () => readFileSync(name, "utf8")) !== text,
-  );
-  writeAtomically(path, text);
-  return path;
+/** What a snapshot or a backtest has to tell of its files. */
+export async function builtNotices(built: Built, options: SourceOptions, profiles: Profiles): Promise<Notice[]> {
+  return [
+    ...(options.sources === undefined ? describeSources(built.plan.sources) : []),
+    ...built.notes,
+    ...built.findings.map(({ kind, message, file }) => warning(kind, message, { file })),
+    ...built.questions.map(({ question, file, column }) =>
+      warning("question", question, { file, column: column ?? undefined }),
+    ),
+    ...(await formatTwoNotices(built, options, profiles)),
+  ];
 }
 
 /** What only a file could settle must be stated where there is none. */
-function refuseOpenQuestions({ events, monthly }: Sources): void {
+function refuseUnsettled(sources: Sources): void {
+  const { events, monthly, payments } = sources;
+  if (payments && payments.recurring === undefined && !isFirstFormat(sources))
+    throw new InputError(
+      "without the file, it is not known whether the payments recur.",
+      "Add `recurring: true` or `recurring: false` to the sources.",
+    );
   const log = Object.entries(events).find(([, { by, kinds }]) => by && !kinds);
   if (log)
     throw new InputError(
@@ -115,22 +128,33 @@ export const snapshot = job(SNAPSHOT_OPTIONS, async (options): Promise<SnapshotR
   const wantsSql = options.sql || dbt || options.dialect !== undefined;
   const dialect = options.dialect ?? "postgres";
   const format = out === undefined || wantsSql ? undefined : formatOfPath(out);
-  const { sources, guesses } = await sourcesOf(options);
+  const profiles = new Profiles(options);
+  const sources = await sourcesOf(options, profiles);
+  const isGuessed = options.sources === undefined;
   const files = allSources(sources).map(({ file }) => file);
   if (out !== undefined) refuseToOverwrite(out, [options.sources, ...files]);
   const unpinned = Object.entries(sources.events).filter(([, { by, kinds }]) => by && !kinds);
   const hasFiles = files.every((file) => file !== undefined && (existsSync(file) || /[*?]/.test(file)));
   const isDaily = wantsSql && horizon === 0 && (options.asOf ?? "today") === "today" && options.every === undefined;
   const built =
-    hasFiles || !wantsSql ? await build(sources, isDaily ? { ...options, asOf: undefined } : options) : undefined;
-  if (!built) refuseOpenQuestions(sources);
+    hasFiles || !wantsSql
+      ? await withBooks(sources, options, profiles, (books) =>
+          books.take(isDaily ? { ...options, asOf: undefined } : options),
+        )
+      : undefined;
+  if (!built) refuseUnsettled(sources);
   const days = built && !isDaily ? built.plan.days : statedDays(options);
-  const sql = wantsSql ? warehouseSql({ sources, days, horizon }, dialect, dbt) : null;
+  const sql = wantsSql
+    ? warehouseSql({ sources, days, horizon, logStarts: built?.plan.logStarts }, dialect, dbt)
+    : null;
 
   const kept: Notice[] = [];
   if (out !== undefined && sql !== null) kept.push(...writeOutput(out, sql));
   if (out !== undefined && built && format) kept.push(...(await writeTable(out, format, inBatches(built.table))));
-  const written = out !== undefined && guesses.length > 0 ? writeSources(sources, dirname(out), options) : null;
+  const written =
+    out !== undefined && isGuessed
+      ? writeSources(dirname(out), sourcesText(sources, dirname(out), options, built?.questions ?? []))
+      : null;
   const bridge = built ? bridgesOf(built) : [];
   const lost = bridge.reduce((total, { churned }) => total + churned, 0);
   const rows = built?.table[0][1].length ?? 0;
@@ -142,15 +166,18 @@ export const snapshot = job(SNAPSHOT_OPTIONS, async (options): Promise<SnapshotR
     through: built ? isoOfDay(built.through) : null,
     columns: built?.table.map(([name]) => name) ?? [],
     bridge,
+    month_ends: built?.monthEnds ?? [],
+    questions: built?.questions ?? [],
+    joins: built?.joins ?? [],
     findings: built?.findings ?? [],
     excluded: built?.excluded ?? {},
     accounts: built && out === undefined && !wantsSql ? [...recordsOf(built.table)] : null,
     sql,
     warnings: warningsOf([
-      ...guesses,
-      ...(built?.notes ?? []).filter(({ code }) => !(isDaily && code === "as_of_chosen")),
-      ...(built?.findings ?? []).map(({ message }) => message),
-      ...(guesses.length > 0 ? [] : unpinned).map(([name, { kinds = [] }]) =>
+      ...(built ? await builtNotices(built, options, profiles) : []).filter(
+        ({ code }) => !(isDaily && code === "as_of_chosen"),
+      ),
+      ...(isGuessed ? [] : unpinned).map(([name, { kinds = [] }]) =>
         note(
           "kinds_guessed",
           `Taking the commonest kinds of ${quote(name)}. So that every snapshot has the same columns, add \`kinds: ${JSON.stringify(kinds)}\` to the sources.`,

@@ -1,127 +1,92 @@
-// sources.yaml: which file holds what. docs/snapshots.md describes it.
+// Reads and checks a sources.yaml.
+
 import { dirname, isAbsolute, join } from "node:path";
-import * as z from "zod/mini";
 import { shapeProblem, toInputError } from "../core/model/shape-problem.js";
 import { quote } from "../core/words.js";
 import { readYamlFile } from "../io/yaml-file.js";
+import type { Revenue, Sources, SourcesInput } from "../schema/raw/shapes.js";
+import {
+  allSources,
+  FIRST_KEYS,
+  GAP,
+  hasMoney,
+  isFirstFormat,
+  overlaid,
+  REVENUE_FORMS,
+  revenueForm,
+  revenueOf,
+  SHAPES,
+  SOURCES_FORMAT,
+  sourcesSchema,
+} from "../schema/raw/shapes.js";
 
-export const SOURCES_FORMAT = 1;
-
-const name = z.string().check(z.minLength(1));
-const maybe = z.optional(name);
-const days = z.int().check(z.gte(1), z.lte(3660));
-/** Null says that the rows have no id, whatever their columns are called. */
-const id = z.optional(z.nullable(name));
-
-const common = {
-  file: maybe,
-  /** Its name in the warehouse, for `--sql`. */
-  table: maybe,
-  sheet: maybe,
-  encoding: maybe,
-  decimal: z.optional(z.enum(["point", "comma"])),
-  date_order: z.optional(z.enum(["dmy", "mdy"])),
-};
-
-const SHAPES = {
-  subscriptions: z.strictObject({
-    ...common,
-    id,
-    /** What tells apart the rows of one subscription, such as the product. */
-    item: maybe,
-    account: name,
-    start: name,
-    end: maybe,
-    /** The end is the last day that is paid for, not the first that is not. */
-    end_inclusive: z.optional(z.boolean()),
-    mrr: name,
-    /** The period that the amount is for, where that is not always a month. */
-    interval: maybe,
-    /** Says that every amount is for a year, as ARR is. */
-    per: z.optional(z.enum(["month", "year"])),
-  }),
-  monthly: z.strictObject({
-    ...common,
-    id,
-    account: name,
-    month: maybe,
-    mrr: maybe,
-    months: z.optional(z.array(name)),
-  }),
-  payments: z.strictObject({
-    ...common,
-    id,
-    account: name,
-    time: name,
-    amount: name,
-    lookback: z._default(days, 90),
-    /** With `skip`, leaves out payments that did not go through. */
-    status: maybe,
-    skip: z.optional(z.array(name)),
-  }),
-  accounts: z.strictObject({ ...common, account: name, columns: z.optional(z.array(name)) }),
-  events: z.strictObject({
-    ...common,
-    id,
-    account: maybe,
-    subscription: maybe,
-    time: name,
-    sum: z.optional(z.array(name)),
-    by: maybe,
-    kinds: z.optional(z.array(z.union([name, z.number(), z.boolean()]))),
-  }),
-};
-
-export const sourcesSchema = z.strictObject({
-  format: z.optional(z.int()),
-  subscriptions: z.optional(SHAPES.subscriptions),
-  monthly: z.optional(SHAPES.monthly),
-  payments: z.optional(SHAPES.payments),
-  accounts: z.optional(SHAPES.accounts),
-  events: z._default(z.record(name, SHAPES.events), {}),
-  windows: z._default(z.array(days).check(z.minLength(1), z.maxLength(8)), [30, 90]),
-  timezone: z._default(name, "UTC"),
-});
-
-export type Sources = z.output<typeof sourcesSchema>;
-export type SourcesInput = z.input<typeof sourcesSchema>;
-export type Log = z.output<typeof SHAPES.events>;
-export type AccountsSource = z.output<typeof SHAPES.accounts>;
-export type FileSource = Pick<Log, keyof typeof common>;
-
-export const REVENUE_FORMS = ["subscriptions", "monthly", "payments"] as const;
-export type RevenueForm = (typeof REVENUE_FORMS)[number];
-
-export function revenueForm(sources: Sources): RevenueForm {
-  return REVENUE_FORMS.find((form) => sources[form]) as RevenueForm;
-}
-
-export function allSources(sources: Sources): FileSource[] {
-  return [sources[revenueForm(sources)], sources.accounts, ...Object.values(sources.events)].flatMap(
-    (each) => each ?? [],
-  );
-}
+type Refuse = (path: PropertyKey[], cause: string, fix: string) => never;
 
 function knownKeys([key]: PropertyKey[]): string[] {
   return Object.keys((key === undefined ? sourcesSchema : SHAPES[key as keyof typeof SHAPES]).shape);
 }
 
-function checked(value: unknown, locate: (path: PropertyKey[]) => string): Sources {
-  const refuse = (path: PropertyKey[], cause: string, fix: string): never => {
-    throw toInputError({ path, cause, fix }, locate);
-  };
-  const format = (value as Sources | null)?.format;
-  if (typeof format === "number" && format > SOURCES_FORMAT)
-    refuse(["format"], `format ${format} is from a newer gtm-ar`, "Upgrade gtm-ar.");
-  const parsed = sourcesSchema.safeParse(value, { reportInput: true });
-  if (!parsed.success) throw toInputError(shapeProblem(parsed.error.issues, knownKeys, "docs/snapshots.md"), locate);
-  const sources = parsed.data;
+/** The places that a draft left open. */
+export function gapsIn(value: unknown, path: string[] = []): string[][] {
+  if (value === GAP) return [path];
+  return typeof value === "object" && value
+    ? Object.entries(value).flatMap(([key, inner]) => gapsIn(inner, [...path, key]))
+    : [];
+}
+
+function checkFirstFormat(sources: Sources, refuse: Refuse): void {
+  const later = (path: string[]): never =>
+    refuse(path, "this is not in format 1", "Put `format: 2` at the top of the file.");
+  for (const key of ["changes", "grace", "answers"] as const) if (sources[key] !== undefined) later([key]);
+  for (const [kind, keys] of Object.entries(FIRST_KEYS)) {
+    const own =
+      kind === "events" ? Object.entries(sources.events) : [[undefined, sources[kind as "accounts"] ?? {}] as const];
+    for (const [name, source] of own)
+      for (const [key, value] of Object.entries(source))
+        if (value !== undefined && (!(key in keys) || (key === "per" && value !== "month" && value !== "year")))
+          later(name ? [kind, name, key] : [kind, key]);
+  }
+  if (!hasMoney(sources))
+    refuse(
+      [revenueForm(sources)],
+      "the column of amounts is missing",
+      "Name it; or for a table with none, put `format: 2` at the top.",
+    );
+}
+
+/** Keys that mean nothing without another. */
+const COMPANIONS: [key: keyof Revenue, needs: keyof Revenue][] = [
+  ["status", "skip"],
+  ["skip", "status"],
+  ["rates", "currency"],
+  ["per_seat", "quantity"],
+  ["version", "id"],
+  ["valid_from", "id"],
+  ["ends_with_term", "term"],
+];
+
+function checkRevenue(sources: Sources, refuse: Refuse): void {
   if (REVENUE_FORMS.filter((form) => sources[form]).length !== 1)
-    refuse([], "revenue comes from one table", "Give just one of `subscriptions`, `monthly` and `payments`.");
-  if (sources.monthly && !sources.monthly.month !== !sources.monthly.mrr)
-    refuse(["monthly"], "`month` and `mrr` go together", "Give both, or for a file with one column a month neither.");
-  if (sources.payments && !sources.payments.status !== !sources.payments.skip)
-    refuse(["payments"], "`status` and `skip` go together", "Name the column, and list its values to leave out.");
+    refuse(
+      [],
+      "revenue comes from one table",
+      "Give just one of `subscriptions`, `monthly`, `payments` and `changes`.",
+    );
+  const [form, revenue] = [revenueForm(sources), revenueOf(sources)];
+  if (sources.monthly && !revenue.month !== !revenue.mrr)
+    refuse([form], "`month` and `mrr` go together", "Give both, or for a file with one column a month neither.");
+  if (sources.changes && !revenue.change === !revenue.mrr)
+    refuse([form], "a log of changes has the change or the new MRR", "Give just one of `change` and `mrr`.");
+  for (const [key, needs] of COMPANIONS)
+    if (revenue[key] && !revenue[needs])
+      refuse([form, key], `\`${key}\` and \`${needs}\` go together`, `Add \`${needs}\`.`);
+  if (revenue.per === "period" && !(revenue.period_start && revenue.paid_until))
+    refuse([form, "per"], "the period's dates are not named", "Add `period_start` and `paid_until`.");
+  if (revenue.per === "contract" && !revenue.end && !revenue.term)
+    refuse([form, "per"], "the contract's length is not known", "Add `end`, or `term`.");
+}
+
+function checkLogs(sources: Sources, refuse: Refuse): void {
   for (const [key, log] of Object.entries(sources.events)) {
     if (!log.account === !log.subscription)
       refuse(
@@ -135,7 +100,35 @@ function checked(value: unknown, locate: (path: PropertyKey[]) => string): Sourc
         `${quote(log.subscription)} names a subscription, but subscriptions have no id`,
         "Add `id` under `subscriptions`.",
       );
+    if (log.through && !(sources.accounts && log.matches))
+      refuse(
+        ["events", key, "through"],
+        "there is no column of the accounts table to match",
+        "Add `accounts`, and name its column with `matches`.",
+      );
   }
+}
+
+function checked(value: unknown, locate: (path: PropertyKey[]) => string): Sources {
+  const refuse: Refuse = (path, cause, fix) => {
+    throw toInputError({ path, cause, fix }, locate);
+  };
+  const { format, answers } = (value ?? {}) as Sources;
+  if (typeof format === "number" && format > SOURCES_FORMAT)
+    refuse(["format"], `format ${format} is from a newer gtm-ar`, "Upgrade gtm-ar.");
+  const answered = (Array.isArray(answers) ? answers : []).reduce<unknown>(
+    (all, answer) => (typeof answer === "object" && answer ? overlaid(all, answer) : all),
+    value,
+  );
+  const [gap] = gapsIn(answered).filter(([top]) => format === SOURCES_FORMAT && top !== "answers");
+  if (gap)
+    refuse(gap, "this is still a gap", `Put the right ${gap.includes("rates") ? "rate" : "column"} in place of "?".`);
+  const parsed = sourcesSchema.safeParse(answered, { reportInput: true });
+  if (!parsed.success) throw toInputError(shapeProblem(parsed.error.issues, knownKeys, "docs/sources.md"), locate);
+  const sources = parsed.data;
+  checkRevenue(sources, refuse);
+  checkLogs(sources, refuse);
+  if (isFirstFormat(sources)) checkFirstFormat(sources, refuse);
   if (allSources(sources).some(({ file, table }) => !file && !table))
     refuse([], "a source has no `file`", "Give each its file, or for --sql its `table`.");
   return { ...sources, windows: [...new Set(sources.windows)].sort((a, b) => a - b) };

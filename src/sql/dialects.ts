@@ -20,8 +20,9 @@ export interface Dialect {
   /** A column as text without white space at its ends. */
   trimmed(column: string): string;
   withoutTrailing(text: string, character: string): string;
-  /** Whether one text stands within another. */
-  includes(text: string, part: string): string;
+  withoutLeading(text: string, character: string): string;
+  /** Where one text first stands within another, from 1; 0 where it does not. */
+  position(text: string, part: string): string;
   /** Whole days from a column's date to `day`. */
   daysBefore(column: string, day: string): string;
   date(iso: string): string;
@@ -30,8 +31,12 @@ export interface Dialect {
   day(time: string): string;
   /** A date or a time, in a form that compares with any other. */
   moment(value: string): string;
-  plus(date: string, days: number): string;
+  /** `days` may be a whole number in SQL. */
+  plus(date: string, days: number | string): string;
+  /** `months` is a whole number in SQL. A month that is too short gives its last day. */
+  plusMonths(date: string, months: string): string;
   daysFrom(earlier: string, later: string): string;
+  monthStart(date: string): string;
   /** Months since the year 0. */
   month(date: string): string;
   /** A number in a type whose sums do not depend on the order of the rows. */
@@ -58,19 +63,27 @@ function backslashed(text: string, mark: string): string {
   return mark + escaped + mark;
 }
 
+const whole = (value: number | string, type: string): string =>
+  typeof value === "number" ? String(value) : `CAST(${value} AS ${type})`;
+
 const COMMON = {
   identifier: doubleQuoted,
   string: standardString,
   double: "DOUBLE",
   date: (iso: string): string => `DATE '${iso}'`,
   today: "CURRENT_DATE",
-  includes: (text: string, part: string): string => `INSTR(${text}, ${part}) > 0`,
+  position: (text: string, part: string): string => `INSTR(${text}, ${part})`,
+  withoutLeading: (text: string, character: string): string => `LTRIM(${text}, '${character}')`,
   withoutTrailing: (text: string, character: string): string => `RTRIM(${text}, '${character}')`,
   floor: (value: string): string => `FLOOR(${value})`,
   day: (time: string): string => `CAST(${time} AS DATE)`,
   moment: (value: string): string => `CAST(${value} AS TIMESTAMP)`,
-  plus: (date: string, days: number): string => `(${date} ${days < 0 ? "-" : "+"} ${Math.abs(days)})`,
+  plus: (date: string, days: number | string): string =>
+    `(${date} + ${whole(days, "INTEGER")})`.replace(/ \+ -(\d+)\)$/, " - $1)"),
+  plusMonths: (date: string, months: string): string =>
+    `CAST(${date} + CAST(${months} AS INTEGER) * INTERVAL '1 month' AS DATE)`,
   daysFrom: (earlier: string, later: string): string => `(${later} - ${earlier})`,
+  monthStart: (date: string): string => `CAST(DATE_TRUNC('month', ${date}) AS DATE)`,
   month: (date: string): string => `(EXTRACT(YEAR FROM ${date}) * 12 + EXTRACT(MONTH FROM ${date}))`,
   exact: (value: string): string => `CAST(${value} AS DECIMAL(38, 6))`,
 };
@@ -97,7 +110,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
   postgres: {
     ...COMMON,
     double: "DOUBLE PRECISION",
-    includes: (text, part) => `STRPOS(${text}, ${part}) > 0`,
+    position: (text, part) => `STRPOS(${text}, ${part})`,
     // With a backslash, only an E string means the same under every setting of standard_conforming_strings.
     string: (text) =>
       text.includes("\\") ? `E${standardString(text.replaceAll("\\", "\\\\"))}` : standardString(text),
@@ -130,8 +143,11 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     date: (iso) => `'${iso}'`,
     day: (time) => `DATE(${time})`,
     moment: (value) => `DATETIME(${value})`,
-    plus: (date, days) => `DATE(${date}, '${days} days')`,
+    plus: (date, days) => `DATE(${date}, ${typeof days === "number" ? `'${days} days'` : `${days} || ' days'`})`,
+    plusMonths: (date, months) =>
+      `MIN(DATE(${date}, (${months}) || ' months'), DATE(${date}, 'start of month', (${months} + 1) || ' months', '-1 day'))`,
     daysFrom: (earlier, later) => `(JULIANDAY(${later}) - JULIANDAY(${earlier}))`,
+    monthStart: (date) => `DATE(${date}, 'start of month')`,
     month: (date) => `(STRFTIME('%Y', ${date}) * 12 + STRFTIME('%m', ${date}))`,
     exact: (value) => `CAST(${value} AS REAL)`,
     // FLOOR is optional in SQLite builds.
@@ -141,7 +157,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
   },
   snowflake: {
     ...COMMON,
-    includes: (text, part) => `CONTAINS(${text}, ${part})`,
+    position: (text, part) => `CHARINDEX(${part}, ${text})`,
     // Snowflake stores a name that was not quoted in capitals.
     identifier: (name) => doubleQuoted(/^[a-z_][a-z\d_$]*$/i.test(name) ? name.toUpperCase() : name),
     string: (text) => backslashed(text, "'"),
@@ -156,6 +172,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     daysBefore: (column, day) =>
       `DATEDIFF(day, TRY_TO_DATE(${isoText(`TRIM(TO_VARCHAR(${column}))`)}, 'YYYY-MM-DD'), ${day})`,
     plus: (date, days) => `DATEADD(day, ${days}, ${date})`,
+    plusMonths: (date, months) => `DATEADD(month, ${months}, ${date})`,
     daysFrom: (earlier, later) => `DATEDIFF(day, ${earlier}, ${later})`,
   },
   bigquery: {
@@ -163,7 +180,7 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     identifier: (name) => backslashed(name, "`"),
     string: (text) => backslashed(text, "'"),
     double: "FLOAT64",
-    includes: (text, part) => `STRPOS(${text}, ${part}) > 0`,
+    position: (text, part) => `STRPOS(${text}, ${part})`,
     // BOOL has no cast to FLOAT64, but every type has one to STRING, and a FLOAT64 survives the trip.
     number: (column) => numberBy(`CAST(${column} AS STRING)`, `SAFE_CAST(CAST(${column} AS STRING) AS FLOAT64)`),
     hasDigit: (column) => `REGEXP_CONTAINS(CAST(${column} AS STRING), '[0-9]')`,
@@ -171,20 +188,24 @@ export const DIALECTS: Record<DialectName, Dialect> = {
     daysBefore: (column, day) =>
       `DATE_DIFF(${day}, SAFE_CAST(${isoText(`TRIM(CAST(${column} AS STRING))`)} AS DATE), DAY)`,
     today: "CURRENT_DATE()",
-    plus: (date, days) => `DATE_ADD(${date}, INTERVAL ${days} DAY)`,
+    plus: (date, days) => `DATE_ADD(${date}, INTERVAL ${whole(days, "INT64")} DAY)`,
+    plusMonths: (date, months) => `DATE_ADD(${date}, INTERVAL CAST(${months} AS INT64) MONTH)`,
     daysFrom: (earlier, later) => `DATE_DIFF(${later}, ${earlier}, DAY)`,
+    monthStart: (date) => `DATE_TRUNC(${date}, MONTH)`,
     exact: (value) => `CAST(${value} AS NUMERIC)`,
   },
   spark: {
     ...COMMON,
     identifier: (name) => `\`${name.replaceAll("`", "``")}\``,
     string: (text) => backslashed(text, "'"),
+    withoutLeading: (text, character) => `TRIM(LEADING '${character}' FROM ${text})`,
     withoutTrailing: (text, character) => `TRIM(TRAILING '${character}' FROM ${text})`,
     number: (column) => numberBy(`CAST(${column} AS STRING)`, `TRY_CAST(${column} AS DOUBLE)`),
     hasDigit: (column) => `CAST(${column} AS STRING) RLIKE '[0-9]'`,
     trimmed: (column) => `TRIM(BOTH ' \\t\\r\\n\\u00a0' FROM CAST(${column} AS STRING))`,
     daysBefore: (column, day) => `DATEDIFF(${day}, TRY_CAST(${isoText(`TRIM(CAST(${column} AS STRING))`)} AS DATE))`,
-    plus: (date, days) => `DATE_ADD(${date}, ${days})`,
+    plus: (date, days) => `DATE_ADD(${date}, ${whole(days, "INT")})`,
+    plusMonths: (date, months) => `ADD_MONTHS(${date}, CAST(${months} AS INT))`,
     daysFrom: (earlier, later) => `DATEDIFF(${later}, ${earlier})`,
   },
 };

@@ -1,11 +1,9 @@
 // The raw tables of a made-up SaaS company. Each account has a health that drifts; it shows in the logs before it shows in revenue.
 import { join } from "node:path";
 import { dayOfIso, isoOfDay } from "../core/calendar.js";
-import type { Notice } from "../core/notice.js";
 import { Random } from "../core/random.js";
-import type { Batch } from "../data/formats/batch.js";
-import { writeTable } from "../data/formats/write.js";
-import { makeFolder, withFile } from "../io/files.js";
+import type { Written } from "./raw-rows.js";
+import { writeRows } from "./raw-rows.js";
 
 const [FIRST_DAY, LAST_DAY] = [dayOfIso("2024-01-01"), dayOfIso("2025-12-31")];
 const PLANS = { Starter: 15, Team: 30, Business: 55 };
@@ -85,31 +83,15 @@ function simulate(index: number, seed: number): Rows {
   return rows;
 }
 
-interface Written {
-  path: string;
-  rows: number;
-  notices: Notice[];
-}
-
-/** Writes the four tables as CSV, and gives each one's path and rows. */
+/** Writes the four tables as CSV. */
 export async function writeSaas(folder: string, accounts: number, seed: number): Promise<Record<string, Written>> {
-  withFile(folder, "write", () => makeFolder(folder));
   const written: Record<string, Written> = {};
-  for (const [name, columns] of Object.entries(COLUMNS)) {
-    const file = { path: join(folder, `${name}.csv`), rows: 0 };
-    function* batches(): Generator<Batch> {
-      for (let from = 0; from < accounts; from += 200) {
-        const rows = Array.from(
-          { length: Math.min(200, accounts - from) },
-          (_, i) => simulate(from + i, seed)[name as TableName],
-        ).flat();
-        file.rows += rows.length;
-        if (rows.length > 0 || from === 0)
-          yield columns.map((column, i) => [column, rows.map((row) => (row[i] === null ? null : String(row[i])))]);
-      }
-    }
-    const notices = await writeTable(file.path, "csv", batches());
-    written[name] = { ...file, notices };
-  }
+  for (const [name, columns] of Object.entries(COLUMNS))
+    written[name] = await writeRows(
+      join(folder, `${name}.csv`),
+      columns,
+      accounts,
+      (i) => simulate(i, seed)[name as TableName],
+    );
   return written;
 }

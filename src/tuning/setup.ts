@@ -22,9 +22,10 @@ import { periodColumn } from "../schema/groups.js";
 import { named } from "../schema/names.js";
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../schema/objective.js";
 import { looksLikeIncumbent } from "../schema/scores.js";
+import { OUTCOME_DAY_COLUMN, openQuestionsIn, QUESTIONS_COLUMN } from "../schema/snapshot-columns.js";
 import { shellWord } from "../text/blocks.js";
 import type { Concern } from "../validation/assessment.js";
-import { doubtsAboutSpec } from "../validation/concerns.js";
+import { doubtsAboutSpec, questionConcerns } from "../validation/concerns.js";
 import type { Incumbent } from "../validation/incumbent.js";
 import { incumbentNames, incumbentOf, twinsOf } from "../validation/incumbent.js";
 import { daysLater } from "../validation/later-dates.js";
@@ -32,7 +33,7 @@ import { laterSplit, ownPart } from "../validation/later-period.js";
 import type { Jury } from "../validation/seen.js";
 import { divide, withTunedOn } from "../validation/seen.js";
 import type { SplitRecord } from "../validation/split.js";
-import { applySplit, checkSplitOptions, OUTCOME_DAY_COLUMN, splitNotices, splitRule } from "../validation/split.js";
+import { applySplit, checkSplitOptions, splitNotices, splitRule } from "../validation/split.js";
 import { twinConcerns } from "../validation/twins.js";
 import type { SetupOptions } from "./options.js";
 
@@ -84,6 +85,7 @@ function reservedColumns(
     set(roles.group_column, "the account");
   }
   if (table.find(OUTCOME_DAY_COLUMN)) set(OUTCOME_DAY_COLUMN, "the day of the outcome", "unusable");
+  if (table.find(QUESTIONS_COLUMN)) set(QUESTIONS_COLUMN, "the snapshot's open questions");
   if (incumbent) {
     for (const twin of twinsOf(incumbent, search))
       if (!isWanted(twin)) set(twin, "the score in use today, in another form", "unusable");
@@ -263,6 +265,7 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
       ...(chosen.overlap === undefined
         ? []
         : [{ kind: "reused_accounts", column: null, message: chosen.overlap } as const]),
+      ...(later && openQuestionsIn(dataset.table).length === 0 ? questionConcerns(later.table) : []),
       ...(jury ? twinConcerns(search, jury.sample, candidates) : []),
     ],
     excluded: Object.fromEntries(unused.map(({ name }) => [name, reasons.get(name)?.reason ?? "not in the spec"])),

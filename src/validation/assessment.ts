@@ -22,7 +22,7 @@ import type { TierOutcome } from "./tier-health.js";
 import { tierOutcomes, tierProblems } from "./tier-health.js";
 
 export type ConcernKind =
-  "weak" | "leak" | "open_outcomes" | "protected_trait" | "tiers" | "small_sample" | "reused_accounts";
+  "data" | "weak" | "leak" | "open_outcomes" | "protected_trait" | "tiers" | "small_sample" | "reused_accounts";
 
 export interface Concern {
   kind: ConcernKind;

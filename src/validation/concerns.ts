@@ -12,11 +12,13 @@ import { columnsInUse, dateReads, featureColumns } from "../core/model/spec.js";
 import type { Notice } from "../core/notice.js";
 import { warning } from "../core/notice.js";
 import { count, quote, quoteList } from "../core/words.js";
+import type { DataTable } from "../data/cells/table.js";
 import type { LoadedSpec } from "../data/spec-file.js";
 import type { Dataset } from "../schema/dataset.js";
 import { tagsOf } from "../schema/feature-tags.js";
 import { named } from "../schema/names.js";
 import { openByOtherColumn, perhapsOpen } from "../schema/open-outcomes.js";
+import { openQuestionsIn } from "../schema/snapshot-columns.js";
 import { shellWord } from "../text/blocks.js";
 import type { Concern } from "./assessment.js";
 
@@ -31,6 +33,14 @@ export function doubtsAboutSpec(sample: Sample, spec: Spec, objective: Objective
   );
 }
 
+export function questionConcerns(table: DataTable): Concern[] {
+  return openQuestionsIn(table).map((subjects) => ({
+    kind: "data",
+    column: null,
+    message: `The snapshot left questions open (${subjects}), so its MRR or its losses may be wrong. Answer them in sources.yaml, and take it again.`,
+  }));
+}
+
 /** The doubts about columns that have points, and about labels that may be undecided. */
 export function concernsAbout(
   { table, roles, outcomes }: Dataset,
@@ -39,7 +49,7 @@ export function concernsAbout(
   columns: string[] = columnsInUse(spec),
 ): Concern[] {
   const inUse = named(columns);
-  const concerns: Concern[] = doubts.filter(({ column }) => inUse(column));
+  const concerns: Concern[] = [...questionConcerns(table), ...doubts.filter(({ column }) => inUse(column))];
   const open = perhapsOpen(table, roles);
   if (open) {
     const message = `In ${quote(open.column)}, ${quoteList(open.labels)} count as no, but may not be decided yet. Name those that are not with --open, or pass --open none.`;
@@ -68,6 +78,6 @@ export function unrecordedTuning({ spec, head }: LoadedSpec): Concern[] {
 /** Programs look for these in a result's `warnings` too. */
 export function concernWarnings(concerns: readonly Concern[]): Notice[] {
   return concerns
-    .filter(({ kind, column }) => column !== null || kind === "reused_accounts")
+    .filter(({ kind, column }) => column !== null || kind === "reused_accounts" || kind === "data")
     .map(({ kind, column, message }) => warning(kind, message, { column: column ?? undefined }));
 }

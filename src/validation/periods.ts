@@ -7,7 +7,7 @@ import type { DataColumn } from "../data/cells/column.js";
 import { readMonth } from "../data/cells/date-text.js";
 import type { Dataset } from "../schema/dataset.js";
 import { periodColumn } from "../schema/groups.js";
-import { OUTCOME_DAY_COLUMN } from "./split.js";
+import { OUTCOME_DAY_COLUMN } from "../schema/snapshot-columns.js";
 
 function daysOf(column: DataColumn | undefined, rows: Uint32Array): Float64Array {
   const read = (found: DataColumn): Float64Array => {

@@ -10,6 +10,7 @@ import { note } from "../core/notice.js";
 import { extent, keepRows, pick } from "../core/numbers.js";
 import { count, quote } from "../core/words.js";
 import type { Dataset } from "../schema/dataset.js";
+import { OUTCOME_DAY_COLUMN } from "../schema/snapshot-columns.js";
 import type { SplitOptions } from "./options.js";
 import { accountKeys, keysAt, markedAgain, markedKeys, marksOf } from "./recurrence.js";
 
@@ -33,8 +34,6 @@ export type SplitRule = OwnSplit | FileSplit;
 export type SplitRecord = SplitRule & { search_rows: number; holdout_rows: number };
 
 export const DEFAULT_HOLDOUT = 0.25;
-/** In a stack of snapshots, the day on which each row's outcome was read. */
-export const OUTCOME_DAY_COLUMN = "outcome_as_of";
 
 export function checkSplitOptions({ holdout, holdoutData, holdoutAsOf, timeColumn }: SplitOptions): void {
   if (holdoutAsOf !== undefined && holdoutData === undefined)

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { readBatches } from "../../src/data/formats/read.js";
 import { backtest, init, snapshot } from "../../src/index.js";
 import { says } from "../../src/schema/names.js";
-import { sampleOfBatches } from "../../src/schema/sample.js";
+import { sampleOfBatches } from "../../src/schema/raw/sample.js";
 import { accounts, folder, refusal, toCsv } from "../support.js";
 
 const DAYS = { asOf: "2025-06-01", horizon: 90, through: "2025-12-31" };

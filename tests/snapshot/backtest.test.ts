@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { dayOfIso, isoOfDay } from "../../src/core/calendar.js";
 import { Random } from "../../src/core/random.js";
-import { backtest } from "../../src/snapshot/backtest.js";
+import { backtest } from "../../src/snapshot/backtest/backtest.js";
 import { snapshot } from "../../src/snapshot/snapshot.js";
 import { run } from "../../src/tuning/run.js";
 import { folder, refusal, toCsv } from "../support.js";

@@ -50,21 +50,38 @@ test.each([
   expect([mrr, mrr_end]).toEqual(amounts);
 });
 
-test("two columns for one month are refused, and weekly readings are warned of", async () => {
+test("two columns for one month are refused, and weekly readings are not added up", async () => {
   expect(await refusal(taken([{ Customer: "a", "Jul 2024 Revenue": 5, "Amount 2024-07": 6 }]))).toMatch(
     /for one month/,
   );
   const weekly = ["2024-07-01", "2024-07-08"].map((snapshot_date) => ({ account_id: "a", snapshot_date, mrr: 5 }));
-  expect((await taken(weekly)).findings).toMatchObject([{ kind: "several_readings", count: 1 }]);
+  expect((await taken(weekly, { ...DAYS, asOf: "2024-07-09" })).accounts[0].mrr).toBe(5);
+  const monthly = {
+    file: folder().write("w.csv", toCsv(weekly)),
+    account: "account_id",
+    month: "snapshot_date",
+    mrr: "mrr",
+  };
+  expect((await snapshot({ sources: { monthly }, ...DAYS })).findings).toMatchObject([
+    { kind: "several_readings", count: 1 },
+  ]);
 });
 
-test("the agreed ends of contracts do not carry the data past its export, and next-day renewals are warned of", async () => {
+test("the agreed ends of contracts do not carry the data past its export, and format 1 warns of next-day renewals", async () => {
   const contracts = many(60, (i) => {
     const month = i % 12;
     const day = (year, date) => new Date(Date.UTC(year, month, date)).toISOString().slice(0, 10);
     return [2022, 2023].map((year) => ({ account: `a${i}`, start: day(year, 1), end: day(year + 1, 0), mrr: 5 }));
   });
-  const { through, findings } = await taken(contracts, {});
+  expect(await taken(contracts, {})).toMatchObject({ through: "2023-12-01", bridge: [{ churned: 0 }] });
+  const subscriptions = {
+    file: folder().write("c.csv", toCsv(contracts)),
+    account: "account",
+    start: "start",
+    end: "end",
+    mrr: "mrr",
+  };
+  const { through, findings } = await snapshot({ sources: { subscriptions } });
   expect([through, findings]).toMatchObject(["2023-12-01", [{ kind: "renewed_next_day", count: 60 }]]);
 });
 
@@ -84,12 +101,12 @@ test("a zone's name counts as its offset does, and a former customer is no fact 
   expect([result.accounts[0].log_count_30d, Object.keys(result.excluded)]).toEqual([1, ["Type"]]);
 });
 
-test("a kind of event counts in any letter case, and an unknown billing period is refused", async () => {
+test("a kind of event counts in any letter case, and an unknown billing period is asked about", async () => {
   const log = ["Login", "login", "LOGIN"].map((event) => ({ customer: "a", time: "2024-06-30", event }));
   const { accounts } = await taken([plain], { ...DAYS, events: [folder().write("log.csv", toCsv(log))] });
   expect(accounts[0].log_login_count_30d).toBe(3);
-  const rows = ["year", "biennial"].map((Interval, id) => ({ ...plain, id, Interval }));
-  expect(await refusal(taken(rows))).toMatch(/"biennial", which is no billing period/);
+  const rows = ["year", "lustrum"].map((Interval, id) => ({ ...plain, id, Interval }));
+  expect((await taken(rows)).questions).toMatchObject([{ code: "period", column: "Interval" }]);
 });
 
 test("a few subscriptions that are signed ahead do not move the data's end", async () => {

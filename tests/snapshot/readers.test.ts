@@ -2,11 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { writeTable } from "../../src/data/formats/write.js";
 import { Clock } from "../../src/io/clock.js";
-import { stageDirectly } from "../../src/snapshot/direct.js";
-import { withEngine } from "../../src/snapshot/engine.js";
-import { headOf } from "../../src/snapshot/head.js";
-import { logFields } from "../../src/snapshot/relations.js";
-import { stageCells } from "../../src/snapshot/stage.js";
+import { stageDirectly } from "../../src/snapshot/load/direct.js";
+import { withEngine } from "../../src/snapshot/load/engine.js";
+import { headOf } from "../../src/snapshot/load/head.js";
+import { stageCells } from "../../src/snapshot/load/stage.js";
 import { folder, SEEDED, toCsv } from "../support.js";
 
 const AWKWARD = [
@@ -38,7 +37,13 @@ const row = fc.record({
   minutes: fc.option(fc.integer({ min: -50, max: 5000 }).map((tenths) => tenths / 10)),
 });
 const FIRST = { id: "e1", account: "a1", kind: "login", at: "2025-01-01 08:00:00.000", minutes: 1 };
-const fields = logFields({ id: "id", account: "account", time: "at", by: "kind", sum: ["minutes"] });
+const fields = [
+  { role: "owner", column: "account", kind: "text" },
+  { role: "time", column: "at", kind: "time" },
+  { role: "id", column: "id", kind: "text" },
+  { role: "kind", column: "kind", kind: "text" },
+  { role: "amount_0", column: "minutes", kind: "number" },
+];
 
 test.each(["csv", "parquet"])("DuckDB's reader and our own give the same cells of a %s file", (format) =>
   withEngine({}, async (engine) => {
@@ -76,9 +81,7 @@ test("ids that Parquet holds as fractions go through our own reader", async () =
       read: {},
       clock: new Clock("UTC"),
     };
-    expect(
-      await stageDirectly(engine, { ...staging, table: "t", fields: logFields({ account: "account", time: "at" }) }),
-    ).toBe(false);
+    expect(await stageDirectly(engine, { ...staging, table: "t", fields: fields.slice(0, 2) })).toBe(false);
   });
 });
 
@@ -87,7 +90,7 @@ test("in a file that is read in parts, a late date settles whether the day comes
   const file = folder().write("log.csv", toCsv(rows));
   await withEngine({}, async (engine) => {
     const staging = { file, head: await headOf(file, {}), read: {}, clock: new Clock("UTC"), table: "t" };
-    await stageCells(engine, { ...staging, fields: logFields({ account: "account", time: "at" }) }, 500);
+    await stageCells(engine, { ...staging, fields: fields.slice(0, 2) }, 500);
     expect(await engine.rows(`SELECT CAST(MIN("time") AS DATE) AS day FROM t`)).toEqual([{ day: "2025-04-03" }]);
   });
 });

@@ -1,12 +1,11 @@
 import { copyFileSync, existsSync, mkdirSync } from "node:fs";
 import { DuckDBInstance } from "@duckdb/node-api";
-import { PGlite } from "@electric-sql/pglite";
 import fc from "fast-check";
-import initSqlite from "sql.js";
 import { describe, expect, test } from "vitest";
 import { dayOfIso, isoOfDay } from "../../src/core/calendar.js";
 import { snapshot } from "../../src/snapshot/snapshot.js";
 import { fixture, folder, refusal, SEEDED, toCsv } from "../support.js";
+import { ENGINES, values } from "./engines.js";
 
 const D = dayOfIso("2024-07-01");
 const when = (days) => new Date(Math.round(days * 86_400_000)).toISOString().slice(0, 19).replace("T", " ");
@@ -153,28 +152,6 @@ describe("the query for a warehouse", () => {
     fc.sample(subscription, { ...SEEDED, numRuns: 14 }),
     fc.sample(event, { ...SEEDED, numRuns: 150 }),
   ];
-  const values = (rows) =>
-    rows.map(
-      (row) =>
-        `(${Object.values(row).map((cell) => (typeof cell === "string" ? `'${cell.replaceAll("'", "''")}'` : String(cell)))})`,
-    );
-  const ENGINES = {
-    async duckdb(setup, sql) {
-      const connection = await (await DuckDBInstance.create()).connect();
-      await connection.run(setup);
-      return (await connection.runAndReadAll(sql)).getRowObjectsJS();
-    },
-    async postgres(setup, sql) {
-      const database = await PGlite.create();
-      await database.exec(setup);
-      return (await database.query(sql).finally(() => database.close())).rows;
-    },
-    async sqlite(setup, sql) {
-      const [{ columns, values: rows }] = new (await initSqlite()).Database().exec(setup + sql);
-      return rows.map((row) => Object.fromEntries(columns.map((column, i) => [column, row[i]])));
-    },
-  };
-
   test.each(Object.keys(ENGINES))(
     "knows billing periods, inclusive ends and failed payments on %s",
     async (dialect) => {
@@ -199,9 +176,9 @@ describe("the query for a warehouse", () => {
       );
       const rows = await ENGINES[dialect](
         setup,
-        queries.map(({ sql }) => `SELECT mrr, mrr_end FROM (${sql}) AS q`).join(" UNION ALL "),
+        queries.map(({ sql }) => `SELECT mrr, mrr_end FROM (${sql}) AS q`),
       );
-      expect(rows).toEqual([
+      expect(rows.flat()).toEqual([
         { mrr: 37.5, mrr_end: 30 },
         { mrr: 30, mrr_end: 30 },
       ]);
@@ -212,7 +189,7 @@ describe("the query for a warehouse", () => {
     const { subs, log, options } = written(subscriptions, events);
     const setup = `CREATE TABLE subs (account TEXT, start TIMESTAMP, "end" TIMESTAMP, amount FLOAT8); INSERT INTO subs VALUES ${values(subs)};
       CREATE TABLE log (account TEXT, "at" TIMESTAMP, minutes FLOAT8, kind TEXT); INSERT INTO log VALUES ${values(log)};`;
-    const rows = await ENGINES[dialect](setup, (await snapshot({ ...options, sql: true, dialect })).sql);
+    const [rows] = await ENGINES[dialect](setup, [(await snapshot({ ...options, sql: true, dialect })).sql]);
     const expected = plainly(subscriptions, events);
     expect(rows).toHaveLength(expected.length);
     for (const { account_id, as_of: _, ...numbers } of expected) {
@@ -364,7 +341,7 @@ test("a large log gives the same as CSV, as a folder of Parquet, and with a late
 
 test.each([
   [{ subscriptions: { file: "subs.csv", acount: "a", start: "s", mrr: "m" } }, /Did you mean "account"/],
-  [{ format: 2 }, /newer gtm-ar/],
+  [{ format: 3 }, /newer gtm-ar/],
   [{ events: {} }, /just one of `subscriptions`/],
   [{ subscriptions: { file: "subs.csv", account: "account_id", start: "begun", mrr: "amount" } }, /no column "begun"/],
 ])("bad sources are refused in words: %j", async (sources, message) => {

@@ -83,6 +83,10 @@ export function readMonth(cell: string): number {
   if (named) return dayNumber(yearOf(named[2]), monthOf(named[1]), 1);
   const yearFirst = /^((?:19|20)\d\d)[-_ /.m]?(\d\d)$/.exec(text);
   if (yearFirst) return dayNumber(Number(yearFirst[1]), Number(yearFirst[2]), 1);
+  // Excel's day count, which is a month only where it is the first or the last day of one.
+  const counted = /^\d{5}(\.0+)?$/.test(text) ? dateOfNumber(Number(text)) : Number.NaN;
+  if (counted >= 0)
+    return [counted, counted + 1].some((day) => monthStart(day) === day) ? monthStart(counted) : Number.NaN;
   const monthFirst = /^(\d\d?)[-/.]((?:19|20)\d\d)$/.exec(text);
   if (monthFirst) return dayNumber(Number(monthFirst[2]), Number(monthFirst[1]), 1);
   // Of 03/01/2025 and 01/03/2025, the reading that gives the first of a month is the one that is meant.

@@ -12,6 +12,13 @@ export interface ReadOptions {
   encoding?: string;
 }
 
+export interface Nesting {
+  /** Gives each value within a JSON object a column of its own. */
+  flatten?: boolean;
+  /** The columns that must be among those, however many there are. */
+  isNamed?: (column: string) => boolean;
+}
+
 /** One reading of one file. The batches of a streamed file share it, so that all are read alike. */
 export class Reading {
   /** Semicolons are what Excel separates with where the comma is the decimal mark. */
@@ -25,7 +32,7 @@ export class Reading {
 
   constructor(
     readonly source: string,
-    readonly options: ReadOptions = {},
+    readonly options: ReadOptions & Nesting = {},
     /** Which columns to keep; the rest are checked for damage and dropped. */
     readonly wants: (column: string) => boolean = () => true,
   ) {}

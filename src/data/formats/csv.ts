@@ -1,5 +1,6 @@
 import Papa from "papaparse";
 import { InputError } from "../../core/errors.js";
+import { note } from "../../core/notice.js";
 import { clamp } from "../../core/numbers.js";
 import type { Reading } from "../cells/reading.js";
 import type { GridRow, PlainLines } from "./grid-edges.js";
@@ -24,6 +25,24 @@ function guessDelimiter(head: string): string {
     return agreeing + width / 10_000;
   });
   return DELIMITERS[merits.indexOf(Math.max(...merits))];
+}
+
+/** Whether lines that hold no delimiter all have as many words as the header, and some column of them is numbers. */
+function isSetApartBySpaces(head: string): boolean {
+  if (/["\t,;|]/.test(head)) return false;
+  const [header = [], ...rows] = head
+    .split("\n")
+    .slice(0, -1)
+    .slice(0, 200)
+    .map((line) => line.match(/\S+/g) ?? [])
+    .filter((words) => words.length > 0);
+  const isNumbers = (column: number): boolean => rows.every((words) => /^-?[\d.]+$/.test(words[column]));
+  return (
+    header.length > 1 &&
+    rows.length > 0 &&
+    rows.every((words) => words.length === header.length) &&
+    header.some((_, column) => isNumbers(column))
+  );
 }
 
 function lineBreaks(cells: readonly string[]): number {
@@ -53,13 +72,22 @@ export function* csvRows(pieces: Iterable<string>, reading: Reading): Generator<
   let line = 1;
   let pending = "";
   let spaced = false;
+  let isAligned = false;
 
   function* drain(moreToCome: boolean): Generator<GridRow | PlainLines> {
     if (reading.delimiter === undefined) {
       const stated = /^"?sep=(.)"?[,;\t]*\n/i.exec(pending);
       if (stated) [pending, line] = [pending.slice(stated[0].length), 2];
-      reading.delimiter = stated?.[1] ?? guessDelimiter(pending.slice(0, 2 ** 17));
+      isAligned = !stated && isSetApartBySpaces(pending.slice(0, 2 ** 17));
+      if (isAligned)
+        reading.tell(
+          note("spaces", `Taking the columns of ${reading.source} to be set apart by spaces.`, {
+            file: reading.source,
+          }),
+        );
+      reading.delimiter = stated?.[1] ?? (isAligned ? "|" : guessDelimiter(pending.slice(0, 2 ** 17)));
     }
+    if (isAligned) pending = pending.replace(/^ +| +(?=\n)/gm, "").replace(/ +(?=\S)/g, "|");
     const hasQuotes = pending.includes('"');
     const isPlain = !hasQuotes && line >= ROWS_BEFORE_PLAIN && DELIMITERS.includes(reading.delimiter);
     const plain = isPlain ? plainLength(pending) : 0;

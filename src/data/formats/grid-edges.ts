@@ -54,14 +54,17 @@ export function findHeader(rows: readonly GridRow[]): number {
     if (hasValuesBelow && rows.slice(i + 1, fuller).every((between) => filledCells(between).length < fills[fuller]))
       continue;
     if (valueShare(row) < 0.5) return i;
-    // Columns named for years or months are numbers, but unlike data they rise from left to right.
+    // Columns named for years or months are numbers, but unlike data they run one way from left to right.
     const values = filledCells(row).filter(isValue);
     const periods = values.map((text) => readMonth(text) || (/^(19|20)\d\d\b/.test(text) ? text : undefined));
     const isRising = periods.every(
       (period, at) =>
         period !== undefined && (at === 0 || period > (periods[at - 1] ?? period) || values[at] > values[at - 1]),
     );
-    return isRising && values.length > 2 ? i : -1;
+    const isFalling = periods.every(
+      (period, at) => typeof period === "number" && (at === 0 || period < Number(periods[at - 1])),
+    );
+    return (isRising || isFalling) && values.length > 2 ? i : -1;
   }
   return -1;
 }

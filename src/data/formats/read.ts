@@ -7,6 +7,7 @@ import { type ByteSource, openBytes } from "../../io/byte-source.js";
 import { decodeText, sniffUtf16 } from "../../io/decode.js";
 import { partitionValues, partsOf } from "../../io/parts.js";
 import { CellsBuilder } from "../cells/cells.js";
+import type { Nesting } from "../cells/reading.js";
 import { Reading, type ReadOptions } from "../cells/reading.js";
 import { refuseOtherColumns, stackTables } from "../cells/stack.js";
 import { DataTable, HeaderOnly } from "../cells/table.js";
@@ -24,7 +25,7 @@ export interface ArrowLike {
 /** A file's path ("-" for standard input), an array of objects, or an Arrow table. */
 export type Data = string | readonly object[] | ArrowLike;
 
-export interface Wanted extends ReadOptions {
+export interface Wanted extends ReadOptions, Nesting {
   wants?: (column: string) => boolean;
   /** Only the first batch will be taken, so the rest of the file need not be looked at. */
   headOnly?: boolean;

@@ -61,6 +61,21 @@ export function jsonArray(pieces: Iterable<string>, source: string): Generator<N
   return numbered(parseJson([...pieces].join(""), source) as unknown[]);
 }
 
+/** Past this many columns, a log's rarely used properties are passed over. */
+const MOST_FLATTENED = 500;
+
+/** Each value within the objects of a record, under a name such as properties.time. A list of one stands for its entry. */
+function* flattened(record: object, prefix = "", depth = 0): Generator<[string, unknown]> {
+  for (const [key, held] of Object.entries(record)) {
+    const value = Array.isArray(held) && held.length <= 1 ? held[0] : held;
+    if (typeof value === "object" && value !== null && !Array.isArray(value) && depth < 5)
+      yield* flattened(value, `${prefix}${key}.`, depth + 1);
+    else if (Array.isArray(value) && value.every((each) => typeof each !== "object"))
+      yield [prefix + key, value.join("; ")];
+    else yield [prefix + key, value];
+  }
+}
+
 /** Every key is a column; a record that lacks one is blank there. */
 export function* recordTables(
   records: Iterable<Numbered>,
@@ -69,6 +84,8 @@ export function* recordTables(
   batchRows: number,
 ): Generator<DataTable> {
   const { source } = reading;
+  const { flatten } = reading.options;
+  const spellings = new Map<string, string>();
   const builders = new Map<string, CellsBuilder | "nested" | "unwanted">();
   let numbers: number[] = [];
   const padded = (builder: CellsBuilder): CellsBuilder => {
@@ -102,15 +119,18 @@ export function* recordTables(
       );
     }
     if (numbers.length >= batchRows) yield take();
-    for (const [key, value] of Object.entries(record)) {
+    for (const [typed, value] of flatten ? flattened(record) : Object.entries(record)) {
+      const key = flatten ? (spellings.get(typed.toLowerCase()) ?? typed) : typed;
       if (!builders.has(key)) {
+        if (flatten && builders.size >= MOST_FLATTENED && !reading.options.isNamed?.(key)) continue;
+        spellings.set(key.toLowerCase(), key);
         builders.set(key, reading.wants(cleanHeader(key)) ? new CellsBuilder() : "unwanted");
         checkColumns(source, builders.size);
       }
       const builder = builders.get(key) as CellsBuilder | string;
       if (typeof builder === "string") continue;
       if (typeof value === "object" && value !== null && !(value instanceof Date)) builders.set(key, "nested");
-      else padded(builder).pushValue(value);
+      else if (builder.length <= numbers.length) padded(builder).pushValue(value);
     }
     checkRows(source, numbers.push(number), builders.size);
   }

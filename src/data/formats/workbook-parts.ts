@@ -87,6 +87,8 @@ export class Workbook {
   readonly strings: string[] = [];
   /** By a cell's style. */
   readonly kinds: NumberKind[] = [];
+  /** By style too: the digits of a format such as 00000, which keeps the zeros of an id. */
+  readonly widths: number[] = [];
   /** The day that a date's number counts from, in days since 1970. */
   epoch = -25_569;
   private readonly parts: Map<string, Uint8Array[]>;
@@ -162,7 +164,9 @@ export class Workbook {
         if (["numFmts", "cellXfs", "cellStyleXfs", "dxfs"].includes(tag)) section = tag;
         const id = Number(attribute("numFmtId") ?? 0);
         if (tag === "numFmt" && section === "numFmts") codes.set(id, attribute("formatCode"));
-        if (tag === "xf" && section === "cellXfs") this.kinds.push(kindOfFormat(id, codes.get(id)));
+        if (tag !== "xf" || section !== "cellXfs") return;
+        this.kinds.push(kindOfFormat(id, codes.get(id)));
+        this.widths.push(/^0{2,30}$/.exec(codes.get(id) ?? "")?.[0].length ?? 0);
       },
     });
   }

@@ -35,6 +35,7 @@ function cellOf(text: string, type: string, style: number, book: Workbook): Cell
   if (type === "s") return book.strings[Number(text)] ?? "";
   if (type === "b") return String(/^(1|true)$/.test(text));
   if (type !== "n" || !Number.isFinite(Number(text))) return unescaped(text);
+  if (book.widths[style] > text.length && /^\d+$/.test(text)) return text.padStart(book.widths[style], "0");
   const kind = book.kinds[style];
   if (kind === "duration") return clockText(Number(text));
   // A sheet's times have no time zone.

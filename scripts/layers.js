@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 
 const SHARED = ["validation", "sql", "schema", "data", "text", "io", "core"];
 const JOBS = [
+  "health",
   "sweep",
   "campaign",
   "snapshot",
@@ -20,6 +21,7 @@ const JOBS = [
 export const MAY_IMPORT = {
   cli: [...JOBS, ...SHARED],
   "index.ts": [...JOBS, ...SHARED],
+  health: ["snapshot", "report", "export", "tuning", "scoring", ...SHARED],
   sweep: ["report", "tuning", "scoring", "loop", ...SHARED],
   campaign: ["experiment", "scoring", ...SHARED],
   snapshot: ["report", "tuning", ...SHARED],

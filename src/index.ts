@@ -1,5 +1,7 @@
 // The library. Everything named here is kept for good, so add with care. Nothing here prints or exits.
 // Options are in camelCase, as the flags are; results are what `--json` prints.
+import type { HealthOptions } from "./health/options.js";
+import type { HealthResult } from "./health/types.js";
 import type { ReportOptions } from "./report/options.js";
 import type { ReportResult } from "./report/report.js";
 import type { BacktestResult } from "./snapshot/backtest/types.js";
@@ -39,7 +41,16 @@ export type { RunResult, Trial } from "./tuning/run-types.js";
 export { type TryResult, tryWeights } from "./tuning/try.js";
 export { type VerifyResult, verify } from "./tuning/verify.js";
 export type { Assessment } from "./validation/assessment.js";
-export type { BacktestOptions, BacktestResult, ReportOptions, ReportResult, SnapshotOptions, SnapshotResult };
+export type {
+  BacktestOptions,
+  BacktestResult,
+  HealthOptions,
+  HealthResult,
+  ReportOptions,
+  ReportResult,
+  SnapshotOptions,
+  SnapshotResult,
+};
 
 /** One self-contained HTML page about a run. The chart library is loaded only when this is called. */
 export async function report(options?: ReportOptions): Promise<ReportResult> {
@@ -53,4 +64,9 @@ export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult
 
 export async function backtest(options: BacktestOptions): Promise<BacktestResult> {
   return (await import("./snapshot/backtest/backtest.js")).backtest(options);
+}
+
+/** The weekly job: reads a folder of exports, keeps a card in `dir`, and lists the accounts to call. */
+export async function health(options?: HealthOptions): Promise<HealthResult> {
+  return (await import("./health/health.js")).health(options ?? {});
 }

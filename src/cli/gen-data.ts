@@ -29,15 +29,10 @@ async function genRawTables(example: "company" | "saas", { out, ...flags }: Flag
   const tables = await write(folder, rows, seed);
   const files = Object.fromEntries(Object.entries(tables).map(([name, { path }]) => [name, path]));
   const warnings = warningsOf(Object.values(tables).flatMap(({ notices }) => notices));
-  const logs = [files.usage, files.tickets, files.nps].flatMap((file) => (file ? ["--events", file] : []));
   await show({ example, rows, seed, story, warnings, files }, flags, () => [
     { table: [["Wrote", "Rows"], ...Object.values(tables).map((table) => [table.path, grouped(table.rows)])] },
     { text: `${story} To see gtm-ar find that:` },
-    {
-      verbatim: commandLine(["snapshot", "--subscriptions", files.subscriptions, ...logs], {
-        accounts: files.accounts,
-      }),
-    },
+    { verbatim: commandLine(["health", folder]) },
   ]);
 }
 

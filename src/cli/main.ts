@@ -5,6 +5,7 @@ import { addExperiment } from "./experiment.js";
 import { addExplain } from "./explain.js";
 import { addExport } from "./export.js";
 import { addGenData } from "./gen-data.js";
+import { addHealth } from "./health.js";
 import { addInit } from "./init.js";
 import { addLoop } from "./loop.js";
 import { addMovers } from "./movers.js";
@@ -18,9 +19,9 @@ import { addSweep } from "./sweep.js";
 import { addTry } from "./try.js";
 
 await runProgram({
-  "1. From raw tables to a card:": [addSnapshot, addRun, addGenData],
-  "2. May I ship it?": [addReport, addBacktest, addEval, addCompare],
-  "3. Put it to work:": [addExport, addScore, addMovers, addExplain],
-  "Tune by hand:": [addInit, addTry, addReview],
+  "Start here:": [addGenData, addHealth],
+  "The engine under it:": [addRun, addReview, addSnapshot, addInit, addTry],
+  "May I ship it?": [addReport, addBacktest, addEval, addCompare],
+  "Put it to work:": [addExport, addScore, addMovers, addExplain],
   "The same discipline elsewhere:": [addExperiment, addCampaign, addLoop, addSweep],
 });

@@ -24,7 +24,7 @@ function buildProgram(groups: Groups): Command {
     .configureOutput({ outputError: () => {} })
     .addHelpText(
       "after",
-      "\nExample:\n  gtm-ar snapshot --subscriptions subscriptions.csv --events usage.csv\n  gtm-ar run --data accounts.parquet --card 12\n  gtm-ar export --spec best_spec.yaml --format sql\n\nWith one row an account already, start at `run`. `gtm-ar <command> --help` has each command's flags.",
+      "\nExample:\n  gtm-ar gen-data company\n  gtm-ar health company\n\nWith one row an account already, start at `run`. `gtm-ar <command> --help` has each command's flags.",
     );
   for (const [heading, commands] of Object.entries(groups)) {
     program.commandsGroup(heading);

@@ -1,6 +1,8 @@
 import type { SingleBar } from "cli-progress";
+import type { EngineOptions } from "../snapshot/options.js";
 import { printable } from "../text/blocks.js";
 import type { RunOptions } from "../tuning/options.js";
+import { abortOnSignals } from "./signals.js";
 
 /** A run that ends sooner than this needs no bar. */
 const QUIET_MILLISECONDS = 400;
@@ -38,4 +40,13 @@ export function statusLine(): { update: (text: string) => void; stop: () => void
       stderr.write(`\r\x1b[K${printable(text).slice(0, (stderr.columns || 80) - 1)}`);
   };
   return { update: draw, stop: () => draw("") };
+}
+
+/** For a long job on raw tables, which Ctrl-C stops. */
+export async function withProgress<T>(work: (options: EngineOptions) => Promise<T>): Promise<T> {
+  const [stopper, line] = [new AbortController(), statusLine()];
+  abortOnSignals(stopper);
+  const onProgress = (step: string, share?: number): void =>
+    line.update(share === undefined ? step : `${step}: ${Math.floor(share * 100)}%`);
+  return work({ signal: stopper.signal, onProgress }).finally(line.stop);
 }

@@ -1,19 +1,10 @@
 import type { Command } from "commander";
 import { optionsFor } from "../core/options.js";
-import type { BacktestOptions, EngineOptions, SnapshotOptions } from "../snapshot/options.js";
+import type { BacktestOptions, SnapshotOptions } from "../snapshot/options.js";
 import { BACKTEST_OPTIONS, SNAPSHOT_OPTIONS } from "../snapshot/options.js";
 import { addFlags, commandLine, define } from "./flags.js";
 import { type OutputFlags, show } from "./output.js";
-import { statusLine } from "./progress.js";
-import { abortOnSignals } from "./signals.js";
-
-async function withProgress<T>(work: (options: EngineOptions) => Promise<T>): Promise<T> {
-  const [stopper, line] = [new AbortController(), statusLine()];
-  abortOnSignals(stopper);
-  const onProgress = (step: string, share?: number): void =>
-    line.update(share === undefined ? step : `${step}: ${Math.floor(share * 100)}%`);
-  return work({ signal: stopper.signal, onProgress }).finally(line.stop);
-}
+import { withProgress } from "./progress.js";
 
 async function takeSnapshot(flags: SnapshotOptions & OutputFlags): Promise<void> {
   const { snapshot } = await import("../snapshot/snapshot.js");

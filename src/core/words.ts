@@ -64,3 +64,15 @@ export function nameKey(name: string): string {
 export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+const CAPITALS =
+  /\b(mrr|arr|nps|csat|api|ltv|crm|sso|csm|qbr|icp|url|id|sms|usd|eur|gbp|dau|wau|mau|b2b|sql|mql|pql)\b/g;
+
+/** A name as words: "avgSessionLength" and "avg_session_length" give "avg session length", and "nps_90d" gives "NPS 90d". */
+export function inWords(name: string): string {
+  return (
+    snakeCase(name.replace(/__c$/, ""))
+      .replaceAll("_", " ")
+      .replace(CAPITALS, (word) => word.toUpperCase()) || name
+  );
+}

@@ -1,7 +1,7 @@
 // A spec as rows for a spreadsheet: what every account starts with, each line's points, the tiers and the overrides.
 
 import type { Condition, Spec } from "../core/model/spec.js";
-import { withoutIdle } from "../core/model/spec.js";
+import { isCard, withoutIdle } from "../core/model/spec.js";
 import { csvText } from "../data/formats/write.js";
 import { byWeight, describeRule, pointRows, tierRows } from "../text/scorecard.js";
 
@@ -33,6 +33,7 @@ export async function specToCsv(spec: Spec): Promise<string> {
   const rows: Row[] = [
     ["start", null, "every account", String(spec.intercept)],
     ...features,
+    ...(isCard(spec) ? [["blanks", null, 'a blank cell is not 0: it meets no condition but "is blank"']] : []),
     ["range", null, `keep the total within 0 to ${spec.max_score}`],
     ...tierRows(spec).map(([tier, range]) => ["tier", null, range, null, tier]),
     ...(spec.overrides ?? []).map(({ when, tier, reason = null }) => [

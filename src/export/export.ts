@@ -14,13 +14,18 @@ import { findRun, findTrials } from "../tuning/journal/find.js";
 import { readHistory } from "../tuning/journal/history.js";
 import { headWarnings, statusSentence } from "../validation/assessment-view.js";
 import { specToCsv } from "./csv.js";
+import type { FormulaExport } from "./field-formulas.js";
+import { specToSalesforce, specToSpreadsheet } from "./field-formulas.js";
 import { specToHubSpot, specToJavaScript } from "./javascript.js";
 import { EXPORT_OPTIONS } from "./options.js";
+import { specToPlainSql } from "./plain-sql.js";
 import { specToSql } from "./sql.js";
 
 export interface ExportResult {
   format: string;
   text: string;
+  /** For salesforce and spreadsheet: what the text holds. */
+  formulas?: FormulaExport["formulas"];
   warnings: string[];
   files: { export: string | null };
 }
@@ -52,7 +57,7 @@ async function specInJournal(journal: string, at: string | undefined, warnings: 
   const isFinal = run.result !== undefined && String(weightVector(run.result.spec)) === String(vector);
   const spec = isFinal
     ? (run.result?.spec as Spec)
-    : { ...withWeights(run.header.spec, vector), calibration: undefined };
+    : { ...withWeights(run.header.spec, vector), calibration: undefined, size_factors: undefined };
   if (!isFinal && hasShares(spec))
     warnings.push(
       "The cut-offs are those that the run started with; `gtm-ar run --spec FILE --n 0` refits them to these weights.",
@@ -77,6 +82,7 @@ export const exportSpec = job(EXPORT_OPTIONS, async (options): Promise<ExportRes
       "Pass either --spec FILE, or --journal FILE with an optional --at exp_00034.",
     );
   }
+  if (options.plain && format !== "sql") throw new InputError("--plain is a kind of SQL.", "Use it with --format sql.");
   if (table.split(".").includes(""))
     throw new InputError("--table has an empty name in it.", "Give a name such as accounts or analytics.accounts.");
   const loaded = options.spec === undefined ? undefined : await loadSpec(options.spec);
@@ -85,7 +91,7 @@ export const exportSpec = job(EXPORT_OPTIONS, async (options): Promise<ExportRes
   const spec = withAsOf(found, options.asOf);
   const fromToday = options.asOf === TODAY;
   const [dated] = dateReads(withoutIdle(spec));
-  if (dated && options.asOf === undefined && ["sql", "js", "hubspot"].includes(format)) {
+  if (dated && options.asOf === undefined && ["sql", "js", "hubspot", "salesforce", "spreadsheet"].includes(format)) {
     warnings.push(
       `Date features count the days up to ${dated.days_before}; for a score that runs every day, pass --as-of today.`,
     );
@@ -97,15 +103,37 @@ export const exportSpec = job(EXPORT_OPTIONS, async (options): Promise<ExportRes
   }
   const mrrColumn = options.mrrColumn === "none" ? undefined : (options.mrrColumn ?? spec.mrr_column);
   const writers = {
-    sql: () => specToSql(spec, { dialect, table, dbt, idColumn, mrrColumn, keep: options.keep ?? [], fromToday }),
+    sql: () =>
+      (options.plain ? specToPlainSql : specToSql)(spec, {
+        dialect,
+        table,
+        dbt,
+        idColumn,
+        mrrColumn,
+        keep: options.keep ?? [],
+        fromToday,
+      }),
     js: () => specToJavaScript(spec, fromToday),
     hubspot: () => specToHubSpot(spec, fromToday),
+    salesforce: () => specToSalesforce(spec, fromToday),
+    spreadsheet: () => specToSpreadsheet(spec, fromToday),
     markdown: () => toMarkdown(isCard(spec) ? cardBlocks(spec) : scorecardBlocks(spec), 1),
     csv: () => specToCsv(spec),
     yaml: () => specToYaml(spec),
     json: () => specToJson(spec),
   };
-  const text = await writers[format]();
+  const written = await writers[format]();
+  const {
+    text,
+    warnings: own = [],
+    ...more
+  }: Partial<FormulaExport> & { text: string } = typeof written === "string" ? { text: written } : written;
   const kept = out === undefined ? [] : writeOutput(out, text, [options.spec, journal]);
-  return { format, text, warnings: warningsOf([...warnings, ...kept]), files: { export: out ?? null } };
+  return {
+    format,
+    text,
+    ...more,
+    warnings: warningsOf([...warnings, ...own, ...kept]),
+    files: { export: out ?? null },
+  };
 });

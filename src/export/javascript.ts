@@ -4,9 +4,10 @@ import { textTestOf } from "../core/model/conditions.js";
 import { toFixedPoint } from "../core/model/features.js";
 import { BLANK_WORDS, levelSpellings, NO_WORDS, YES_WORDS } from "../core/model/levels.js";
 import type { Condition, Feature, Spec } from "../core/model/spec.js";
-import { columnsInUse, withoutIdle } from "../core/model/spec.js";
+import { columnsInUse, conditionsOf, dateReads, withoutIdle } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
 import { snakeCase, unicodeEscape } from "../core/words.js";
+import { factsOn } from "../text/column-words.js";
 
 /** JSON that is also safe inside a script tag, and in engines that end a line at U+2028. */
 function literal(value: unknown): string {
@@ -147,21 +148,57 @@ export function specToJavaScript(spec: Spec, fromToday: boolean): string {
   return `${lines.join("\n")}\n${BODY}`;
 }
 
+/** `isOpen` where the spec does not list all the values that it was made from. */
+function seenIn(spec: Spec, column: string): object {
+  const { values, range } = factsOn(spec, column);
+  if (range && !dateReads(spec).some((read) => read.column === column)) return { range };
+  const named = [
+    ...conditionsOf(spec).flatMap((each) =>
+      each.column === column && typeof each.value !== "number" ? (each.value ?? []) : [],
+    ),
+    ...Object.entries(spec.features).flatMap(([name, { column: own = name, levels = {} }]) =>
+      own === column ? Object.keys(levels) : [],
+    ),
+  ];
+  return { values: [...new Set([...named, ...(values ?? [])])], isOpen: values ? undefined : true };
+}
+
 /** For a custom code action in a HubSpot workflow, which hands over each property as text, and may leave out an empty one. */
 export function specToHubSpot(spec: Spec, fromToday: boolean): string {
   const inputs = columnsInUse(spec).map((column) => [snakeCase(column) || column, column]);
-  const outputs = `score (Number), tier (String)${spec.calibration ? ", probability (Number)" : ""} and blank_inputs (String)`;
+  const outputs = `score (Number), tier (String)${spec.calibration ? ", probability (Number)" : ""}, blank_inputs (String) and unusual_inputs (String)`;
+  const seen = inputs.map(([key, column]) => [key, seenIn(spec, column)]);
   return `// A HubSpot custom code action, for Node.js. Under "Property to include in code", add one for each key of INPUTS.
 // Under "Data outputs", add ${outputs}.
 const INPUTS = new Map(${literal(inputs)});
+// What the accounts that made the score held: each column's values, or its least and greatest number.
+const SEEN = new Map(${literal(seen)});
+
+// HubSpot's records hold REAL_ESTATE where its exports say Real Estate.
+const bare = (value) => String(value).toLowerCase().replace(/[^\\p{L}\\p{N}]/gu, "");
+
+function read(key, value, unusual) {
+  const { values = [], isOpen, range } = SEEN.get(key) || {};
+  if (value === null || value === undefined || String(value).trim() === "") return value;
+  if (range) {
+    const margin = Math.max(range[1] - range[0], 1);
+    if (Number(value) < range[0] - margin || Number(value) > range[1] + margin) unusual.push(key + " = " + value);
+    return value;
+  }
+  const like = (item) => values.find((each) => each.toLowerCase() === item.trim().toLowerCase()) || values.find((each) => bare(each) !== "" && bare(each) === bare(item));
+  const items = like(String(value)) ? [String(value)] : String(value).split(";");
+  if (values.length > 0 && !isOpen && !items.every((item) => like(item) || /^(true|false)$/i.test(item))) unusual.push(key + " = " + value);
+  return items.some(like) ? items.map((item) => like(item) || item).join(";") : value;
+}
 
 exports.main = async (event, callback) => {
   const given = new Map(Object.entries(event.inputFields || {}).map(([key, value]) => [key.toLowerCase(), value]));
   const absent = [...INPUTS.keys()].filter((key) => !given.has(key));
   const unknown = [...given.keys()].filter((key) => !INPUTS.has(key));
   if (absent.length > 0 && unknown.length > 0) throw new Error("The score needs " + absent.join(", ") + ", but was given " + unknown.join(", "));
-  const result = score(Object.fromEntries([...INPUTS].map(([key, column]) => [column, given.get(key)])));
-  callback({ outputFields: { ...result, blank_inputs: absent.join(", ") } });
+  const unusual = [];
+  const result = score(Object.fromEntries([...INPUTS].map(([key, column]) => [column, read(key, given.get(key), unusual)])));
+  callback({ outputFields: { ...result, blank_inputs: absent.join(", "), unusual_inputs: unusual.join(", ") } });
 };
 
 ${specToJavaScript(spec, fromToday)}`;

@@ -3,7 +3,7 @@ import { needed, oneOf, text, yesNo } from "../core/options.js";
 import { KEEP, specOption } from "../data/options.js";
 import { DIALECT } from "../sql/dialects.js";
 
-const FORMATS = ["sql", "js", "hubspot", "markdown", "csv", "yaml", "json"] as const;
+const FORMATS = ["sql", "js", "hubspot", "salesforce", "spreadsheet", "markdown", "csv", "yaml", "json"] as const;
 
 export const EXPORT_OPTIONS = {
   format: needed(oneOf("<format>", FORMATS.join(", "), FORMATS)),
@@ -12,6 +12,7 @@ export const EXPORT_OPTIONS = {
   at: text("<id>", "a trial or a run in the journal"),
   dialect: DIALECT,
   table: text("<name>", "the table to score (default: accounts)"),
+  plain: yesNo("a card as short SQL, for columns that have their types"),
   dbt: yesNo("make the SQL a dbt model"),
   idColumn: text("<column>", "the id column in that table"),
   mrrColumn: text("<column>", "its MRR column, for mrr_at_risk; none leaves that out"),

@@ -17,6 +17,11 @@ export function double(value: number): string {
   return value < 0 ? `(${text})` : text;
 }
 
+/** What the warehouse calls a column. */
+export function sqlName(names: Record<string, string> | undefined, column: string): string {
+  return Object.entries(names ?? {}).find(([name]) => nameKey(name) === nameKey(column))?.[1] ?? column;
+}
+
 /** The columns that the features read, each prepared once under a short name. */
 export class Inputs {
   /** CASE branches for a cell with digits that is no number or date to SQL, such as $1,200: it must not pass for a blank. */
@@ -65,7 +70,7 @@ export class Inputs {
 
   /** Qualified, because SQLite takes a quoted name that it cannot find for a string. */
   source(column: string): string {
-    return `scored_rows.${this.dialect.identifier(Object.entries(this.names).find(([name]) => nameKey(name) === nameKey(column))?.[1] ?? column)}`;
+    return `scored_rows.${this.dialect.identifier(sqlName(this.names, column))}`;
   }
 
   private add(sql: string): { name: string; letters: Set<string> } {

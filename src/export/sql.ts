@@ -59,13 +59,22 @@ function withPlaceholders(base: Dialect, dbt: boolean): { dialect: Dialect; rest
 type Layer = [name: string, columns: string[]];
 
 /** The layers that add `probability` and `mrr_at_risk` to a score and a tier. */
-function chanceLayers(calibration: [number, number][], hasMrr: boolean, carried: string[], dialect: Dialect): Layer[] {
+function chanceLayers(
+  { calibration = [], size_factors: factors }: Spec,
+  hasMrr: boolean,
+  carried: string[],
+  dialect: Dialect,
+): Layer[] {
   const passed = ["id", "score", "tier", ...carried];
   const chance = `CAST(${curveSql(calibration, "score", "NULL")} AS ${dialect.double}) * 10000 + 0.5 AS chance`;
   const probability = `CAST(${dialect.floor("chance")} AS ${dialect.double}) / 10000`;
-  const cents = hasMrr ? [`mrr * (1 - ${probability}) * 100 + 0.5 AS cents`] : [];
+  const sized = `(1 - ${probability}) * size_factor`;
+  const loss = factors ? `CASE WHEN ${sized} > 1 THEN 1 ELSE ${sized} END` : `(1 - ${probability})`;
+  const cents = hasMrr ? [`mrr * ${loss} * 100 + 0.5 AS cents`] : [];
+  const factor =
+    hasMrr && factors ? [`CAST(${curveSql(factors, "mrr", "NULL")} AS ${dialect.double}) AS size_factor`] : [];
   return [
-    ["scores", [...passed, chance]],
+    ["scores", [...passed, chance, ...factor]],
     ["chances", [...passed, `${probability} AS probability`, ...cents]],
   ];
 }
@@ -102,7 +111,7 @@ export function specToSql(whole: Spec, settings: SqlSettings): string {
   const last: Layer[] = calibration
     ? [
         ["totals", ["id", ...results, ...carried]],
-        ...chanceLayers(calibration, Boolean(mrr), carried, dialect),
+        ...chanceLayers(spec, Boolean(mrr), carried, dialect),
         ["results", [`id AS ${dialect.identifier(id)}`, "score", "tier", "probability", ...atRisk, ...named]],
       ]
     : [["totals", [`id AS ${dialect.identifier(id)}`, ...results, ...named]]];

@@ -22,7 +22,7 @@ export function html(strings: TemplateStringsArray, ...parts: Part[]): Markup {
 /** The first row is the header. The columns in `left` hold words. */
 export function table([head, ...body]: readonly (readonly Part[])[], left: readonly number[] = [0]): Markup {
   const side = (column: number): string => (left.includes(column) ? "words" : "number");
-  return html`<div class="scroll"><table>
+  return html`<div class="scroll" tabindex="0"><table>
 <thead><tr>${head.map((cell, column) => html`<th scope="col" class="${side(column)}">${cell}</th>`)}</tr></thead>
 <tbody>${body.map((row) => html`<tr>${row.map((cell, column) => html`<td class="${side(column)}">${cell}</td>`)}</tr>\n`)}</tbody>
 </table></div>`;

@@ -1,9 +1,11 @@
+import { partsOf } from "../core/card/bands.js";
 import type { LineStats } from "../core/card/line-stats.js";
 import { withoutCode } from "../core/model/features.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import { roundTo } from "../core/numbers.js";
-import { AGAINST_RATE, cardTable, howToAddUp, tiersSentence } from "../text/card.js";
-import { byWeight, describeFeature, describeRule, pointRows } from "../text/scorecard.js";
+import { AGAINST_RATE, BLANK_RULE, howToAddUp, linesTable, tiersSentence } from "../text/card.js";
+import { partWords } from "../text/column-words.js";
+import { byWeight, describeFeature, describeRule, pointRows, signedPoints } from "../text/scorecard.js";
 import { curveChart } from "./charts.js";
 import { figure, html, type Markup, section, table } from "./markup.js";
 
@@ -54,8 +56,22 @@ function overridesTable({ overrides = [] }: Spec): Markup | false {
   return rows.length > 0 && table([["Whatever the score, when", "The tier is", "Reason"], ...rows], [0, 1, 2]);
 }
 
+export function bandsTable(spec: Spec): Markup {
+  const rows = partsOf(spec).map((part) => {
+    const { label, bands } = partWords(spec, part);
+    return [
+      label,
+      bands.map(
+        ([words, points]) =>
+          html`<span class="band">${words}: <b class="toned ${points < 0 ? "bad" : points > 0 ? "good" : ""}">${signedPoints(points)}</b></span> `,
+      ),
+    ];
+  });
+  return html`${table([["Column", "Points"], ...rows], [0, 1])}<p class="about">${BLANK_RULE}</p>`;
+}
+
 export function cardSection(spec: Spec, stats: readonly LineStats[] | undefined, metric: string): Markup {
-  const [head, ...rows] = cardTable(spec, stats, metric);
+  const [head, ...rows] = linesTable(spec, stats, metric);
   const toned = rows.map(([points, ...rest]) => [
     html`<b class="toned ${points.startsWith("-") ? "bad" : "good"}">${points}</b>`,
     ...rest,
@@ -63,9 +79,9 @@ export function cardSection(spec: Spec, stats: readonly LineStats[] | undefined,
   return section(
     "The card",
     `${howToAddUp(spec)} ${tiersSentence(spec)}`,
-    table([head, ...toned], [1]),
+    bandsTable(spec),
     stats &&
-      html`<p class="about">Accounts and rates are of those that it was made from.${stats.some((line) => line.against_rate) && ` A line with ! is flagged: ${AGAINST_RATE}.`}</p>`,
+      html`<h3>The evidence for each line</h3>${table([head, ...toned], [1])}<p class="about">Accounts and rates are of those that it was made from.${stats.some((line) => line.against_rate) && ` A line with ! is flagged: ${AGAINST_RATE}.`}</p>`,
     overridesTable(spec),
   );
 }

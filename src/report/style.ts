@@ -41,6 +41,7 @@ th, td { padding: 6px 10px; border-bottom: 1px solid var(--line); vertical-align
 th { font-weight: 600; }
 .words { text-align: left; min-width: 6.5em; } .number { text-align: right; overflow-wrap: normal; }
 .was { white-space: nowrap; }
+.band { display: inline-block; margin-right: 18px; }
 .points { display: grid; grid-template-columns: minmax(0, 1fr) 26% auto; gap: 3px 8px; align-items: center; font-size: 14px; }
 .points i { height: 9px; border-radius: 2px; background: var(--new); }
 .points i.minus { background: var(--bad); }

@@ -11,10 +11,15 @@ export function isActionable(spec: Spec, isColumn: (name: string) => boolean, na
     .sort((a, b) => a.columns.length - b.columns.length);
   // Behaviour is what an account does, whatever else is in the name: logins_per_month, ticket_age.
   const isFixed = says(name, "unchangeable", "tenure") && !says(name, "behaviour");
-  return stated?.actionable ?? !(isFixed || says(name, "protected"));
+  return stated?.actionable ?? !(isFixed || says(name, "protected", "commercial"));
 }
 
 /** More tickets may go with staying, but nobody would work for them. */
 export function countsTrouble(name: string): boolean {
   return says(name, "trouble") && !says(name, "not_a_count");
+}
+
+/** Nobody is told to use the product less, or to buy less. */
+export function countsGood(name: string): boolean {
+  return says(name, "activity") && !says(name, "days_since", "trouble");
 }

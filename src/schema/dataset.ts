@@ -22,7 +22,7 @@ import { couldMarkRepeats, hashGroups, withGroups } from "./groups.js";
 import { named, says } from "./names.js";
 import { couldShowOpen, openRows, withOpenValues } from "./open-outcomes.js";
 import { couldHaveRole, resolveRoles, roleGuess, usualColumns } from "./roles.js";
-import { QUESTIONS_COLUMN } from "./snapshot-columns.js";
+import { LOSS_COLUMN, QUESTIONS_COLUMN } from "./snapshot-columns.js";
 
 /** Accounts with their outcomes, checked. */
 export interface Dataset {
@@ -105,7 +105,8 @@ export async function loadDataset(
           couldHaveRole(name, stated, options) ||
           couldMarkRepeats(name) ||
           couldShowOpen(name) ||
-          name === QUESTIONS_COLUMN;
+          name === QUESTIONS_COLUMN ||
+          name === LOSS_COLUMN;
   const { table, sha256 } = await readHashedTable(options.data, { ...options, wants });
   for (const name of specs.flatMap((spec) => spec.required_columns ?? []))
     table.require(name, "the spec's `required_columns`");

@@ -7,6 +7,7 @@ import { countLevels } from "../core/fit/terms.js";
 import type { Outcomes } from "../core/model/outcomes.js";
 import type { Column } from "../core/model/table.js";
 import { extent, pick } from "../core/numbers.js";
+import { isSnapshotRatio } from "./labels.js";
 import { says } from "./names.js";
 
 const unusable = (reason: string): Exclusion => ({ code: "unusable", reason });
@@ -60,6 +61,8 @@ function numberReason(column: Column, rows: Uint32Array, tableRows: number): str
 }
 
 function contentReason(column: Column, rows: Uint32Array, tableRows: number): Exclusion | undefined {
+  if (says(column.name, "owner") && column.kind() === "text")
+    return unusable("who looks after the account, which is for the call list (--include keeps it)");
   if (says(column.name, "pandas_index") && column.kind() !== "text") return unusable("row numbers (a pandas index)");
   const reason = column.kind() === "number" ? numberReason(column, rows, tableRows) : undefined;
   if (reason) return unusable(reason);
@@ -81,9 +84,12 @@ function isWholeLifetime(column: Column, rows: Uint32Array, { ltv, start }: Outc
   );
 }
 
-export function tagsOf({ table, outcomes }: Sample): Tagger {
+export function tagsOf({ table, outcomes }: Sample, horizon?: number): Tagger {
   return (column, rows) => ({
     isCode: isCodeColumn(column),
+    lastCut: says(column.name, "days_to_renewal") ? horizon : undefined,
+    isRatio: isSnapshotRatio(column.name),
+    isDaysSince: column.kind() === "date" || says(column.name, "days_since"),
     isKnownAfterwards: says(column.name, "known_afterwards"),
     isProtected: says(column.name, "protected"),
     unusable: () =>

@@ -150,6 +150,13 @@ const FEATURES = {
     "employees?|headcount|(company|org|firm) (size|type|revenue)|annual revenue|funding|total charges",
     "source|channel|referr(al|er)|acquisition|utm|job|title|education|dependents|partner|browser|operating systems?|month|weekend|day of week",
   ],
+  commercial: [
+    "mrr|arr|revenue|price|charges?|discount|days to renewal|days as customer|(account|customer|relationship) type|reseller|partner",
+  ],
+  activity: ["count|active|users?|logins?|sessions?|usage|visits?|sum|trend|vs usual|seats?"],
+  survey: ["nps|csat|ces|survey|feedback"],
+  days_since: ["days since|since last|days (idle|inactive)|recency|days ago"],
+  days_to_renewal: ["^days to renewal$"],
   behaviour: ["logins?|sessions?|usage|active|tickets?|visits?|views?|calls?|events?|last"],
   trouble: ["tickets|complaints?|complains|errors|failures|failed|escalations|refunds|overdue"],
   not_a_count: ["since|last|ago|score|rating|satisfaction|csat|resolved|solved|closed|date|at"],

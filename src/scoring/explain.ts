@@ -14,6 +14,7 @@ import { loadSpec } from "../data/spec-file.js";
 import { lineText } from "../text/card.js";
 import { headWarnings } from "../validation/assessment-view.js";
 import { accountBatches } from "./accounts.js";
+import { pointsByColumn } from "./by-column.js";
 import { type Change, liftsFor } from "./lift.js";
 import type { ExplainOptions } from "./options.js";
 import { EXPLAIN_OPTIONS } from "./options.js";
@@ -41,6 +42,8 @@ export interface ExplainResult {
     weight: number;
     points: number;
   }[];
+  /** The same points by column, in the card's words. */
+  columns: { label: string; value: string; points: number }[];
   /** What keeping the score within 0..max_score added or took off. */
   clipped: number;
   /** Null in the top tier, and under an override. Each change in `alone` would do; where there is none, those in `together` would. */
@@ -113,7 +116,7 @@ export const explain = job(EXPLAIN_OPTIONS, async (options): Promise<ExplainResu
     tier: ladder.names[rung],
     override,
     probability,
-    mrr_at_risk: probability === null || Number.isNaN(mrr) ? null : mrrAtRisk(mrr, probability),
+    mrr_at_risk: probability === null || Number.isNaN(mrr) ? null : mrrAtRisk(spec, mrr, probability),
     outcome: spec.outcome ?? "retention",
     reasons: explained.reasons(0),
     kept: Object.fromEntries(
@@ -123,6 +126,11 @@ export const explain = job(EXPLAIN_OPTIONS, async (options): Promise<ExplainResu
     ),
     intercept: toFixedPoint(spec.intercept) / UNIT,
     features: features.sort((a, b) => b.points - a.points),
+    columns: pointsByColumn(table, spec, explained.values).map(({ label, value, points }) => ({
+      label,
+      value: value(row),
+      points: points(0),
+    })),
     clipped: (score - sum) / UNIT,
     next_tier:
       goal === undefined

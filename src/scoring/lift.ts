@@ -10,13 +10,15 @@ import type { Condition, DateOrder, Operator, Spec } from "../core/model/spec.js
 import type { Column, Table } from "../core/model/table.js";
 import { allRows, roundTo } from "../core/numbers.js";
 import { readTable } from "../data/formats/read.js";
-import { countsTrouble, isActionable } from "../schema/actionable.js";
+import { countsGood, countsTrouble, isActionable } from "../schema/actionable.js";
+import { columnLabel } from "../text/column-words.js";
 
 type Cell = string | number | null;
 type Account = Record<string, Cell>;
 
 export interface Change {
   column: string;
+  label: string;
   from: Cell;
   to: Cell;
   /** The account's score after the change. */
@@ -88,7 +90,9 @@ function movesFor(table: Table, row: number, spec: Spec): { account: Account; mo
     // Beyond the landmarks nothing changes, so no move stops short of them.
     const inside = current >= Math.min(...landmarks) && current <= Math.max(...landmarks);
     const steps = between(landmarks, inside ? current : Number.NaN).filter(
-      (to) => day !== undefined || !countsTrouble(column.name) || to <= (current || 0),
+      (to) =>
+        day !== undefined ||
+        (countsTrouble(column.name) ? to <= (current || 0) : !(countsGood(column.name) && to < current)),
     );
     // A word among the numbers, such as Unlimited, stays as it is.
     add(
@@ -134,7 +138,13 @@ async function bestMoves(
         options[a].distance - options[b].distance ||
         scores[a] - scores[b],
     );
-    changes.push({ column, from: account[column], to: options[ranked[0]].to, score: scores[ranked[0]] / UNIT });
+    changes.push({
+      column,
+      label: columnLabel(spec, column),
+      from: account[column],
+      to: options[ranked[0]].to,
+      score: scores[ranked[0]] / UNIT,
+    });
   }
   return changes.sort((a, b) => b.score - a.score);
 }

@@ -29,7 +29,7 @@ function listBlocks(title: string, list: readonly Mover[], most: number): Block[
   const rows = shown.map((each) => [
     each.id,
     ...kept.map((name) => each.kept[name] ?? ""),
-    fromTo(each.old_tier, each.tier),
+    `${fromTo(each.old_tier, each.tier)}${each.is_real === false ? " ~" : ""}`,
     fromTo(each.old_score, each.score),
     ...(money ? [each[money] === null ? "" : grouped(each[money])] : []),
   ]);
@@ -60,6 +60,9 @@ export function moversView(result: MoversResult, most: number): Block[] {
   return [
     ...(result.fell.length + result.rose.length === 0 ? [{ text: "No account changed tier." }] : []),
     ...KINDS.flatMap((kind) => listBlocks(TITLES[kind], result[kind], most)),
+    ...([result.fell, result.rose].some((list) => list.slice(0, most).some(({ is_real }) => !is_real))
+      ? [{ text: "~ A small move across a cut-off, which is probably noise.", tone: "quiet" as const }]
+      : []),
     { heading: "By tier, then and now" },
     {
       table: [
@@ -87,6 +90,7 @@ export function moversTable(result: MoversResult): Batch {
       (key) => [key, Float64Array.from(all, (each) => each[key] ?? Number.NaN)] as const,
     ),
     ["changes", all.map(({ changes }) => changes.map(({ text }) => text).join("; ") || null)],
+    ["is_real", all.map(({ is_real }) => (is_real === null ? null : String(is_real)))],
   ];
   const kept = [...new Set(all.flatMap((each) => Object.keys(each.kept)))];
   return [

@@ -3,7 +3,7 @@
 import { InputError } from "../core/errors.js";
 import { UNIT } from "../core/model/features.js";
 import { forTable, mrrAtRisk, probabilityOf } from "../core/model/score.js";
-import { featureColumns, type Spec } from "../core/model/spec.js";
+import type { Spec } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
 import type { Notice, Told } from "../core/notice.js";
 import { warning, warningsOf } from "../core/notice.js";
@@ -15,19 +15,22 @@ import { hashIds, idAt } from "../data/accounts/ids.js";
 import type { Data } from "../data/formats/read.js";
 import { loadSpec } from "../data/spec-file.js";
 import { CONVERT, mixedCurrencies } from "../schema/currencies.js";
-import { shortCell } from "../text/figures.js";
 import { describeRule, signedPoints } from "../text/scorecard.js";
 import { headWarnings } from "../validation/assessment-view.js";
 import { earlierDay, ownDay } from "../validation/later-dates.js";
 import { type AccountBatch, accountBatches, keptColumns } from "./accounts.js";
+import type { ColumnPoints } from "./by-column.js";
+import { pointsByColumn } from "./by-column.js";
 import { type Drift, driftBetween } from "./drift.js";
 import type { MoversOptions } from "./options.js";
 import { MOVERS_OPTIONS } from "./options.js";
+import { isRealMove } from "./real-move.js";
 import { Explained } from "./reasons.js";
 
 export interface LineChange {
+  /** The first of the features on that column. */
   feature: string;
-  /** How many points it gives more than before. */
+  /** How many points they give more than before. */
   points: number;
   text: string;
 }
@@ -42,6 +45,8 @@ export interface Mover {
   mrr: number | null;
   /** Null without an MRR column, or a spec that has no calibration. */
   mrr_at_risk: number | null;
+  /** Whether the score moved further than accounts drift from week to week. Null for one that is new or gone. */
+  is_real: boolean | null;
   changes: LineChange[];
   kept: Record<string, string | null>;
 }
@@ -76,6 +81,7 @@ async function whole(options: MoversOptions, data: Data, spec: Spec, keep: reado
 class Side {
   readonly spec: Spec;
   readonly explained: Explained;
+  readonly columns: ColumnPoints[];
   readonly rowOf = new Map<string, number>();
   readonly notices: Notice[];
   private readonly tiers: string[];
@@ -97,6 +103,7 @@ class Side {
     this.notices = staleDates(table, spec);
     this.spec = forTable(spec, table);
     this.explained = new Explained(table, this.spec);
+    this.columns = pointsByColumn(table, this.spec, this.explained.values);
     this.tiers = ladderOf(spec.tiers).names;
     const mixed =
       accounts.mrrName !== undefined && mixedCurrencies(table, table.require(accounts.mrrName, "--mrr-column"));
@@ -120,33 +127,24 @@ class Side {
     return Number.isNaN(mrr) ? null : mrr;
   }
 
-  points(feature: string, row: number): number {
-    return ((this.spec.features[feature]?.weight ?? 0) * (this.explained.values.get(feature)?.[row] ?? 0)) / UNIT;
-  }
-
-  cell(column: string, row: number): string {
-    const text = this.accounts.table.find(column)?.text(row) || "blank";
-    return shortCell(text);
-  }
-
   totals(tier: string): [accounts: number, mrr: number | null] {
     const rows = rowsWhere(this.accounts.table.rows, (row) => this.tier(row) === tier);
     return [rows.length, this.canAddUp ? roundTo(sum(Array.from(rows, (row) => this.mrr(row) ?? 0)), 2) : null];
   }
 }
 
+function isOverridden(then: Side, old: number, now: Side, row: number): boolean {
+  return (then.explained.overrides?.[old] ?? -1) !== (now.explained.overrides?.[row] ?? -1);
+}
+
 /** The largest change in the direction of the move comes first, after any override. */
 function changesOf(then: Side, old: number, now: Side, row: number, direction: number): LineChange[] {
-  const lines = Object.entries(now.spec.features).flatMap(([feature, own]) => {
-    const points = roundTo(now.points(feature, row) - then.points(feature, old), 1);
-    if (points === 0) return [];
-    const cells = featureColumns({ ...now.spec, overrides: undefined, features: { [feature]: own } })
-      .filter((column) => then.cell(column, old) !== now.cell(column, row))
-      .map((column) => `${column} ${then.cell(column, old)} → ${now.cell(column, row)}`);
-    const line =
-      own.label ?? (own.when && `${now.points(feature, row) === 0 ? "no longer" : "now"} ${describeRule(own.when)}`);
-    const moved = cells.join(", ") || `time has passed for ${feature}`;
-    return { feature, points, text: `${line ? `${line} (${moved})` : moved}: ${signedPoints(points)}` };
+  const lines = now.columns.flatMap(({ features: [feature], label, value, points: pointsNow }) => {
+    const earlier = then.columns.find(({ features }) => features[0] === feature) as ColumnPoints;
+    const points = roundTo(pointsNow(row) - earlier.points(old), 1);
+    return points === 0
+      ? []
+      : { feature, points, text: `${label}: ${earlier.value(old)} → ${value(row)} (${signedPoints(points)})` };
   });
   const [before, after] = [then.explained.overrides?.[old] ?? -1, now.explained.overrides?.[row] ?? -1];
   const override = before === after ? undefined : now.spec.overrides?.[after < 0 ? before : after];
@@ -203,7 +201,12 @@ export const movers = job(MOVERS_OPTIONS, async (options): Promise<MoversResult>
       mrr_at_risk:
         mrr === null || !spec.calibration
           ? null
-          : mrrAtRisk(mrr, probabilityOf(spec.calibration, side.explained.scores[at])),
+          : mrrAtRisk(spec, mrr, probabilityOf(spec.calibration, side.explained.scores[at])),
+      is_real:
+        step === undefined
+          ? null
+          : isOverridden(then, old as number, now, at) ||
+            isRealMove(spec, then.explained.scores[old as number] / UNIT, now.explained.scores[at] / UNIT),
       changes: step === undefined ? [] : changesOf(then, old as number, now, at, Math.sign(step)),
       kept: Object.fromEntries(kept.map(([name, values]) => [name, values[at] as string | null])),
     });

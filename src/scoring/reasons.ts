@@ -10,6 +10,7 @@ import { count } from "../core/words.js";
 import { shortCell } from "../text/figures.js";
 import { describeTest, signedPoints } from "../text/scorecard.js";
 import { Drivers, pointsRange } from "./drivers.js";
+import { Shortfalls } from "./shortfalls.js";
 
 export const REASONS = 3;
 
@@ -37,7 +38,7 @@ function testWords(condition: Condition): string {
 }
 
 /** Each of a rule's columns with the account's value, and with the threshold that the value does or does not meet. */
-function ruleWords(table: Table, rows: Uint32Array, when: readonly Condition[]): { met: Words; missed: Words } {
+function metAndMissed(table: Table, rows: Uint32Array, when: readonly Condition[]): { met: Words; missed: Words } {
   const parts = [...new Set(when.map(({ column }) => column))].map((column) => {
     const own = when.filter((condition) => condition.column === column);
     const [{ op, value, days_before, date_order }] = own;
@@ -70,7 +71,7 @@ function both(first: string, second: string): string {
 function featureWords(table: Table, rows: Uint32Array, name: string, feature: Feature, values: Float64Array): Words {
   const { label, when, weight, column = name } = feature;
   if (when) {
-    const { met, missed } = ruleWords(table, rows, when);
+    const { met, missed } = metAndMissed(table, rows, when);
     const [lead, gives] = [label === undefined ? "" : `${label}: `, pointsWords(weight)];
     const misses = `misses ${gives}${label === undefined ? "" : ` for ${label}`}`;
     return (i) => (values[i] === 0 ? `${missed(i)}: ${misses}` : `${lead}${met(i)}: ${gives}`);
@@ -94,6 +95,7 @@ export class Explained {
   readonly values = new Map<string, Float64Array>();
   readonly overrides: Int32Array | undefined;
   private readonly tiers: number;
+  private shortfalls: Shortfalls | undefined;
   private readonly words = new Map<string | Override, Words>();
 
   constructor(
@@ -119,7 +121,7 @@ export class Explained {
     if (typeof subject === "string") {
       words = featureWords(table, rows, subject, spec.features[subject], this.values.get(subject) as Float64Array);
     } else {
-      const { met } = ruleWords(table, rows, subject.when);
+      const { met } = metAndMissed(table, rows, subject.when);
       words = (i) => `${subject.reason ?? met(i)}: tier ${subject.tier}`;
     }
     this.words.set(subject, words);
@@ -130,7 +132,10 @@ export class Explained {
     return this.spec.features[name].when !== undefined && this.values.get(name)?.[i] === 0;
   }
 
-  /** An override comes first. Then, in the lower half of the tiers, what hurt; in the upper half, what helped. */
+  /**
+   * An override comes first, and then where the account falls short of a typical one. A spec that does not say what is
+   * typical gives, in the lower half of the tiers, what hurt; in the upper half, what helped.
+   */
   reasons(i: number): string[] {
     const { helped, hurt } = this.drivers;
     const found: string[] = [];
@@ -138,6 +143,10 @@ export class Explained {
       if (subject && found.length < REASONS) found.push(this.wordsOf(subject)(i));
     };
     if (this.overrides) add(this.spec.overrides?.[this.overrides[i]]);
+    if (this.spec.columns) {
+      this.shortfalls ??= new Shortfalls(this.table, this.spec, this.rows, this.values);
+      return [...found, ...this.shortfalls.reasons(i, REASONS - found.length)];
+    }
     const isLow = 2 * this.rungs[i] + 1 <= this.tiers;
     if (!isLow) for (const names of helped.names) add(names[i]);
     // A line that was met says more than one that was missed.

@@ -2,7 +2,7 @@
 
 import { count, grouped } from "../core/words.js";
 import type { Block } from "../text/blocks.js";
-import { metricValue, wholePercent } from "../text/figures.js";
+import { metricValue, shortCell, wholePercent } from "../text/figures.js";
 import { describeRule, signedPoints } from "../text/scorecard.js";
 import type { ExplainResult } from "./explain.js";
 import type { Change } from "./lift.js";
@@ -43,7 +43,12 @@ function liftBlocks(next: ExplainResult["next_tier"]): Block[] {
       ["Column", "Now", "Needed", "Score"],
       ...changes
         .slice(0, MOST_CHANGES)
-        .map(({ column, from, to, score }) => [column, String(from ?? "") || "(blank)", String(to), shownScore(score)]),
+        .map(({ label, from, to, score }) => [
+          label,
+          shortCell(String(from ?? "")) || "(blank)",
+          String(to),
+          shownScore(score),
+        ]),
     ],
     left: [0, 1, 2],
   });
@@ -67,17 +72,9 @@ function chanceSentence({ probability, mrr_at_risk: atRisk, outcome }: ExplainRe
 }
 
 export function explainView(result: ExplainResult): Block[] {
-  const { id, score, tier, intercept, features, clipped, next_tier, override, reasons, kept } = result;
+  const { id, score, tier, intercept, columns, clipped, next_tier, override, reasons, kept } = result;
   const line = (label: string, points: number): string[] => [label, "", signedPoints(points)];
-  const rows = features
-    .filter(({ weight }) => weight !== 0)
-    .map(({ label, cells, points }) => [
-      label,
-      Object.values(cells)
-        .map((cell) => cell || "(blank)")
-        .join(", "),
-      signedPoints(points),
-    ]);
+  const rows = columns.map(({ label, value, points }) => [label, value, signedPoints(points)]);
   const about = Object.entries(kept).map(([name, cell]) => `${name}: ${cell}`);
   return [
     { heading: `${id}: score ${shownScore(score)}, tier ${tier}` },
@@ -86,7 +83,7 @@ export function explainView(result: ExplainResult): Block[] {
     ...(reasons.length > 0 ? [{ text: "Why:" }, { list: reasons, bullets: true }] : []),
     {
       table: [
-        ["Feature", "This account", "Points"],
+        ["Column", "This account", "Points"],
         ...(intercept === 0 ? [] : [line("(every account starts with)", intercept)]),
         ...rows,
         ...(clipped === 0 ? [] : [line("(kept within range)", clipped)]),

@@ -45,7 +45,7 @@ function chanceColumns(spec: Spec, scores: Float64Array, mrr: Float64Array | und
   const chances = scores.map((score) => probabilityOf(calibration, score));
   return [
     ["probability", chances],
-    ...(mrr ? [["mrr_at_risk", chances.map((chance, row) => mrrAtRisk(mrr[row], chance))] as const] : []),
+    ...(mrr ? [["mrr_at_risk", chances.map((chance, row) => mrrAtRisk(spec, mrr[row], chance))] as const] : []),
   ];
 }
 

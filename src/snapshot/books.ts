@@ -10,8 +10,8 @@ import type { SourceDoubt } from "../schema/raw/doubt.js";
 import { doubtsIn } from "../schema/raw/doubts.js";
 import type { Log, Sources } from "../schema/raw/shapes.js";
 import { hasMoney, isByMonth, isFirstFormat } from "../schema/raw/shapes.js";
-import { OUTCOME_DAY_COLUMN, QUESTIONS_COLUMN } from "../schema/snapshot-columns.js";
-import { chooseDays, DEFAULT_HORIZON } from "./days.js";
+import { LOSS_COLUMN, OUTCOME_DAY_COLUMN, QUESTIONS_COLUMN } from "../schema/snapshot-columns.js";
+import { chooseDays, DEFAULT_HORIZON, lastKnownDay } from "./days.js";
 import { accountFacts } from "./load/account-facts.js";
 import type { Coverage } from "./load/coverage.js";
 import { coverageOf } from "./load/coverage.js";
@@ -22,12 +22,14 @@ import { loadLog, settleColumns } from "./load/logs.js";
 import type { Profiles } from "./load/profile.js";
 import { loadRevenue, revenueCheck, settleMonths, usualLateness } from "./load/revenue.js";
 import type { Span } from "./load/tables.js";
-import { Tables } from "./load/tables.js";
+import { dayNumberSql, Tables } from "./load/tables.js";
 import type { DayOptions, SourceOptions } from "./options.js";
 import type { Question, Standing } from "./questions.js";
 import { otherReading, poorMatch, standingsOf, subjectsOf, unlikelyResults, weighed } from "./questions.js";
 import type { Plan } from "./sql/account-days.js";
+import { logRoles } from "./sql/logs.js";
 import { snapshotSql } from "./sql/query.js";
+import { rowsSql } from "./sql/rows.js";
 
 export interface Built {
   /** Its sources have all that the files settled, and only the accounts' columns that were kept. */
@@ -49,7 +51,7 @@ export interface MonthEnd {
   mrr: number | null;
 }
 
-const TEXT_COLUMNS = ["account_id", "as_of", OUTCOME_DAY_COLUMN];
+const TEXT_COLUMNS = ["account_id", "as_of", OUTCOME_DAY_COLUMN, LOSS_COLUMN];
 
 const MONTH_ENDS = 6;
 
@@ -65,7 +67,7 @@ interface Loaded {
   tables: Tables;
   doubts: SourceDoubt[];
   revenue: Span;
-  logs: { name: string; log: Log; span: Span; join: Join }[];
+  logs: { name: string; log: Log; span: Span; join: Join; events: number }[];
 }
 
 async function loaded(engine: Engine, sources: Sources, options: SourceOptions, profiles: Profiles): Promise<Loaded> {
@@ -118,6 +120,46 @@ export class Books {
 
   get logs(): Loaded["logs"] {
     return this.loaded.logs;
+  }
+
+  get sources(): Sources {
+    return this.loaded.tables.sources;
+  }
+
+  /** The log with the most rows. */
+  get mainLog(): Loaded["logs"][number] | undefined {
+    return this.logs.filter(({ span }) => span.first > -Infinity).sort((a, b) => b.events - a.events)[0];
+  }
+
+  /** The last day by which it is known who left, if the data is complete through this one. */
+  lastKnown(through: number): number {
+    return lastKnownDay(this.sources, through, 1) - this.lateness;
+  }
+
+  /** Of all time. */
+  async accountCount(): Promise<number> {
+    return (await this.loaded.tables.engine.figures("SELECT COUNT(DISTINCT account) AS n FROM spans")).n;
+  }
+
+  async lostWithin(day: number, horizon: number): Promise<Set<string>> {
+    const { engine, site, sources } = this.loaded.tables;
+    const sql = snapshotSql({ sources, days: [day], horizon }, site, { hasSpans: true, noLogs: true, noFacts: true });
+    return new Set(
+      (await engine.rows(`SELECT account_id FROM (${sql}) WHERE churned = 1`)).map(({ account_id }) =>
+        String(account_id),
+      ),
+    );
+  }
+
+  /** A log's rows on each day from one until the day before another. */
+  async dailyRows(log: Log, from: number, until: number): Promise<number[]> {
+    const { engine, site } = this.loaded.tables;
+    const days =
+      await engine.rows(`SELECT ${dayNumberSql("happened")} AS day, COUNT(*) AS n FROM (${rowsSql(site, log, logRoles(log))})
+      WHERE day >= ${from} AND day < ${until} GROUP BY 1`);
+    const daily = new Array(until - from).fill(0);
+    for (const { day, n } of days) daily[Number(day) - from] = Number(n);
+    return daily;
   }
 
   chooseDays(options: DayOptions): ReturnType<typeof chooseDays> {

@@ -58,6 +58,14 @@ function stacked({ every, from }: DayOptions, last: number, earliest: number): n
   return Array.from({ length }, (_, i) => first + i * every);
 }
 
+/** The last day on which features, or with a horizon an outcome, can be read from data that is complete through a day. */
+export function lastKnownDay(sources: Sources, through: number, horizon: number): number {
+  const isOfPurchases = sources.payments !== undefined && !sources.payments.recurring;
+  const settlesNextDay =
+    horizon === 0 ? !isByMonth(sources) : isOfPurchases || (sources.monthly !== undefined && !isByMonth(sources));
+  return settlesNextDay ? through + 1 : through;
+}
+
 export function chooseDays(
   options: DayOptions,
   sources: Sources,
@@ -70,9 +78,7 @@ export function chooseDays(
   const [asked, stated] = [dayOf(options.asOf, "--as-of"), dayOf(options.through, "--through")];
   const through = stated ?? coverage.sure;
   const isOfPurchases = sources.payments !== undefined && !sources.payments.recurring;
-  const settlesNextDay =
-    horizon === 0 ? !isByMonth(sources) : isOfPurchases || (sources.monthly !== undefined && !isByMonth(sources));
-  const lastKnown = settlesNextDay ? through + 1 : through;
+  const lastKnown = lastKnownDay(sources, through, horizon);
   const lastPossible = (stated ?? coverage.perhaps) + lastKnown - through;
   const room = horizon > 0 && lastKnown - lateness - horizon > coverage.first ? lateness : 0;
   const last = asked ?? lastKnown - room - horizon;

@@ -1,11 +1,13 @@
-// A card in words: one row for each line.
+// A card in words: by column, and line by line with the evidence for each.
 
+import { partsOf } from "../core/card/bands.js";
 import type { LineStats } from "../core/card/line-stats.js";
 import { isAuc } from "../core/evaluator/metrics.js";
 import type { Feature, Spec } from "../core/model/spec.js";
 import { withoutIdle } from "../core/model/spec.js";
-import { capitalised, count, grouped } from "../core/words.js";
+import { count, grouped } from "../core/words.js";
 import type { Block } from "./blocks.js";
+import { partWords } from "./column-words.js";
 import { NO_VALUE, significant, wholePercent } from "./figures.js";
 import { byWeight, describeRule, overrideBlocks, signedPoints, tierRows } from "./scorecard.js";
 
@@ -40,13 +42,19 @@ export function lineComment(
 }
 
 /** The lines that have points, the largest first. With `stats`, each has its accounts and their rate beside the rest's. */
-export function cardTable(spec: Spec, stats?: readonly LineStats[] | null, metric = ""): string[][] {
+export function linesTable(spec: Spec, stats?: readonly LineStats[] | null, metric = ""): string[][] {
   const { title, show } = rateOf(spec, metric);
   const rows = byWeight(withoutIdle(spec)).map(([name, feature]) => {
     const line = stats?.find((each) => each.name === name);
     return [
       `${signedPoints(feature.weight)}${line?.against_rate ? " !" : ""}`,
-      lineText(feature),
+      partWords(spec, {
+        kind: "rule",
+        lines: [name],
+        when: feature.when ?? [],
+        points: feature.weight,
+        label: feature.label,
+      }).label,
       ...(line ? [grouped(line.accounts), show(line.rate), show(line.rest_rate)] : []),
     ];
   });
@@ -54,7 +62,7 @@ export function cardTable(spec: Spec, stats?: readonly LineStats[] | null, metri
 }
 
 export function howToAddUp({ intercept, max_score }: Spec): string {
-  return `Start at ${intercept}, add the points of each line that holds, and keep the total within 0 to ${max_score}.`;
+  return `Start at ${intercept}, add the points of each row, and keep the total within 0 to ${max_score}.`;
 }
 
 export function tiersSentence(spec: Spec): string {
@@ -63,16 +71,22 @@ export function tiersSentence(spec: Spec): string {
     .join("; ")}.`;
 }
 
-export function cardBlocks(spec: Spec, stats?: readonly LineStats[] | null, metric?: string): Block[] {
-  const table = cardTable(spec, stats, metric);
+export const BLANK_RULE = "A blank gets no points, unless its row names it.";
+
+export function bandText([words, points]: [string, number]): string {
+  return `${words}: ${signedPoints(points)}`;
+}
+
+export function cardBlocks(spec: Spec): Block[] {
+  const rows = partsOf(spec).map((part) => {
+    const { label, bands } = partWords(spec, part);
+    return [label, bands.map(bandText).join("  |  ")];
+  });
   return [
-    { heading: `The card: ${count(table.length - 1, "line")}` },
+    { heading: `The card: ${count(Object.keys(withoutIdle(spec).features).length, "line")}` },
     { text: `${howToAddUp(spec)} ${tiersSentence(spec)}` },
-    { table, left: [1] },
-    { text: 'A blank cell meets no condition but "is blank".', tone: "quiet" },
-    ...(stats?.some((line) => line.against_rate)
-      ? [{ text: `! ${capitalised(AGAINST_RATE)}.`, tone: "quiet" } as const]
-      : []),
+    { table: [["Column", "Points"], ...rows], left: [0, 1] },
+    { text: BLANK_RULE, tone: "quiet" },
     ...overrideBlocks(spec),
   ];
 }

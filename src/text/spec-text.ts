@@ -69,6 +69,8 @@ function wrapped(text: string): string[] {
 
 const CALIBRATION_NOTE =
   "[score, chance of the good outcome]. After you change a weight, `gtm-ar run --n 0` fits this again.";
+const COLUMNS_NOTE = "For the card and the reasons: change a label as you like. Nothing here changes a score.";
+const SIZE_NOTE = "[MRR, factor on the chance of loss], for mrr_at_risk.";
 const TUNED_ON_NOTE =
   "Recognises the accounts that made this spec, so that they never judge it. It holds no ids. Leave it as it is.";
 
@@ -83,7 +85,9 @@ function ordered(spec: Spec): Spec {
     tiers,
     guardrails,
     overrides,
+    columns,
     calibration,
+    size_factors,
     tuned_on,
     ...roles
   } = spec;
@@ -102,7 +106,9 @@ function ordered(spec: Spec): Spec {
       tiers,
       guardrails,
       overrides,
+      columns,
       calibration,
+      size_factors,
       tuned_on,
     }),
   );
@@ -110,7 +116,7 @@ function ordered(spec: Spec): Spec {
 
 export function specToYaml(spec: Spec, comments: SpecComments = {}): string {
   const lines = (comments.top ?? []).flatMap(wrapped).map((text) => comment(text));
-  const { tuned_on: records, calibration, ...rest } = ordered(spec);
+  const { tuned_on: records, columns, calibration, size_factors: factors, ...rest } = ordered(spec);
   for (const [key, value] of Object.entries(rest)) {
     if (!["features", "tiers", "guardrails"].includes(key) || Object.keys(value).length === 0) {
       lines.push(...entry(key, value, ""));
@@ -122,7 +128,15 @@ export function specToYaml(spec: Spec, comments: SpecComments = {}): string {
       lines.push(...(note ? [comment(note, "  ")] : []), ...entry(name, each, "  "));
     }
   }
+  if (columns)
+    lines.push(
+      "",
+      comment(COLUMNS_NOTE),
+      "columns:",
+      ...Object.entries(columns).map(([name, facts]) => `  ${flow(name)}: ${flow(facts)}`),
+    );
   if (calibration) lines.push("", comment(CALIBRATION_NOTE), `calibration: ${flow(calibration)}`);
+  if (factors) lines.push(comment(SIZE_NOTE), `size_factors: ${flow(factors)}`);
   if (comments.bottom) lines.push("", ...comments.bottom.map((text) => comment(text)));
   if (records?.length)
     lines.push("", comment(TUNED_ON_NOTE), "tuned_on:", ...records.map((record) => `  - ${flow(record)}`));

@@ -5,6 +5,7 @@ import type { Sample } from "../core/evaluator/freeze.js";
 import { isAuc } from "../core/evaluator/metrics.js";
 import { fitCalibration } from "../core/fit/calibration.js";
 import { MOST_FITTED_ROWS } from "../core/fit/fit-spec.js";
+import { fitSizeFactors } from "../core/fit/size-factors.js";
 import { countedRows, evenlySpaced, objectiveColumn } from "../core/fit/target.js";
 import { scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
@@ -12,7 +13,10 @@ import { withoutIdle } from "../core/model/spec.js";
 import { numberGroups, pick, roundTo, sum } from "../core/numbers.js";
 import { aucOf } from "../core/stats/auc.js";
 import { rarerOutcome } from "../core/stats/paired-gain.js";
+import { definitionIn } from "../schema/snapshot-columns.js";
+import type { Scored } from "../validation/folds.js";
 import { isExactly } from "../validation/footprint.js";
+import { withColumnFacts } from "./column-facts.js";
 import type { CardSize } from "./journal/records.js";
 import type { Setup } from "./setup.js";
 
@@ -40,11 +44,22 @@ function freedomOf(spec: Spec): number {
   return sum(Object.values(withoutIdle(spec).features).map(({ when }) => (!isFitted ? 1 : when ? 3 * when.length : 2)));
 }
 
-/** The spec with a calibration for its present weights. It names its MRR column, so that exported SQL knows there is one. */
-export function withCalibration({ calibration: _, ...spec }: Spec, { search, objective, dataset }: Setup): Spec {
-  const calibration = fitCalibration(search, spec, objective, freedomOf(spec));
+/** The spec with a calibration for its present weights. It names its MRR column, so that exported SQL knows there is one.
+ * `heldOut` are scores of accounts that had no part in them, which need no allowance for flattery. */
+export function withCalibration(
+  { calibration: _, size_factors: __, ...bare }: Spec,
+  setup: Setup,
+  heldOut?: Scored,
+): Spec {
+  const { search, objective, dataset, given } = setup;
+  const spec = withColumnFacts(bare, search, given?.spec.columns);
+  const { sample, spec: scoring } = heldOut ?? { sample: search, spec };
+  const calibration = fitCalibration(sample, scoring, objective, heldOut ? 1 : freedomOf(spec));
+  if (!calibration) return spec;
+  // Only of a snapshot is it known that the MRR is that of the as-of day.
+  const factors = definitionIn(dataset.table) && fitSizeFactors(sample, scoring, calibration);
   const { mrr_column } = dataset.roles;
-  return calibration ? { ...spec, ...(mrr_column && { mrr_column }), calibration } : spec;
+  return { ...spec, ...(mrr_column && { mrr_column }), calibration, ...(factors && { size_factors: factors }) };
 }
 
 export function cardSizes({ sizes, objective }: Setup, sample: Sample, spec: Spec): CardSize[] | undefined {

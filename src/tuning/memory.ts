@@ -6,6 +6,7 @@ import { featureColumns, type Weights, weightsOf, weightVector } from "../core/m
 import { clamp } from "../core/numbers.js";
 import { fingerprint, Tried } from "../core/search/tried.js";
 import { footprintOf } from "../validation/footprint.js";
+import type { Jury } from "../validation/seen.js";
 import { hasJudgedBefore, keptApart, unseenRows } from "../validation/seen.js";
 import type { History, RunHistory } from "./journal/history.js";
 import type { RunLine } from "./journal/records.js";
@@ -36,8 +37,9 @@ export interface Memory {
 const MOST_CARRIED = 5;
 
 export function identityOf(
-  { dataset, objective, spec, split, search, jury, later, points }: Setup,
+  { dataset, objective, spec, split, search, later, points, jury: held }: Setup,
   fresh: boolean,
+  jury: Jury | undefined = held,
 ): Identity {
   const { name, sha256, table, roles } = dataset;
   const { sheet, decimal, dateOrder } = table.reading.options;

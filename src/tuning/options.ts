@@ -35,8 +35,9 @@ export const INIT_OPTIONS = {
 
 export const RUN_OPTIONS = {
   ...SETUP_OPTIONS,
-  spec: specOption("the spec to start from (default: fit one, as init does)"),
+  spec: specOption("the spec to start from; with --card, the card to fit again (default: fit one, as init does)"),
   ...FIT_OPTIONS,
+  folds: whole("<k>", "for few accounts: judge each by a score made without it, in this many parts", 2, 20),
   n: whole("<trials>", "how many trials (default: 2000)", 0, 100_000_000),
   ...JOURNAL_OPTIONS,
   refit: yesNo("after the test, also write a spec made from all rows"),
@@ -82,5 +83,5 @@ export type RunOptions = OptionsOf<typeof RUN_OPTIONS>;
 export type TryOptions = OptionsOf<typeof TRY_OPTIONS>;
 export type ReviewOptions = OptionsOf<typeof REVIEW_OPTIONS>;
 export type VerifyOptions = OptionsOf<typeof VERIFY_OPTIONS>;
-export type SetupOptions = Omit<InitOptions, "out"> & Pick<RunOptions, "spec">;
+export type SetupOptions = Omit<InitOptions, "out"> & Pick<RunOptions, "spec" | "folds">;
 export type JournalOptions = OptionsOf<typeof JOURNAL_OPTIONS>;

@@ -50,7 +50,13 @@ function writeSpecFile(
 /** The spec, with what is known of it at its head. `origin` says where it came from. */
 export function writeSpec(
   path: string,
-  { spec, verdict, assessment, concerns, card }: Conclusion["line"],
+  {
+    spec,
+    verdict,
+    assessment,
+    concerns,
+    card,
+  }: Pick<Conclusion["line"], "spec" | "verdict" | "assessment" | "concerns" | "card">,
   metric: string,
   origin: string,
 ): Notice[] {

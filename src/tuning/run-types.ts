@@ -13,6 +13,8 @@ export interface Trial {
   baseline_value: number;
   variant_value: number;
   outcome: "win" | "lose";
+  /** For a trial that lost with a higher value. */
+  why?: string;
   changes: string[];
   guardrails_broken: string[];
   weights_snapshot: Weights;

@@ -81,9 +81,13 @@ function weightNotes({ spec, weight_ranges, baseline, fitted }: RunResult): Bloc
   return notes.map((text) => ({ text, tone: "quiet" }));
 }
 
-function searchNotes({ best, fitted, trials, wins }: RunResult): Block[] {
+function searchNotes({ best, fitted, trials, wins, assessment }: RunResult): Block[] {
   const notes = [
-    ...(best.holdout ? ["The search accounts made the score, so they flatter it; the holdout tested it."] : []),
+    ...(best.holdout
+      ? [
+          `The search accounts made the score, so they flatter it; ${assessment?.folds ? "the holdout figures are those of the folds" : "the holdout tested it"}.`,
+        ]
+      : []),
     ...(fitted && trials > 0 && wins === 0 ? ["No trial improved on the fit, which is usual."] : []),
   ];
   return notes.length > 0 ? [{ text: notes.join(" "), tone: "quiet" }] : [];
@@ -115,7 +119,7 @@ export function runView(result: RunResult, source: string, next: string): Block[
     ...(assessment
       ? assessmentBlocks(assessment, verdict, outcome)
       : [untestedBlock(whyNone), ...concernBlocks(result.concerns)]),
-    ...(result.card ? cardBlocks(spec, result.card, metric) : []),
+    ...(result.card ? cardBlocks(spec) : []),
     ...(fresh ? [{ text: freshFitSentence(fresh, metric) }] : []),
     {
       heading: `${result.run_id}: ${count(result.trials, "trial")} for ${metric} on ${source} (${count(result.rows, "account")}), ${grouped(result.wins)} kept, in ${result.search_seconds.toFixed(2)} s`,
@@ -180,12 +184,12 @@ export function tryView(result: TryResult, next: string): Block[] {
 }
 
 export function initView(
-  { spec, suggested_weights: points, warnings, rows, files, card, metric }: InitResult,
+  { spec, suggested_weights: points, warnings, rows, files, card }: InitResult,
   next: string,
 ): Block[] {
   if (card)
     return [
-      ...cardBlocks(spec, card, metric),
+      ...cardBlocks(spec),
       ...excludedBlocks({ warnings }),
       { text: `Wrote ${files.spec}. Read it, edit it if you like, and then have it judged:` },
       { verbatim: next },

@@ -8,6 +8,7 @@ import { describeChanges, weightsOf, weightVector, withWeights } from "../core/m
 import { hasShares } from "../core/model/tiers.js";
 import type { Told } from "../core/notice.js";
 import { alsoTelling, warningsOf } from "../core/notice.js";
+import { keepRows } from "../core/numbers.js";
 import { checkOptions, job } from "../core/options.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import { headroomTest } from "../core/search/headroom.js";
@@ -15,17 +16,23 @@ import type { Proposal } from "../core/search/proposals.js";
 import { climb, type SearchTrial } from "../core/search/search.js";
 import { fingerprint } from "../core/search/tried.js";
 import { count } from "../core/words.js";
+import type { LoadedSpec } from "../data/spec-file.js";
 import { AtomicFile } from "../io/atomic-file.js";
 import type { Dataset } from "../schema/dataset.js";
 import { chooseObjective } from "../schema/objective.js";
 import { concernWarnings } from "../validation/concerns.js";
+import type { Duel } from "../validation/folds.js";
+import { foldsLike, foldsOf, placeAmong } from "../validation/folds.js";
 import { DEFAULT_SEED } from "../validation/judge.js";
+import { juryOf } from "../validation/seen.js";
+import type { Folded } from "./conclusion.js";
 import { conclude } from "./conclusion.js";
 import { keepsTierSizes } from "./cutoffs.js";
 import { leastGainFor } from "./finishing.js";
 import { freshFit } from "./fresh-fit.js";
 import { Recorder } from "./journal/recorder.js";
 import type { Stopped } from "./journal/records.js";
+import { WITHIN_NOISE } from "./journal/trial-writer.js";
 import type { Identity, Memory } from "./memory.js";
 import { identityOf, recall } from "./memory.js";
 import type { RunOptions } from "./options.js";
@@ -66,6 +73,7 @@ class Run {
     private readonly options: RunOptions & { n: number; seed: number },
     private readonly files: RunResult["files"],
     private readonly notes: Told[],
+    private readonly folded: Folded | undefined,
   ) {
     const { search, spec, objective } = bench.setup;
     const { seed, note, keepCutoffs = false } = options;
@@ -112,7 +120,7 @@ class Run {
     this.sliceEnd = this.started + SLICE_MILLISECONDS;
   }
 
-  static async start(options: RunOptions, prepared?: Setup): Promise<Run> {
+  static async start(options: RunOptions, prepared?: Setup, duel?: Duel): Promise<Run> {
     const setup = prepared ?? (await prepare(options, true));
     const notes: Told[] = [];
     const files = outputFiles(options, setup.given?.isJson ?? false, notes);
@@ -122,6 +130,7 @@ class Run {
       fresh = false,
       threads = defaultThreads(setup.search.rows.length, n),
     } = options;
+    const folded = options.folds === undefined ? undefined : await foldedFor(setup, options, duel);
     const bench = new Workbench(setup, threads);
     let recorder: Recorder | undefined;
     try {
@@ -129,9 +138,18 @@ class Run {
       // A folder that cannot take the spec should fail now, not after the search.
       if (files.spec !== null) new AtomicFile(files.spec).discard();
       recorder = await Recorder.open(files.journal ?? undefined);
-      const identity = identityOf(setup, fresh);
+      const identity = identityOf(setup, fresh, folded?.jury);
       const memory = await recall(recorder.history, setup, identity, !fresh);
-      return new Run(bench, recorder, memory, identity, { ...options, n, seed }, files, [...notes, ...memory.warnings]);
+      return new Run(
+        bench,
+        recorder,
+        memory,
+        identity,
+        { ...options, n, seed },
+        files,
+        [...notes, ...memory.warnings],
+        folded,
+      );
     } catch (error) {
       bench.evaluator.releaseLanes();
       recorder?.close();
@@ -159,9 +177,20 @@ class Run {
     this.sliceEnd = performance.now() + SLICE_MILLISECONDS;
   }
 
-  describe({ kind, from, weights, baselineValue, variantValue, won, broken, values }: SearchTrial): Trial {
+  describe({
+    kind,
+    from,
+    weights,
+    baselineValue,
+    variantValue,
+    won,
+    broken,
+    values,
+    isWithinNoise,
+  }: SearchTrial): Trial {
     const { spec, objective } = this.bench.setup;
     return {
+      ...(isWithinNoise && { why: WITHIN_NOISE }),
       experiment_id: this.recorder.lastExperimentId,
       kind,
       baseline_value: baselineValue,
@@ -190,6 +219,7 @@ class Run {
       keepCutoffs,
       asked: memory.asked,
       isInterrupted,
+      folded: this.folded,
     });
     const { spec, measured, line } = conclusion;
     const told = [
@@ -250,6 +280,7 @@ class Run {
     const options = {
       ...this.options,
       holdout: 0,
+      folds: undefined,
       holdoutData: undefined,
       holdoutAsOf: undefined,
       journal: undefined,
@@ -267,6 +298,12 @@ class Run {
     };
   }
 
+  /** The search to its end, with no conclusion. */
+  bestSpec(): Spec {
+    while (this.next());
+    return withWeights(this.bench.setup.spec, this.best.weights);
+  }
+
   close(): void {
     this.bench.evaluator.releaseLanes();
     this.recorder.close();
@@ -276,6 +313,42 @@ class Run {
     const { trials, wins } = this.recorder;
     this.options.onProgress?.({ trials, total: this.options.n, wins, best: this.best.value });
   }
+}
+
+/** Makes the whole fit and search once without each fold. None of that is journalled. */
+async function foldedFor(
+  { dataset, objective, given }: Setup,
+  { folds = 0, ...own }: RunOptions,
+  duel?: Duel,
+): Promise<Folded> {
+  const options = { ...own, holdout: 0, journal: undefined, outputDir: undefined, onProgress: undefined, threads: 1 };
+  const [before, after] = [0, 1].map(() => new Float64Array(dataset.table.rows).fill(Number.NaN));
+  const parts = foldsOf(dataset, objective, folds);
+  const later = duel?.dataset;
+  const laterParts = later && foldsLike(dataset, parts, later);
+  const places = new Float64Array(later?.table.rows ?? 0);
+  for (const [fold, heldOut] of parts.entries()) {
+    await nextTurn();
+    own.signal?.throwIfAborted();
+    const isHeldOut = new Set(heldOut);
+    const decided = keepRows(dataset.decided, (row) => !isHeldOut.has(row));
+    const part = setupFor({ dataset: { ...dataset, decided }, objective, given, isPart: true }, options);
+    const active = await Run.start(options, part);
+    try {
+      placeAmong(dataset.table, part.spec, decided, heldOut, before);
+      const best = active.bestSpec();
+      placeAmong(dataset.table, best, decided, heldOut, after);
+      if (later && laterParts) placeAmong(later.table, best, later.decided, laterParts[fold], places);
+    } finally {
+      active.close();
+    }
+  }
+  return {
+    before,
+    after,
+    duel: duel && { ...duel, places },
+    jury: { ...juryOf(dataset, dataset.decided, given ? [given.spec] : []), folds },
+  };
 }
 
 async function complete(active: Run): Promise<RunResult> {
@@ -291,10 +364,15 @@ async function complete(active: Run): Promise<RunResult> {
 export const run = job(RUN_OPTIONS, async (options): Promise<RunResult> => complete(await Run.start(options)));
 
 /** For a job that has the data already, and knows what its columns mean. */
-export async function runOn(dataset: Dataset, options: Omit<RunOptions, "data" | "spec">): Promise<RunResult> {
+export async function runOn(
+  dataset: Dataset,
+  options: Omit<RunOptions, "data" | "spec">,
+  given?: LoadedSpec,
+  duel?: Duel,
+): Promise<RunResult> {
   const all = { ...options, data: dataset.table.source };
-  const inputs = { dataset, objective: chooseObjective(dataset, all), given: undefined };
-  return complete(await Run.start(all, setupFor(inputs, all)));
+  const inputs = { dataset, objective: chooseObjective(dataset, all), given };
+  return complete(await Run.start(all, setupFor(inputs, all), duel));
 }
 
 /** As `run`, a trial at a time. Leaving the loop early ends the run as an abort does. */

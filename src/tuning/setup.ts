@@ -1,5 +1,6 @@
 // What `init`, `run` and `try` share: the data read and split, and the starting spec given or fitted.
 
+import type { CardSettings } from "../core/card/fit-card.js";
 import { fitCard } from "../core/card/fit-card.js";
 import { InputError } from "../core/errors.js";
 import type { Sample } from "../core/evaluator/freeze.js";
@@ -22,7 +23,14 @@ import { periodColumn } from "../schema/groups.js";
 import { named } from "../schema/names.js";
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../schema/objective.js";
 import { looksLikeIncumbent } from "../schema/scores.js";
-import { OUTCOME_DAY_COLUMN, openQuestionsIn, QUESTIONS_COLUMN } from "../schema/snapshot-columns.js";
+import {
+  AS_OF_COLUMN,
+  definitionIn,
+  LOSS_COLUMN,
+  OUTCOME_DAY_COLUMN,
+  openQuestionsIn,
+  QUESTIONS_COLUMN,
+} from "../schema/snapshot-columns.js";
 import { shellWord } from "../text/blocks.js";
 import type { Concern } from "../validation/assessment.js";
 import { doubtsAboutSpec, questionConcerns } from "../validation/concerns.js";
@@ -54,6 +62,8 @@ export interface Setup {
   incumbent?: Incumbent;
   /** The columns that may not be features, each with its reason. */
   reserved: Screening["reserved"];
+  /** The columns that have points, or could have had. */
+  candidates: string[];
   doubts: Doubt[];
   /** What is wrong with the split. */
   concerns: Concern[];
@@ -84,7 +94,9 @@ function reservedColumns(
     if (period && !isWanted(period.name)) set(period.name, "the period of each of an account's rows", "unusable");
     set(roles.group_column, "the account");
   }
-  if (table.find(OUTCOME_DAY_COLUMN)) set(OUTCOME_DAY_COLUMN, "the day of the outcome", "unusable");
+  if (table.find(OUTCOME_DAY_COLUMN)) set(OUTCOME_DAY_COLUMN, "the day of the outcome");
+  if (table.find(LOSS_COLUMN))
+    for (const name of [AS_OF_COLUMN, LOSS_COLUMN]) set(name, "what the snapshot says of itself");
   if (table.find(QUESTIONS_COLUMN)) set(QUESTIONS_COLUMN, "the snapshot's open questions");
   if (incumbent) {
     for (const twin of twinsOf(incumbent, search))
@@ -107,6 +119,7 @@ function fitTo(
   objective: Objective,
   reserved: Screening["reserved"],
   options: SetupOptions,
+  card: CardSettings,
 ): FittedSpec {
   const include = (options.include ?? []).map((name) => dataset.table.require(name, "--include").name);
   const clash = include.find((name) => reserved.has(name));
@@ -125,12 +138,17 @@ function fitTo(
     objective,
     maxRules: options.maxRules ?? DEFAULT_MAX_RULES,
     linear: options.linear ?? false,
-    tags: tagsOf(search),
+    tags: tagsOf(search, definitionIn(dataset.table)?.horizon),
     reserved,
     include,
   };
-  const fitted = options.card === undefined ? fitSpec(search, settings) : fitCard(search, settings, options.card);
+  const fitted = options.card === undefined ? fitSpec(search, settings) : fitCard(search, settings, options.card, card);
   return { ...fitted, spec: withCommonWords(fitted.spec, dataset.table, search.rows) };
+}
+
+/** A refitted card keeps what its owner added to the old one, and the record of who made that. */
+function carriedOver({ overrides, guardrails, sql_names, tuned_on }: Partial<Spec> = {}): Partial<Spec> {
+  return JSON.parse(JSON.stringify({ overrides, guardrails, sql_names, tuned_on }));
 }
 
 /** The later file is read by the roles that the first one has. */
@@ -178,6 +196,11 @@ function exclusionNotices(column: string, { code, reason }: Exclusion): Notice[]
 function refuseConflicts(options: SetupOptions): void {
   if (options.metric !== undefined) parseObjective(options.metric);
   checkSplitOptions(options);
+  if (options.folds !== undefined && (options.holdout ?? options.holdoutData ?? options.timeColumn) !== undefined)
+    throw new InputError(
+      "--folds judges on every account, so there is no holdout to choose.",
+      "Drop --folds, or the flags for a holdout.",
+    );
   if (options.card !== undefined && (options.linear || options.maxRules !== undefined))
     throw new InputError(
       "--linear and --max-rules shape the full fit, and a card has only lines.",
@@ -185,10 +208,11 @@ function refuseConflicts(options: SetupOptions): void {
     );
   if (
     options.spec !== undefined &&
-    (options.card !== undefined || options.linear || options.maxRules !== undefined || options.include?.length)
+    options.card === undefined &&
+    (options.linear || options.maxRules !== undefined || options.include?.length)
   ) {
     throw new InputError(
-      "--card, --linear, --max-rules and --include shape a fitted spec, but --spec gives one.",
+      "--linear, --max-rules and --include shape a fitted spec, but --spec gives one.",
       "Drop them, or drop --spec.",
     );
   }
@@ -199,7 +223,10 @@ export async function prepare(options: SetupOptions, readsAll = false): Promise<
   refuseConflicts(options);
   const given = options.spec === undefined ? undefined : await loadSpec(options.spec);
   const specs = given ? [given.spec] : [];
-  const also = readsAll && !isLarge(options.data) ? "all" : [options.timeColumn, ...incumbentNames(options)];
+  const also =
+    options.card !== undefined || (readsAll && !isLarge(options.data))
+      ? "all"
+      : [options.timeColumn, ...incumbentNames(options)];
   const dataset = await loadDataset(options, specs, also);
   const objective = chooseObjective(dataset, options);
   const later =
@@ -213,13 +240,18 @@ export interface Inputs {
   later?: Dataset;
   objective: Objective;
   given: LoadedSpec | undefined;
+  /** One of several fits, of which only the score is wanted. */
+  isPart?: boolean;
 }
 
-export function setupFor({ dataset, later, objective, given }: Inputs, options: SetupOptions): Setup {
+export function setupFor({ dataset, later, objective, given, isPart }: Inputs, options: SetupOptions): Setup {
   const specs = given ? [given.spec] : [];
   const chosen = later
     ? laterSplit(dataset, later, objective)
-    : { rule: splitRule(dataset, options, objective), overlap: undefined };
+    : {
+        rule: splitRule(dataset, options.folds === undefined ? options : { holdout: 0 }, objective),
+        overlap: undefined,
+      };
   const search = sampleOf(dataset, applySplit(dataset, ownPart(dataset, chosen.rule)).search);
   requireObjectiveValue(dataset, search, objective);
 
@@ -229,10 +261,25 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
       ? []
       : incumbentOf(dataset, search, objective, incumbentColumn, later && [later.table]);
   const reserved = reservedColumns(dataset, search, incumbent, options);
-  const fitted = given ? undefined : fitTo(dataset, search, objective, reserved, options);
+  const fitted =
+    given && options.card === undefined
+      ? undefined
+      : fitTo(dataset, search, objective, reserved, options, {
+          previous: given?.spec,
+          withSizes: !isPart && options.folds === undefined,
+        });
   // A fitted spec names even an id column that has the default name, so that exported SQL knows there is one.
   const id = dataset.roles.id_column && { id_column: dataset.roles.id_column };
-  const start = fitted && withTunedOn({ ...fitted.spec, ...id }, dataset, chosen.rule, search.rows, objective, "fit");
+  const start =
+    fitted &&
+    withTunedOn(
+      { ...fitted.spec, ...id, ...carriedOver(given?.spec) },
+      dataset,
+      chosen.rule,
+      search.rows,
+      objective,
+      "fit",
+    );
   const spec = withRoles(start ?? specs[0], dataset);
   for (const each of later ? [dataset, later] : [dataset]) requireGuardrailColumns(each, spec);
 
@@ -268,6 +315,7 @@ export function setupFor({ dataset, later, objective, given }: Inputs, options: 
       ...(later && openQuestionsIn(dataset.table).length === 0 ? questionConcerns(later.table) : []),
       ...(jury ? twinConcerns(search, jury.sample, candidates) : []),
     ],
+    candidates,
     excluded: Object.fromEntries(unused.map(({ name }) => [name, reasons.get(name)?.reason ?? "not in the spec"])),
     notices: [
       ...splitNotices(dataset, chosen.rule),

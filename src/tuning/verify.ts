@@ -125,7 +125,7 @@ class Audit {
     const { jury } = this;
     if (!result.verdict || !jury) return;
     const { spec, look, concerns = [] } = result;
-    const rival = rivalOf(before, this.header.fitted, result.incumbent);
+    const rival = rivalOf(result.rival ?? before, this.header.fitted && !result.rival, result.incumbent);
     const { verdict, assessment } = judgeSpec({
       jury,
       objective: parseObjective(metric),

@@ -1,10 +1,11 @@
 // The assessment in plain words, for the terminal, the report and the head of a saved spec.
 
 import { isAuc } from "../core/evaluator/metrics.js";
-import { sum } from "../core/numbers.js";
+import { roundTo, sum } from "../core/numbers.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { count, grouped, quote } from "../core/words.js";
 import type { LoadedSpec } from "../data/spec-file.js";
+import type { OutcomeDefinition } from "../schema/snapshot-columns.js";
 import type { Block, Tone } from "../text/blocks.js";
 import type { Outcome } from "../text/figures.js";
 import { besideMarks, NO_VALUE, wholePercent } from "../text/figures.js";
@@ -20,6 +21,8 @@ export const STATUS_WORDS: Record<Assessment["status"], string> = {
   not_ready: "Not ready",
 };
 
+const DECIDING_SHARE = 0.25;
+
 /** What follows the status word. */
 export function statusReason({ status, reasons, concerns, objective }: Assessment): string {
   if (status === "not_ready") return reasons.join("; ");
@@ -33,7 +36,7 @@ export function statusSentence(assessment: Assessment): string {
 }
 
 function howGood(
-  { objective: { metric, value, ci_low, ci_high, chance }, accounts, tiers }: Assessment,
+  { objective: { metric, value, ci_low, ci_high, chance }, accounts, tiers, folds }: Assessment,
   outcome: Outcome,
 ): string[] {
   if (value === null) return [];
@@ -41,7 +44,10 @@ function howGood(
     metric === "revenue_capture_at_20" ? wholePercent(figure) : besideMarks(figure, chance);
   const interval = ci_low === null || ci_high === null ? "" : ` (95% interval ${show(ci_low)} to ${show(ci_high)})`;
   const rows = isAuc(metric) ? sum(tiers.map((tier) => tier.accounts)) : accounts;
-  const on = `On ${count(accounts, "account")} that had no part in making it${rows > accounts * 1.05 ? ` (${count(rows, "row")})` : ""},`;
+  const stacked = rows > accounts * 1.05 ? ` (${count(rows, "row")})` : "";
+  const on = folds
+    ? `On ${count(accounts, "account")}${stacked}, each judged by a score made in the same way without it (${folds} folds),`
+    : `On ${count(accounts, "account")} that had no part in making it${stacked},`;
   if (metric === "revenue_capture_at_20")
     return [`${on} its top fifth holds ${show(value)} of the MRR${interval}; chance gives 20%.`];
   if (metric === "tier_separation")
@@ -55,7 +61,10 @@ function howGood(
   ];
 }
 
-function whatItMeans({ lowest_tier: lowest, tiers, objective }: Assessment, outcome: Outcome): string[] {
+function whatItMeans(
+  { lowest_tier: lowest, tiers, objective, largest_loss_share: largest }: Assessment,
+  outcome: Outcome,
+): string[] {
   if (objective.value === null || lowest.lost_share === null || !isAuc(objective.metric)) return [];
   if (outcome === "conversion") {
     const [all, won] = [
@@ -70,7 +79,39 @@ function whatItMeans({ lowest_tier: lowest, tiers, objective }: Assessment, outc
     lowest.lost_mrr_share === null
       ? `${wholePercent(lowest.lost_share)} of those that left`
       : `${wholePercent(lowest.lost_mrr_share)} of the MRR that was lost`;
-  return [`The lowest tier holds ${wholePercent(lowest.account_share)} of accounts, and ${caught}.`];
+  const isBelowChance = lowest.lost_mrr_share !== null && lowest.lost_mrr_share < lowest.account_share;
+  return [
+    `The lowest tier holds ${wholePercent(lowest.account_share)} of accounts, and ${caught}${isBelowChance ? ", which is less than as many accounts drawn by lot would hold" : ""}.`,
+    ...((largest ?? 0) >= DECIDING_SHARE
+      ? [`One account is ${wholePercent(largest as number)} of that MRR, so it decides the figures in money.`]
+      : []),
+  ];
+}
+
+function whatItAdds({ single_rule: rule }: Assessment): string[] {
+  if (!rule) return [];
+  // Of the figures as they are shown, so that they add up.
+  const gain = roundTo(rule.auc + rule.gain, 2) - roundTo(rule.auc, 2);
+  const alone = `Sorting by ${quote(rule.label)} alone gives ${rule.auc.toFixed(2)}`;
+  if (gain < 0.005) return [`${alone}, so this score adds nothing to that.`];
+  return [`${alone}, so this score adds ${gain.toFixed(2)}${(rule.ci_low ?? 0) > 0 ? "" : ", which may be luck"}.`];
+}
+
+function whatWouldTell({ more_needed: more, status }: Assessment, outcome: Outcome): string[] {
+  return more && status !== "ready"
+    ? [
+        `If it is as good as it looks, about ${grouped(more)} more ${outcome === "conversion" ? "conversions" : "losses"} would show it.`,
+      ]
+    : [];
+}
+
+export function definitionSentence({
+  lost_means: means,
+  first_day: first,
+  last_day: last,
+  horizon,
+}: OutcomeDefinition): string {
+  return `An account counts as lost if, in the ${count(horizon, "day")} after ${first === last ? last : `an as-of day (from ${first} to ${last})`}, it ${means}.`;
 }
 
 function whatItRestsOn({ rests_on: rests }: Assessment): string[] {
@@ -83,7 +124,14 @@ function whatItRestsOn({ rests_on: rests }: Assessment): string[] {
 
 /** How good the score is, and what that means. */
 export function findings(assessment: Assessment, outcome: Outcome): string[] {
-  return [...howGood(assessment, outcome), ...whatItMeans(assessment, outcome), ...whatItRestsOn(assessment)];
+  return [
+    ...howGood(assessment, outcome),
+    ...whatItAdds(assessment),
+    ...whatItMeans(assessment, outcome),
+    ...whatItRestsOn(assessment),
+    ...whatWouldTell(assessment, outcome),
+    ...(assessment.definition ? [definitionSentence(assessment.definition)] : []),
+  ];
 }
 
 /** Whether it beats the score in use; undefined where there is none, or these accounts cannot say. */

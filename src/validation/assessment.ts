@@ -6,18 +6,23 @@ import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import { isAuc } from "../core/evaluator/metrics.js";
 import { LEAK_AUC } from "../core/fit/screen.js";
 import type { Spec } from "../core/model/spec.js";
-import { clamp, sum } from "../core/numbers.js";
+import { clamp, extent, sum } from "../core/numbers.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import { chanceValue } from "../core/stats/paired-gain.js";
 import type { Verdict } from "../core/stats/verdict.js";
 import { lowEndAtLook } from "../core/stats/verdict.js";
 import { capitalised, count } from "../core/words.js";
+import type { DataTable } from "../data/cells/table.js";
+import type { OutcomeDefinition } from "../schema/snapshot-columns.js";
+import { definitionIn } from "../schema/snapshot-columns.js";
 import { besideMarks } from "../text/figures.js";
+import { wideningFor } from "./folds.js";
 import type { MeasuredGain } from "./judge.js";
 import { gainOn } from "./judge.js";
 import type { Reliance } from "./reliance.js";
 import { relianceOf } from "./reliance.js";
 import type { Jury } from "./seen.js";
+import type { SingleRule } from "./single-rule.js";
 import type { TierOutcome } from "./tier-health.js";
 import { tierOutcomes, tierProblems } from "./tier-health.js";
 
@@ -59,6 +64,16 @@ export interface Assessment {
   tiers: TierOutcome[];
   /** The score in use today, on the same accounts; null where there is none. */
   incumbent: { name: string; value: number | null; tiers: TierOutcome[] } | null;
+  /** With folds, their number. Journals of earlier releases lack this and what follows. */
+  folds?: number | null;
+  /** Where the accounts are too few to tell: about how many more with the rarer outcome would, if the score is as good as it looks. */
+  more_needed?: number | null;
+  /** The largest single account's share of the MRR that was lost. */
+  largest_loss_share?: number | null;
+  /** With no score in use today: the best single column to sort by, and what this score adds to it. */
+  single_rule?: SingleRule | null;
+  /** For a snapshot. */
+  definition?: OutcomeDefinition | null;
 }
 
 export interface Dossier {
@@ -69,6 +84,8 @@ export interface Dossier {
   metrics: Metrics;
   seed: number;
   look?: number;
+  /** With folds, `spec` only reads their scores, and this is the one that will be used. */
+  saved?: Spec;
   /** What is known before the jury is asked: about the columns, the labels and the split. */
   concerns: readonly Concern[];
   incumbent?: { name: string; spec: Spec; sample: Sample; verdict: Verdict };
@@ -80,8 +97,14 @@ export const WEAK = 1.2;
 const FEW = { rarer: 30, amounts: 100 };
 
 /** A score's value is its gain over a flat one, plus what a flat one gets. */
-export function estimateOf(sample: Sample, metric: Objective, spec: Spec, seed: number): Estimate & MeasuredGain {
-  const measured = gainOn(sample, metric, { ...spec, features: {} }, spec, seed);
+export function estimateOf(
+  sample: Sample,
+  metric: Objective,
+  spec: Spec,
+  seed: number,
+  widening = 1,
+): Estimate & MeasuredGain {
+  const measured = gainOn(sample, metric, { ...spec, features: {} }, spec, seed, widening);
   const chance = chanceValue(metric, Math.max(1, measured.rows));
   const at = (gain: number | null | undefined): number | null =>
     typeof gain === "number" ? clamp(chance + gain, 0, metric === "tier_separation" ? Infinity : 1) : null;
@@ -153,17 +176,34 @@ function concernsOfResult(
   return concerns;
 }
 
+/** An interval narrows with the square root of the rarer outcome's accounts. */
+function moreNeeded({ value, ci_low: low, chance, rarer }: Estimate & MeasuredGain): number | null {
+  const bar = chance * WEAK;
+  if (value === null || low === null || rarer === undefined || value < bar + 0.01) return null;
+  const needed = Math.max(FEW.rarer, rarer * ((value - low) / (value - bar)) ** 2) - rarer;
+  return needed > 0 ? Number(Math.ceil(needed).toPrecision(2)) : null;
+}
+
+function largestLossShare({ outcomes: { start, retained }, rows, groups }: Sample): number | null {
+  const lost = new Map<number, number>();
+  for (const row of rows)
+    if (retained?.[row] === 0)
+      lost.set(groups?.[row] ?? row, (lost.get(groups?.[row] ?? row) ?? 0) + (start?.[row] || 0));
+  const amounts = [...lost.values()];
+  return sum(amounts) > 0 ? extent(amounts)[1] / sum(amounts) : null;
+}
+
 export function assess(dossier: Dossier): Assessment {
   const { jury, objective, spec, seed, incumbent } = dossier;
   const { sample, unfit } = jury;
-  const measured = estimateOf(sample, objective, spec, seed);
+  const measured = estimateOf(sample, objective, spec, seed, wideningFor(jury));
   // Figures from accounts that tuned the score would flatter it, so there are none.
   const shown = ({ metric, value, ci_low, ci_high, chance }: Estimate): Estimate =>
     unfit ? { metric, value: null, ci_low: null, ci_high: null, chance } : { metric, value, ci_low, ci_high, chance };
   const estimate = shown(measured);
   const auc = isAuc(objective)
     ? estimate
-    : sample.outcomes.retained && shown(estimateOf(sample, "auc_roc_retain", spec, seed));
+    : sample.outcomes.retained && shown(estimateOf(sample, "auc_roc_retain", spec, seed, wideningFor(jury)));
   const tiers = tierOutcomes(sample, spec, objective);
   const concerns: Concern[] = [
     ...dossier.concerns,
@@ -179,11 +219,18 @@ export function assess(dossier: Dossier): Assessment {
     ci_high: auc?.ci_high ?? null,
     lowest_tier: lowestTier(tiers),
     concerns,
-    rests_on: concerns.some(({ kind }) => kind === "leak") ? null : relianceOf(sample, spec, objective, estimate.value),
+    rests_on: concerns.some(({ kind }) => kind === "leak")
+      ? null
+      : relianceOf(sample, dossier.saved ?? spec, objective, estimate.value),
     reasons,
     accounts: measured.accounts,
     objective: estimate,
     tiers,
+    folds: jury.folds ?? null,
+    more_needed: unfit ? null : moreNeeded(measured),
+    largest_loss_share: largestLossShare(sample),
+    single_rule: null,
+    definition: definitionIn(sample.table as DataTable) ?? null,
     incumbent: incumbent
       ? {
           name: incumbent.name,

@@ -33,11 +33,13 @@ export function doubtsAboutSpec(sample: Sample, spec: Spec, objective: Objective
   );
 }
 
+export const OPEN_QUESTIONS = "Questions about the exports are open";
+
 export function questionConcerns(table: DataTable): Concern[] {
   return openQuestionsIn(table).map((subjects) => ({
     kind: "data",
     column: null,
-    message: `The snapshot left questions open (${subjects}), so its MRR or its losses may be wrong. Answer them in sources.yaml, and take it again.`,
+    message: `${OPEN_QUESTIONS} (${subjects}), so the MRR or the losses may be wrong. Answer them in sources.yaml, and start again from the exports.`,
   }));
 }
 

@@ -48,7 +48,7 @@ function labelSpec(column: string, rungs: readonly string[][]): Spec {
 }
 
 /** A curve through the quantiles keeps the order of the numbers, however skewed they are. */
-function numberSpec(column: string, values: Float64Array, isReversed: boolean): Spec {
+export function numberSpec(column: string, values: Float64Array, isReversed: boolean): Spec {
   const sorted = values.filter((value) => !Number.isNaN(value)).sort();
   const knots = [
     ...new Set(Array.from({ length: KNOTS + 1 }, (_, i) => sorted[Math.round((i * (sorted.length - 1)) / KNOTS)])),

@@ -22,6 +22,8 @@ export interface Case extends Pick<Evidence, "minGain" | "unchanged" | "look" | 
   /** The new spec's metrics on the sample. */
   metrics: Metrics;
   seed: number;
+  /** By how much the interval is widened. */
+  widening?: number;
 }
 
 export interface MeasuredGain extends PairedGain {
@@ -32,23 +34,35 @@ export interface MeasuredGain extends PairedGain {
   rarer: number | undefined;
 }
 
-export function gainOn(sample: Sample, objective: Objective, before: Spec, after: Spec, seed: number): MeasuredGain {
+export function gainOn(
+  sample: Sample,
+  objective: Objective,
+  before: Spec,
+  after: Spec,
+  seed: number,
+  widening = 1,
+): MeasuredGain {
   const column = objectiveColumn(sample.outcomes, objective);
   const rows = countedRows(sample.rows, column, objective);
   const [old, fresh] = [before, after].map((spec) => scoreRows(sample.table, spec, rows));
   const outcome = pick(column, rows);
   const groups = sample.groups && numberGroups(pick(sample.groups, rows));
+  const { gain, interval } = pairedGain(objective, old, fresh, outcome, seed, groups);
   return {
-    ...pairedGain(objective, old, fresh, outcome, seed, groups),
+    gain,
+    interval:
+      interval && widening !== 1
+        ? (interval.map((end) => (gain ?? 0) + (end - (gain ?? 0)) * widening) as [number, number])
+        : interval,
     rows: rows.length,
     accounts: groups?.count ?? rows.length,
     rarer: isAuc(objective) ? rarerOutcome(outcome, groups) : undefined,
   };
 }
 
-export function verdictOn({ sample, objective, before, after, metrics, seed, ...evidence }: Case): Verdict {
+export function verdictOn({ sample, objective, before, after, metrics, seed, widening, ...evidence }: Case): Verdict {
   return decide({
-    ...gainOn(sample, objective, before, after, seed),
+    ...gainOn(sample, objective, before, after, seed, widening),
     ...evidence,
     broken: describeBroken(after, metrics),
   });

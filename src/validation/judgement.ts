@@ -8,6 +8,7 @@ import type { Verdict } from "../core/stats/verdict.js";
 import { capitalised, count, grouped, quote } from "../core/words.js";
 import type { Assessment, Dossier } from "./assessment.js";
 import { assess } from "./assessment.js";
+import { wideningFor } from "./folds.js";
 import type { Incumbent } from "./incumbent.js";
 import { filledFor } from "./incumbent.js";
 import { verdictOn } from "./judge.js";
@@ -42,7 +43,14 @@ export function commonSample(sample: Sample, rival: Rival): Sample {
 export function judgeSpec(question: Question): { verdict: Verdict; assessment: Assessment; notices: Notice[] } {
   const { jury, rival, spec } = question;
   const sample = commonSample(jury.sample, rival);
-  const verdict = verdictOn({ ...question, sample, before: rival.spec, after: spec, unfit: jury.unfit });
+  const verdict = verdictOn({
+    ...question,
+    sample,
+    before: rival.spec,
+    after: spec,
+    unfit: jury.unfit,
+    widening: wideningFor(jury),
+  });
   const isIncumbent = rival.kind !== "equal_weights" && sample.rows.length > 0;
   const blank = jury.sample.rows.length - sample.rows.length;
   return {

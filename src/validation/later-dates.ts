@@ -10,8 +10,7 @@ import { extent } from "../core/numbers.js";
 import { count } from "../core/words.js";
 import { parseAsOf } from "../data/accounts/as-of.js";
 import type { DataTable } from "../data/cells/table.js";
-
-const AS_OF_COLUMN = "as_of";
+import { AS_OF_COLUMN } from "../schema/snapshot-columns.js";
 
 function latestDay(table: Table, name: string, order?: DateOrder): number {
   const column = table.find(name);

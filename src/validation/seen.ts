@@ -97,6 +97,8 @@ export interface Jury {
   reused: number;
   /** Where all may have: why there can be no verdict. `sample` is then all of them. */
   unfit?: string;
+  /** Where each account is judged by a score made without it: in how many parts. */
+  folds?: number;
 }
 
 export function juryOf(dataset: Dataset, rows: Uint32Array, specs: readonly Spec[]): Jury {

@@ -178,7 +178,7 @@ test.each(Object.keys(ENGINES))("the query gives every shape's columns on %s", a
   }
   const numbers = (rows) =>
     Object.fromEntries(
-      rows.map(({ account_id, as_of, ...rest }) => [
+      rows.map(({ account_id, as_of, outcome_as_of, lost_means, ...rest }) => [
         account_id,
         Object.values(rest).map((cell) => (cell === null ? null : Number(Number(cell).toFixed(6)))),
       ]),

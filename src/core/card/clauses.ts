@@ -29,6 +29,18 @@ export interface Binned {
   isIdle?: boolean;
 }
 
+/** What is asked of a column's thresholds. */
+export interface CutRules {
+  /** These are offered, whatever the quantiles. */
+  wanted: readonly number[];
+  /** Of those under a fortnight, only a week is offered, so that no line turns on the weekday. */
+  isDaysSince: boolean;
+  /** No threshold is offered past this one, which is: it is all the same how far past the horizon a renewal lies. */
+  lastCut?: number;
+  /** A blank says only that there was nothing to divide by, so it gets no line. */
+  isRatio: boolean;
+}
+
 /** About how many thresholds a column of numbers gets. */
 const CUTS = 23;
 /** More would be a list that nobody types. */
@@ -76,10 +88,18 @@ function withClauses(
   return column;
 }
 
-function binNumbers(term: NumberTerm, isBlank: Uint8Array): Binned {
+function cutsFor(sorted: Float64Array, { wanted, isDaysSince, lastCut }: CutRules): number[] {
+  const all = thresholdsOf(sorted);
+  const own = lastCut === undefined ? all : [...all.filter((cut) => cut < lastCut * 0.8), lastCut];
+  const offered = isDaysSince ? [7, ...own.filter((cut) => cut >= 14 || cut < 0)] : own;
+  const bySize = new Map([...offered, ...wanted].map((cut) => [countBelow(sorted, cut), cut]));
+  return [...bySize].flatMap(([under, cut]) => (under > 0 && under < sorted.length ? cut : [])).sort((a, b) => a - b);
+}
+
+function binNumbers(term: NumberTerm, isBlank: Uint8Array, rules: CutRules): Binned {
   const { column, values, date, words } = term;
   const sorted = values.filter((value) => !Number.isNaN(value)).sort();
-  const cuts = thresholdsOf(sorted);
+  const cuts = cutsFor(sorted, rules);
   const ordinary = cuts.length + 1;
   const bins = Uint8Array.from(values, (value, row) => {
     if (Number.isNaN(value)) return ordinary + 1 - isBlank[row];
@@ -88,7 +108,8 @@ function binNumbers(term: NumberTerm, isBlank: Uint8Array): Binned {
   });
   const isFlag = !date && sorted.every((value) => value === 0 || value === 1);
   // "Above 0" reads better than "at least 0.01", where nothing lies between.
-  const isJustAboveZero = (cut: number): boolean => sorted[countBelow(sorted, cut) - 1] === 0 && cut !== 1;
+  const isJustAboveZero = (cut: number): boolean =>
+    sorted[countBelow(sorted, cut) - 1] === 0 && cut !== 1 && !rules.isDaysSince && !rules.wanted.includes(cut);
   // A threshold that nearly every filled cell meets would only be a misleading way to say "is filled in".
   const mayBeFilled = bins.includes(ordinary) && !bins.includes(ordinary + 1);
   const leastMissed = mayBeFilled && !isFlag ? Math.min(values.length - sorted.length, sorted.length) / 10 : 0;
@@ -109,9 +130,8 @@ function binNumbers(term: NumberTerm, isBlank: Uint8Array): Binned {
       if (sorted.length - below >= leastMissed) add(0, i + 1, { column, ...under, ...date });
       if (below >= leastMissed) add(i + 1, ordinary, { column, ...over, ...date });
     }
-    if (!bins.includes(ordinary)) return;
+    if (!bins.includes(ordinary) || rules.isRatio) return;
     add(ordinary, ordinary + 1, { column, op: "blank" });
-    if (mayBeFilled) add(0, ordinary, { column, op: "not_blank" });
   });
 }
 
@@ -145,11 +165,10 @@ function binLevels(term: LevelTerm, target: Float64Array): Binned {
     }
     if (mass[named + 1] === 0 || !mayNegate) return;
     add(named + 1, named + 2, { column, op: "blank" });
-    add(0, named + 1, { column, op: "not_blank" });
   });
 }
 
-export function binColumn(table: Table, term: Term, rows: Uint32Array, target: Float64Array): Binned {
+export function binColumn(table: Table, term: Term, rows: Uint32Array, target: Float64Array, rules: CutRules): Binned {
   if (term.kind === "levels") return binLevels(term, target);
   const { flag } = term;
   if (flag)
@@ -160,6 +179,7 @@ export function binColumn(table: Table, term: Term, rows: Uint32Array, target: F
   return binNumbers(
     term,
     hasGaps ? whereAllHold(table, [{ column: term.column, op: "blank" }], rows, "a card") : new Uint8Array(0),
+    rules,
   );
 }
 
@@ -168,4 +188,9 @@ export function binsWhere({ column, from, to, isNegated }: Clause): Uint8Array {
   return Uint8Array.from({ length: column.count }, (_, bin) =>
     Number(isNegated ? bin < column.ordinary && (bin < from || bin >= to) : bin >= from && bin < to),
   );
+}
+
+/** 1 for a clause on a number's high end, -1 for its low end, and else 0. */
+export function sideOf({ column, from, to }: Clause): number {
+  return column.isOrdered && from < column.ordinary ? Number(to === column.ordinary) - Number(from === 0) : 0;
 }

@@ -7,9 +7,10 @@ import type { FitSettings, FittedSpec, Screened } from "../fit/fit-spec.js";
 import { fitModel, freeKey, MAX_SCORE, ruleName, specWith } from "../fit/fit-spec.js";
 import { addScaled } from "../fit/matrix.js";
 import type { Condition, Feature, Operator, Spec } from "../model/spec.js";
-import { DEFAULT_BOUNDS, featureColumns, weightsOf } from "../model/spec.js";
-import { clamp, countDistinct, extent, moments, pick } from "../numbers.js";
+import { DEFAULT_BOUNDS, featureColumns, weightsOf, withoutIdle } from "../model/spec.js";
+import { clamp, countDistinct, extent, moments, numberGroups, pick } from "../numbers.js";
 import { count, snakeCase } from "../words.js";
+import type { Binned, Clause } from "./clauses.js";
 import { binColumn } from "./clauses.js";
 import type { LineModel, SoftTarget } from "./line-model.js";
 import { LineSelector } from "./select.js";
@@ -19,13 +20,19 @@ const LEAST_ACCOUNTS = 20;
 /** The curve of AUC against size goes on to at least this many lines. */
 const SHOWN_LINES = 20;
 
+export class NoCardError extends InputError {}
+
 /** A blend of the outcome and of what the full model expects, which has less of the noise. */
 function responseOf({ target, model }: Screened): SoftTarget {
   const { predictions } = model.fit;
   const expected = target.isBinary ? predictions.map((logOdds) => 1 / (1 + Math.exp(-logOdds))) : predictions;
   const values = expected.map((value, row) => MODEL_SHARE * value + (1 - MODEL_SHARE) * target.values[row]);
   const noise = moments(addScaled(target.values, -1, expected)).deviation ** 2;
-  return { values, variance: target.isBinary ? undefined : Math.max(noise, 0.01) };
+  return {
+    values,
+    isBinary: target.isBinary,
+    variance: target.isBinary ? 1 / (target.weight ?? 1) : Math.max(noise, 0.01),
+  };
 }
 
 /** Whole points at the scale that loses least by rounding, of those that spread the accounts over most of 0 to 100. */
@@ -95,29 +102,77 @@ function leastRows({ groups }: Sample, rows: Uint32Array): number {
   return Math.ceil(Math.max(clamp(accounts / 10, 2, LEAST_ACCOUNTS), accounts / 400) * (rows.length / accounts));
 }
 
-export function fitCard(sample: Sample, settings: FitSettings, mostLines: number): FittedSpec {
-  const screened = fitModel(sample, settings);
+/** A threshold that parts whole numbers as "over 0" does is offered under that name already. */
+function thresholdsIn(lines: readonly Condition[][], column: string): number[] {
+  return lines
+    .flat()
+    .flatMap((each) =>
+      each.column === column && typeof each.value === "number" && (each.op === "<" || each.op === ">=")
+        ? each.value
+        : [],
+    );
+}
+
+/** The lines whose every condition is on offer again. */
+function clausesOf(lines: readonly Condition[][], columns: readonly Binned[]): Clause[][] {
+  const key = ({ column, op, value = [] }: Condition): string =>
+    JSON.stringify([column, op, [value].flat().toSorted()]);
+  const offered = new Map(
+    columns.flatMap(({ clauses }) => clauses.map((clause) => [key(clause.condition), clause] as const)),
+  );
+  return lines
+    .map((when) => when.flatMap((condition) => offered.get(key(condition)) ?? []))
+    .filter((clauses, i) => clauses.length === lines[i].length && clauses.length <= 2);
+}
+
+export interface CardSettings {
+  /** The fit starts from this card's lines, and keeps those that are about as good as any. */
+  previous?: Spec;
+  /** Also fits the card at its other sizes. */
+  withSizes: boolean;
+}
+
+export function fitCard(
+  sample: Sample,
+  settings: FitSettings,
+  mostLines: number,
+  { previous, withSizes }: CardSettings,
+): FittedSpec {
+  const inUse = Object.values(previous ? withoutIdle(previous).features : {}).flatMap(({ when }) =>
+    when ? [when] : [],
+  );
+  const screened = fitModel(sample, { ...settings, preferred: inUse.flat().map(({ column }) => column) });
   const { target, model, excluded, doubts } = screened;
   const response = responseOf(screened);
-  const columns = model
-    .strongestFirst()
-    .map((term) =>
-      Object.assign(binColumn(sample.table, term, target.rows, response.values), { isIdle: model.isIdle(term) }),
-    );
-  const selector = new LineSelector(columns, response, target.values, leastRows(sample, target.rows));
+  const columns = model.strongestFirst().map((term) => {
+    const tags = settings.tags(sample.table.require(term.column, "a card"), target.rows);
+    const rules = { ...tags, wanted: thresholdsIn(inUse, term.column) };
+    return Object.assign(binColumn(sample.table, term, target.rows, response.values, rules), {
+      isIdle: model.isIdle(term),
+    });
+  });
+  const groups = numberGroups(sample.groups ? pick(sample.groups, target.rows) : target.rows);
+  const selector = new LineSelector(
+    columns,
+    response,
+    target.values,
+    leastRows(sample, target.rows),
+    groups,
+    clausesOf(inUse, columns),
+  );
   const { best, smaller } = selector.select(mostLines);
   if (best.lines.length === 0)
-    throw new InputError(
+    throw new NoCardError(
       `${sample.table.source}: no condition holds for enough of the ${count(target.rows.length, "account")} to be a line of a card.`,
       "Use more accounts, or leave out --card.",
     );
-  const larger = best.lines.length < mostLines ? [] : selector.extend(best, SHOWN_LINES);
+  const larger = best.lines.length < mostLines || !withSizes ? [] : selector.extend(best, SHOWN_LINES);
   const { score, scores } = linesOf(best);
   const spec = specWith(sample, settings.model, score.intercept, Object.entries(score.features), scores);
   const used = featureColumns(spec);
   for (const { column } of model.terms) if (!used.includes(column)) excluded.set(column, NO_LINE);
   const points = new Map(Object.entries(weightsOf(spec)));
-  const sizes = [...smaller, ...larger].map((each) => ({ ...spec, ...linesOf(each).score }));
+  const sizes = (withSizes ? [...smaller, ...larger] : []).map((each) => ({ ...spec, ...linesOf(each).score }));
   return { spec, excluded, doubts, points, sizes };
 }
 

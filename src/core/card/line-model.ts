@@ -11,10 +11,12 @@ export interface Line {
   lean: number;
 }
 
-/** What the lines are fitted to: chances from 0 to 1, or amounts with this variance of noise. */
+/** What the lines are fitted to: chances from 0 to 1, or amounts. */
 export interface SoftTarget {
   values: Float64Array;
-  variance: number | undefined;
+  isBinary: boolean;
+  /** Of the amounts' noise. For chances it is 1, or in a stack the rows that one outcome has. */
+  variance: number;
 }
 
 /** The precision of a line's effect, in log-odds. */
@@ -103,6 +105,25 @@ export class LineModel {
     return new LineModel([...this.lines, line], this.response, cells, [...this.coefficients, 0]);
   }
 
+  /** The same lines, with each row counted this many times. */
+  resampled(copies: Uint8Array): LineModel {
+    const { of, members } = this.cells;
+    const [sizes, totals] = [members.map(() => 0), members.map(() => 0)];
+    for (let row = 0; row < of.length; row++) {
+      sizes[of[row]] += copies[row];
+      totals[of[row]] += copies[row] * this.response.values[row];
+    }
+    return new LineModel(this.lines, this.response, { of, members, sizes, totals }, [...this.coefficients]);
+  }
+
+  /** Each line's effect over its standard error. */
+  certainties(): number[] {
+    const covariance = this.curvature.inverse();
+    return this.lines.map(
+      (_, i) => this.coefficients[i + 1] / Math.sqrt(covariance[(i + 1) * (this.lines.length + 2)]),
+    );
+  }
+
   without(position: number): LineModel {
     return LineModel.of(
       this.lines.toSpliced(position, 1),
@@ -113,7 +134,7 @@ export class LineModel {
 
   /** Each row's gradient and second derivative, side by side. */
   derivatives(): Float64Array {
-    const { values, variance = 1 } = this.response;
+    const { values, variance } = this.response;
     const { of } = this.cells;
     const out = new Float64Array(2 * of.length);
     for (let row = 0; row < of.length; row++) {
@@ -181,11 +202,11 @@ export class LineModel {
       const own = members[cell];
       let linear = 0;
       for (let i = 0; i < own.length; i++) linear += coefficients[own[i]];
-      if (response.variance === undefined) {
+      if (response.isBinary) {
         const odds = Math.exp(linear);
         this.means[cell] = odds / (1 + odds);
-        this.weights[cell] = this.means[cell] / (1 + odds);
-        deviance += 2 * (sizes[cell] * Math.log1p(odds) - totals[cell] * linear);
+        this.weights[cell] = this.means[cell] / (1 + odds) / response.variance;
+        deviance += (2 * (sizes[cell] * Math.log1p(odds) - totals[cell] * linear)) / response.variance;
       } else {
         this.means[cell] = linear;
         this.weights[cell] = 1 / response.variance;
@@ -199,7 +220,7 @@ export class LineModel {
   private converge(): void {
     const { members, sizes, totals } = this.cells;
     const size = this.coefficients.length;
-    const { variance = 1 } = this.response;
+    const { variance } = this.response;
     this.evaluate();
     for (let step = 0; step < 25; step++) {
       const gradient = this.coefficients.map((effect, at) => (at > 0 ? -RIDGE * effect : 0));

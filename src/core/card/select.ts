@@ -1,8 +1,11 @@
 // Chooses a card's lines: forward, one at a time, and then by dropping each in turn for a better one.
 
+import { median } from "simple-statistics";
 import { rowsWhere, sum } from "../numbers.js";
+import { Random } from "../random.js";
+import type { Groups } from "../stats/auc.js";
 import type { Binned, Clause } from "./clauses.js";
-import { binsWhere } from "./clauses.js";
+import { binsWhere, sideOf } from "./clauses.js";
 import type { Line, SoftTarget } from "./line-model.js";
 import { LineModel } from "./line-model.js";
 import { Shortlister } from "./shortlist.js";
@@ -10,13 +13,23 @@ import { Shortlister } from "./shortlist.js";
 /**
  * What a line must gain, in deviance: any line; more for a second condition, as there are so many pairs to choose from;
  * for points that run against the line's own rate; for a column that shows no effect alone; and for a
- * condition that alone is news of the other kind, which makes a line hard to defend.
+ * condition that alone is news of the other kind, which makes a line hard to defend; and for a number whose points run both ways.
+ * A line of the card in use is let off `kept`, and one on its columns `keptColumn`, so that a refit changes what it must.
  */
-const COST = { line: 1, pair: 2.5, againstRate: 4, idleColumn: 1, contraryClause: 1.5 };
+const COST = {
+  line: 1,
+  pair: 2.5,
+  againstRate: 4,
+  idleColumn: 1,
+  contraryClause: 1.5,
+  bothWays: 10,
+  kept: 4,
+  keptColumn: 1,
+};
 /** Past this much explained deviance the costs grow in step with it, since in a large file every tiny effect is real. */
 const LARGE_FIT = 3000;
-/** The least deviance of the real outcomes that a line must explain, or on a weak card this share of the whole. */
-const LEAST_REAL = { gain: 1, share: 1 / 150 };
+/** In most of these resamples of the accounts, a line's effect on the real outcomes must be this many standard errors. */
+const RESAMPLES = { count: 25, leastCertainty: 1, ofKept: 0.3 };
 const PASSES = 2;
 /** The score test is approximate, so this many of the best candidates are fitted in full. */
 const REFITS = 3;
@@ -24,6 +37,15 @@ const REFITS = 3;
 interface ClauseFacts extends Pick<Line, "rows" | "lean"> {
   /** 1 for each bin in which it holds. */
   holds: Uint8Array;
+}
+
+/** How many columns of numbers give points for being high in one line, and for being low in another. */
+function twoWayColumns(lines: readonly Line[], effects: ArrayLike<number>): number {
+  const ways = new Map<Binned, Set<number>>();
+  for (const [i, { clauses }] of lines.entries())
+    for (const clause of clauses.filter(sideOf))
+      ways.set(clause.column, (ways.get(clause.column) ?? new Set()).add(Math.sign(effects[i] * sideOf(clause))));
+  return [...ways.values()].filter(({ size }) => size > 1).length;
 }
 
 export class LineSelector {
@@ -38,6 +60,10 @@ export class LineSelector {
     private readonly response: SoftTarget,
     private readonly outcomes: Float64Array,
     private readonly leastRows: number,
+    /** Each row's account. */
+    private readonly groups: Groups,
+    /** The lines of the card in use. */
+    private readonly inUse: readonly Clause[][] = [],
   ) {
     this.shortlister = new Shortlister(columns, leastRows);
     this.outcomeMean = sum(outcomes) / outcomes.length;
@@ -46,15 +72,19 @@ export class LineSelector {
 
   /** The best card of at most `most` lines, and on the way to it the best that was seen of each smaller size. */
   select(most: number): { best: LineModel; smaller: LineModel[] } {
-    const path = this.extend(this.empty, most);
-    let best = path.at(-1) ?? this.bestAddition(this.empty) ?? this.empty;
+    const kept = this.inUse
+      .map((clauses) => this.lineOf(clauses))
+      .filter(({ rows }) => Math.min(rows.length, this.outcomes.length - rows.length) >= this.leastRows / 2);
+    const start = LineModel.of(kept.slice(0, most), this.response);
+    const path = this.extend(start, most);
+    let best = path.at(-1) ?? (kept.length > 0 ? start : (this.bestAddition(start) ?? start));
     for (let pass = 0, before = Infinity; pass < PASSES && this.costOf(best) < before - 1; pass++) {
       before = this.costOf(best);
       for (const line of best.lines) best = this.replaced(best, line);
       best = this.extend(best, most).at(-1) ?? best;
     }
     best = this.pruned(best);
-    return { best, smaller: path.slice(0, Math.max(0, best.lines.length - 1)) };
+    return { best, smaller: path.filter(({ lines }) => lines.length < best.lines.length) };
   }
 
   /** The cards that adding lines gives, for as long as each earns its place. */
@@ -71,15 +101,26 @@ export class LineSelector {
 
   /** The fit leans on the full model, whose own quirks a line may only be copying. So each must show in the real outcomes too. */
   private pruned(model: LineModel): LineModel {
-    const real = { values: this.outcomes, variance: this.response.variance };
+    const real = { ...this.response, values: this.outcomes };
+    const random = new Random(1);
+    const draws = Array.from({ length: RESAMPLES.count }, () => {
+      const drawn = new Uint8Array(this.groups.count);
+      for (let draw = 0; draw < drawn.length; draw++) drawn[random.below(drawn.length)]++;
+      return Uint8Array.from(this.groups.of, (group) => drawn[group]);
+    });
+    const signs = new Map(model.lines.map((line, i) => [line, Math.sign(model.coefficients[i + 1])]));
     let plain = LineModel.of(model.lines, real, [...model.coefficients]);
-    const least = Math.min(LEAST_REAL.gain, (LineModel.of([], real).deviance - plain.deviance) * LEAST_REAL.share);
     while (plain.lines.length > 1) {
-      const weakest = plain.lines
-        .map((_, i) => plain.without(i))
-        .reduce((best, each) => (each.deviance < best.deviance ? each : best));
-      if (weakest.deviance - plain.deviance >= least) break;
-      plain = weakest;
+      const certainties = draws.map((copies) => plain.resampled(copies).certainties());
+      const margins = plain.lines.map((line, i) => {
+        const isKept = this.inUse.some((own) => own.every((clause) => line.clauses.includes(clause)));
+        return (
+          median(certainties.map((each) => each[i] * (signs.get(line) as number))) -
+          (isKept ? RESAMPLES.ofKept : RESAMPLES.leastCertainty)
+        );
+      });
+      if (Math.min(...margins) >= 0) break;
+      plain = plain.without(margins.indexOf(Math.min(...margins)));
     }
     return plain.lines.length === model.lines.length
       ? model
@@ -104,8 +145,14 @@ export class LineSelector {
       clauses.length > 1 &&
       clauses[0].column !== clauses[1].column &&
       clauses.some((clause) => effect * this.factsOf(clause).lean < 0);
+    const isKnown = (test: (own: Clause, clause: Clause) => boolean): boolean =>
+      this.inUse.some(
+        (own) => own.length === clauses.length && clauses.every((clause) => own.some((each) => test(each, clause))),
+      );
     return (
-      COST.line +
+      COST.line -
+      COST.kept * Number(isKnown((own, clause) => own === clause)) -
+      COST.keptColumn * Number(isKnown((own, clause) => own.column === clause.column)) +
       COST.pair * (clauses.length - 1) +
       COST.againstRate * Number(effect * lean < 0) +
       COST.idleColumn * Number(clauses.some(({ column }) => column.isIdle)) +
@@ -133,7 +180,8 @@ export class LineSelector {
   private costOf(model: LineModel): number {
     return (
       model.deviance +
-      this.scaleOf(model) * sum(model.lines.map((line, i) => this.lineCost(line, model.coefficients[i + 1])))
+      this.scaleOf(model) * sum(model.lines.map((line, i) => this.lineCost(line, model.coefficients[i + 1]))) +
+      this.scaleOf(model) * COST.bothWays * twoWayColumns(model.lines, model.coefficients.subarray(1))
     );
   }
 
@@ -159,7 +207,10 @@ export class LineSelector {
     const tested = this.shortlister.candidates(derivatives, used).flatMap((clauses) => {
       const line = this.lineOf(clauses);
       const test = model.scoreTest(line.rows, derivatives, this.leastRows);
-      return test === 0 ? [] : { line, gain: Math.abs(test) - scale * this.lineCost(line, test) };
+      const turns = twoWayColumns([...model.lines, line], [...model.coefficients.subarray(1), test]);
+      return test === 0
+        ? []
+        : { line, gain: Math.abs(test) - scale * (this.lineCost(line, test) + COST.bothWays * turns) };
     });
     const fitted = tested
       .sort((a, b) => b.gain - a.gain)

@@ -109,6 +109,7 @@ export class Shortlister {
     for (const clause of column.clauses) {
       const rows = within(strip, clause, 2);
       if (
+        clause.condition.op !== "blank" &&
         rows > this.rows / 2 &&
         within(strip, { ...clause, from: 0, to: column.ordinary, isNegated: false }, 2) === this.rows
       )
@@ -127,6 +128,8 @@ export class Shortlister {
     const [good, bad, refined] = [new Best(), new Best(), new Best()];
     const isUsed = b.clauses.map((clause) => used.includes(clause));
     for (const first of a.clauses) {
+      // In a pair, "is blank" only stands in for something else.
+      if (first.condition.op === "blank") continue;
       fillStrip(strip, sums, first);
       const firstRows = strip[WIDTH * b.count + 2];
       const isFirstUsed = used.includes(first);
@@ -134,7 +137,13 @@ export class Shortlister {
         const second = b.clauses[i];
         const rows = within(strip, second, 2);
         // Each clause must rule some rows out.
-        if (rows < this.leastRows || rows === firstRows || rows === within(whole, second, 2)) continue;
+        if (
+          second.condition.op === "blank" ||
+          rows < this.leastRows ||
+          rows === firstRows ||
+          rows === within(whole, second, 2)
+        )
+          continue;
         const statistic = this.plainTest(strip, second, information);
         (within(strip, second, 0) > 0 ? good : bad).offer(statistic, first, second);
         if (isFirstUsed || isUsed[i]) refined.offer(statistic * 1.5, first, second);

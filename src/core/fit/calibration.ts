@@ -6,18 +6,20 @@ import { isAuc } from "../evaluator/metrics.js";
 import { curveAt, UNIT } from "../model/features.js";
 import { scoreRows } from "../model/score.js";
 import type { Spec } from "../model/spec.js";
-import { clamp, countDistinct, moments, pick, quantileOfSorted, roundTo, sum } from "../numbers.js";
+import { clamp, moments, pick, quantileOfSorted, roundTo, sum } from "../numbers.js";
 import { rarerOutcome } from "../stats/paired-gain.js";
 import { type Design, fitGlm } from "./glm.js";
 import { dot } from "./matrix.js";
 import { rising } from "./shapes.js";
-import { countedRows, evenlySpaced, objectiveColumn } from "./target.js";
+import { countedRows, evenlySpaced, objectiveColumn, rowWeight } from "./target.js";
 
 /** The bend is a step of this prior standard deviation, in log-odds, at each of these quantiles. */
 const BENDS = { at: [0.1, 0.3, 0.5, 0.7, 0.9], sd: 0.3 };
 /** Straight pieces between the knots stay within about this much of the curve. */
 const TOLERANCE = 0.002;
 const STEPS = 100;
+/** However weak the evidence, a higher score keeps a slightly higher chance, so that MRR at risk still follows the score. */
+const LEAST_SLOPE = 0.15;
 
 /** Keeps the ends, and the point farthest from the straight line between them, and so on down (Douglas and Peucker). */
 function simplified(points: [number, number][]): [number, number][] {
@@ -26,6 +28,16 @@ function simplified(points: [number, number][]): [number, number][] {
   const worst = misses.indexOf(Math.max(...misses));
   if (misses[worst] <= TOLERANCE) return ends;
   return [...simplified(points.slice(0, worst + 1)), ...simplified(points.slice(worst)).slice(1)];
+}
+
+/** What must be added to these log-odds for the mean chance to be the real rate. */
+function levelFor(logOdds: Float64Array, rate: number): number {
+  let level = Math.log(rate / (1 - rate)) - moments(logOdds).mean;
+  for (let step = 0; step < 8; step++) {
+    const chances = logOdds.map((each) => 1 / (1 + Math.exp(-each - level)));
+    level += clamp((rate * chances.length - sum(chances)) / sum(chances.map((chance) => chance * (1 - chance))), -1, 1);
+  }
+  return level;
 }
 
 /** For each score: 1, the standardised score, and how far it has come through each piece between two edges. */
@@ -56,19 +68,19 @@ export function fitCalibration(sample: Sample, spec: Spec, objective: Objective,
   const { mean, deviation } = moments(scores);
   if (rarerOutcome(values) < 5 || deviation === 0) return undefined;
 
+  const weight = rowWeight(sample.groups, rows, column);
   const sorted = scores.slice().sort();
   const edges = [...new Set([0, ...BENDS.at, 1].map((share) => quantileOfSorted(sorted, share)))];
   const size = edges.length + 1;
   const design = designOf(scores, edges, mean, deviation);
   const penalty = new Float64Array(size * size);
   for (let at = 1; at < size; at++) penalty[at * size + at] = at === 1 ? 0.05 : BENDS.sd ** -2;
-  const { coefficients, predictions, weights } = fitGlm(
+  const { coefficients, predictions } = fitGlm(
     design,
-    { rows, values, isBinary: true, available: rows.length },
+    { rows, values, isBinary: true, available: rows.length, weight },
     penalty,
   );
 
-  const centre = dot(predictions, weights) / sum(weights);
   const rate = sum(values) / values.length;
   const chiSquare =
     2 *
@@ -78,8 +90,11 @@ export function fitCalibration(sample: Sample, spec: Spec, objective: Objective,
           values[row] * logOdds - Math.log1p(Math.exp(logOdds)) - Math.log(values[row] ? rate : 1 - rate),
       ),
     );
-  const accounts = sample.groups ? countDistinct(pick(sample.groups, rows)) : rows.length;
-  const shrinkage = clamp(1 - (freedom * rows.length) / accounts / Math.max(chiSquare, 1e-9), 0, 1);
+  const shrinkage = clamp(1 - freedom / Math.max(weight * chiSquare, 1e-9), LEAST_SLOPE, 1);
+  const level = levelFor(
+    predictions.map((each) => shrinkage * each),
+    rate,
+  );
   const [low, high] = [Math.floor(sorted[0]), Math.ceil(sorted[sorted.length - 1])];
   const places = [
     ...new Set(
@@ -92,7 +107,7 @@ export function fitCalibration(sample: Sample, spec: Spec, objective: Objective,
     places.map((_, i) => dot(atPlaces.subarray(i * size, (i + 1) * size), coefficients)),
     places.map(() => 1),
   );
-  const chances = logOdds.map((each) => 1 / (1 + Math.exp(-(centre + shrinkage * (each - centre)))));
+  const chances = logOdds.map((each) => 1 / (1 + Math.exp(-(level + shrinkage * each))));
   return simplified(places.map((score, i) => [score, chances[i]])).map(([score, chance]) => [
     score,
     roundTo(chance, 4),

@@ -27,6 +27,11 @@ export interface Exclusion {
 export interface Tags {
   /** Its numbers have no order. */
   isCode: boolean;
+  /** The horizon, for the days to a renewal. */
+  lastCut?: number;
+  isRatio: boolean;
+  /** Days since something happened, which a weekend lengthens for every account. */
+  isDaysSince: boolean;
   isKnownAfterwards: boolean;
   isProtected: boolean;
   /** Costs a pass over the rows. */
@@ -41,6 +46,8 @@ export interface Screening {
   reserved: ReadonlyMap<string, Exclusion>;
   /** Columns that skip the screening. */
   include: readonly string[];
+  /** Columns that are kept however weak they are alone. */
+  preferred?: readonly string[];
 }
 
 export interface Chosen {
@@ -161,13 +168,15 @@ export function doubtsAboutColumn(sample: Sample, target: Target, name: string, 
 }
 
 export function chooseColumns(sample: Sample, target: Target, screening: Screening): Chosen {
-  const { reserved, include: forced } = screening;
+  const { reserved, include: forced, preferred = [] } = screening;
   const labels = labelsOf(sample, target);
   const judged = sample.table.columns.map(
     (column) => reserved.get(column.name) ?? withFlags(sample.table, column, target.rows, labels, screening),
   );
   const usable = judged.flatMap((each) => ("code" in each ? [] : each));
-  const ranked = usable.filter(({ term }) => !forced.includes(term.column)).sort((a, b) => b.strength - a.strength);
+  const ranked = usable
+    .filter(({ term }) => !forced.includes(term.column) && !preferred.includes(term.column))
+    .sort((a, b) => b.strength - a.strength);
   const surplus = ranked.slice(MOST_COLUMNS);
   const kept = usable.filter((each) => !surplus.includes(each));
 

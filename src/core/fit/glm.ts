@@ -36,7 +36,7 @@ export function predict({ width, positions, values }: Design, coefficients: Floa
 
 /** Fills `residuals` and `weights`, and returns the loss. `variance` is the noise of a target that is not binary. */
 function differentiate(
-  { values, isBinary }: Target,
+  { values, isBinary, weight = 1 }: Target,
   variance: number,
   { predictions, residuals, weights }: Derivatives,
 ): number {
@@ -44,9 +44,11 @@ function differentiate(
   for (let row = 0; row < values.length; row++) {
     const expected = isBinary ? 1 / (1 + Math.exp(-predictions[row])) : predictions[row];
     const residual = values[row] - expected;
-    residuals[row] = isBinary ? residual : residual / variance;
-    weights[row] = isBinary ? expected * (1 - expected) : 1 / variance;
-    loss += isBinary ? -Math.log(Math.max(1 - Math.abs(residual), 1e-300)) : (residual * residual) / (2 * variance);
+    residuals[row] = isBinary ? weight * residual : residual / variance;
+    weights[row] = isBinary ? weight * expected * (1 - expected) : 1 / variance;
+    loss += isBinary
+      ? -weight * Math.log(Math.max(1 - Math.abs(residual), 1e-300))
+      : (residual * residual) / (2 * variance);
   }
   return loss;
 }

@@ -1,7 +1,7 @@
 import type { Sample } from "../evaluator/freeze.js";
 import { isAuc, type Objective } from "../evaluator/metrics.js";
 import type { Outcomes } from "../model/outcomes.js";
-import { keepRows, moments, pick } from "../numbers.js";
+import { countDistinct, keepRows, moments, pick } from "../numbers.js";
 
 /** What a fit aims at, on the rows where it is known. Higher is better. */
 export interface Target {
@@ -11,6 +11,8 @@ export interface Target {
   isBinary: boolean;
   /** How many rows there were before sampling. */
   available: number;
+  /** What a row counts for, where it is less than 1. */
+  weight?: number;
 }
 
 /** The column that an objective is measured on. For an AUC, 1 is the good outcome. */
@@ -34,8 +36,17 @@ export function evenlySpaced(rows: Uint32Array, most: number): Uint32Array {
     : Uint32Array.from({ length: most }, (_, i) => rows[Math.floor((i * rows.length) / most)]);
 }
 
+/** One loss that is seen from six days is one loss, so each row of a stack counts for the accounts over the rows of the rarer outcome. */
+export function rowWeight(groups: Uint32Array | undefined, rows: Uint32Array, labels: Float64Array): number {
+  if (!groups) return 1;
+  const [rare] = [0, 1]
+    .map((label) => keepRows(rows, (row) => labels[row] === label))
+    .sort((a, b) => a.length - b.length);
+  return countDistinct(pick(groups, rare)) / rare.length || 1;
+}
+
 /** At most `most` rows. The rarer label may fill half of them: that moves a logistic fit's intercept and nothing else. */
-export function targetOf({ outcomes, rows: all }: Sample, objective: Objective, most: number): Target {
+export function targetOf({ outcomes, rows: all, groups }: Sample, objective: Objective, most: number): Target {
   const column = objectiveColumn(outcomes, objective);
   let rows = countedRows(all, column, objective);
   const available = rows.length;
@@ -57,5 +68,5 @@ export function targetOf({ outcomes, rows: all }: Sample, objective: Objective, 
     const kept = evenlySpaced(rare, Math.floor(most / 2));
     rows = Uint32Array.from([...kept, ...evenlySpaced(common, most - kept.length)]).sort();
   }
-  return { rows, values: pick(column, rows), isBinary: true, available };
+  return { rows, values: pick(column, rows), isBinary: true, available, weight: rowWeight(groups, rows, column) };
 }

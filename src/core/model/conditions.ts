@@ -51,6 +51,20 @@ export function textTestOf({ column, op, value = [], blank_codes = [] }: Conditi
   return { keys: [...new Set(isNegated || op === "blank" ? [...keys, ...blanks] : keys)], isNegated };
 }
 
+function meets(test: TextTest, label: string): boolean {
+  return "item" in test
+    ? itemsKey(label).includes(test.item)
+    : [levelKey(label), withoutZeros(levelKey(label))].some((key) => test.keys.includes(key)) !== test.isNegated;
+}
+
+/** For one value, of which null is a blank. For a date, the value is the days since it. */
+export function holdsFor(condition: Condition, cell: number | string | null): boolean {
+  const { op, value } = condition;
+  return typeof value === "number"
+    ? typeof cell === "number" && COMPARE[op as Comparison](cell, value)
+    : meets(textTestOf(condition), String(cell ?? ""));
+}
+
 function conditionTest(column: Column, condition: Condition): (row: number) => boolean {
   const { op, value, days_before: day, date_order: order } = condition;
   if (typeof value === "number") {
@@ -63,11 +77,7 @@ function conditionTest(column: Column, condition: Condition): (row: number) => b
   }
   const test = textTestOf(condition);
   const { codes, labels } = column.labels();
-  const holds = labels.map((label) =>
-    "item" in test
-      ? itemsKey(label).includes(test.item)
-      : [levelKey(label), withoutZeros(levelKey(label))].some((key) => test.keys.includes(key)) !== test.isNegated,
-  );
+  const holds = labels.map((label) => meets(test, label));
   return (row) => holds[codes[row]];
 }
 

@@ -3,11 +3,20 @@ import { type Problem, shapeProblem, toInputError } from "./shape-problem.js";
 import type { Condition, Spec } from "./spec.js";
 import { leniently } from "./spec-leniency.js";
 import { specProblems } from "./spec-rules.js";
-import { boundsSchema, conditionSchema, featureSchema, overrideSchema, specSchema, tierSchema } from "./spec-schema.js";
+import {
+  boundsSchema,
+  columnFactsSchema,
+  conditionSchema,
+  featureSchema,
+  overrideSchema,
+  specSchema,
+  tierSchema,
+} from "./spec-schema.js";
 import { defaultTiers } from "./tiers.js";
 
 function knownKeys(path: PropertyKey[]): string[] {
   if (path.length === 0) return Object.keys(specSchema.shape);
+  if (path[0] === "columns") return Object.keys(columnFactsSchema.shape);
   if (path[2] === "when") return Object.keys(conditionSchema.shape);
   if (path[0] === "features" || path[0] === "overrides")
     return Object.keys((path[0] === "features" ? featureSchema : overrideSchema).shape);

@@ -104,6 +104,7 @@ export function forTable(spec: Spec, table: Table): Spec {
 }
 
 /** To the cent, rounded as the exported SQL does. */
-export function mrrAtRisk(mrr: number, probability: number): number {
-  return Math.floor(mrr * (1 - probability) * 100 + 0.5) / 100;
+export function mrrAtRisk({ size_factors: factors }: Spec, mrr: number, probability: number): number {
+  const chance = factors ? Math.min(1, (1 - probability) * curveAt(factors, mrr)) : 1 - probability;
+  return Math.floor(mrr * chance * 100 + 0.5) / 100;
 }

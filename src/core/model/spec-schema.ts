@@ -49,6 +49,14 @@ export const tierSchema = z.strictObject({
   share: z.optional(z.number().check(z.gt(0))),
 });
 
+export const columnFactsSchema = z.strictObject({
+  label: z.optional(name),
+  typical: z.optional(z.nullable(z.union([z.number(), z.string()]))),
+  range: z.optional(z.tuple([z.number(), z.number()])),
+  whole: z.optional(z.boolean()),
+  values: z.optional(z.array(z.string())),
+});
+
 export const boundsSchema = z.strictObject({ min: z.optional(z.number()), max: z.optional(z.number()) });
 
 const splitSchema = z.discriminatedUnion("kind", [
@@ -106,5 +114,7 @@ export const specSchema = z.strictObject({
   guardrails: z.optional(z.record(name, boundsSchema)),
   overrides: z.optional(z.array(overrideSchema)),
   calibration: z.optional(knots),
+  size_factors: z.optional(knots),
+  columns: z.optional(z.record(name, columnFactsSchema)),
   tuned_on: z.optional(z.array(tunedOnSchema)),
 });

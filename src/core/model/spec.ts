@@ -95,7 +95,21 @@ export interface Spec extends ColumnRoles {
   overrides?: Override[];
   /** [score, chance of the good outcome] knots: straight between them, flat beyond the ends. */
   calibration?: [number, number][];
+  /** [MRR, factor] knots. In `mrr_at_risk`, the chance of loss is multiplied by the factor for the account's size. */
+  size_factors?: [number, number][];
+  columns?: Record<string, ColumnFacts>;
   tuned_on?: TunedOn[];
+}
+
+/** What a column is called, and what it held in the accounts that made the spec. None of it changes a score. */
+export interface ColumnFacts {
+  label?: string;
+  /** The median, or the commonest value; null for a blank. */
+  typical?: number | string | null;
+  /** The least and the greatest number, and whether all were whole. */
+  range?: [number, number];
+  whole?: boolean;
+  values?: string[];
 }
 
 export type Weights = Record<string, number>;

@@ -15,6 +15,8 @@ export interface SearchTrial {
   baselineValue: number;
   variantValue: number;
   won: boolean;
+  /** It lost although its value is higher, by less than the margin. */
+  isWithinNoise?: boolean;
   /** The guardrails that the trial breaks, if any. */
   broken: readonly string[] | undefined;
   /** Every slot's value, or undefined for a loser that was not fully measured. Reused by the next trial. */
@@ -123,6 +125,7 @@ export function* climb(setup: SearchSetup, limit: number): Generator<SearchTrial
         baselineValue: standing.value,
         variantValue: candidate.value,
         won,
+        isWithinNoise: !won && beats(candidate, standing),
         broken,
         values,
       };

@@ -240,10 +240,8 @@ function ofPeriod({ raw, source, amount, rows }: Understood): SourceDoubt[] {
 
 export function amountDoubts(understood: Understood): SourceDoubt[] {
   const isPriced = understood.amount && understood.form !== "payments" && understood.form !== "changes";
-  return [
-    ...ofUnit(understood),
-    ...ofReductions(understood),
-    ...ofPeriod(understood),
-    ...(isPriced ? ofLevels(understood) : []),
-  ];
+  const levels = isPriced ? ofLevels(understood) : [];
+  // A column that parts the prices is the better question about their period.
+  const period = ofPeriod(understood).filter(({ column }) => levels.length === 0 || column !== understood.amount?.name);
+  return [...ofUnit(understood), ...ofReductions(understood), ...period, ...levels];
 }

@@ -257,6 +257,12 @@ export const LOGS = {
     "^(customer success manager|assigned to|(account|company) owner( name)?)$",
     "^(csm|owner) e mail$",
   ],
+  billing_file: ["subscriptions?|subs|contracts?|mrr|arr|billing|revenue|licen[cs]es?|memberships?"],
+  payments_file: ["invoices?|payments?|charges?|transactions?|orders?|purchases?|sales"],
+  accounts_file: ["accounts?|compan(y|ies)|customers?|organi[sz]ations?|orgs?|clients?|crm|workspaces?"],
+  log_file: [
+    "usage|events?|activity|activities|logins?|sessions?|tickets?|cases|conversations?|nps|csat|surveys?|submissions?|visits?|page ?views?|logs?",
+  ],
   display_name: [
     "^(account|company|customer|organi[sz]ation|org|client|business) name$",
     "^name$",

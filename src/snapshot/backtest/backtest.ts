@@ -15,12 +15,10 @@ import { mix } from "../../core/random.js";
 import { Z_95 } from "../../core/stats/paired-gain.js";
 import { count } from "../../core/words.js";
 import { withAsOf } from "../../data/accounts/as-of.js";
-import { readHashedTable } from "../../data/formats/read.js";
 import { recordsOf } from "../../data/formats/write.js";
 import { loadSpec } from "../../data/spec-file.js";
 import { refuseToOverwrite, writeOutput } from "../../io/output.js";
-import type { Dataset } from "../../schema/dataset.js";
-import { datasetWithRoles, sampleOf } from "../../schema/dataset.js";
+import { sampleOf } from "../../schema/dataset.js";
 import { allSources } from "../../schema/raw/shapes.js";
 import { runOn } from "../../tuning/run.js";
 import { estimateOf } from "../../validation/assessment.js";
@@ -28,6 +26,7 @@ import { DEFAULT_SEED } from "../../validation/judge.js";
 import { juryOf } from "../../validation/seen.js";
 import { tierOutcomes } from "../../validation/tier-health.js";
 import { withBooks } from "../books.js";
+import { snapshotDataset } from "../dataset.js";
 import { DEFAULT_HORIZON } from "../days.js";
 import type { Row } from "../load/engine.js";
 import { Profiles } from "../load/profile.js";
@@ -58,17 +57,6 @@ function fittedBy(day: number, history: readonly Day[], horizon: number): Row[] 
   return Math.min(lost, known.filter(({ churned }) => !churned).length) >= LEAST_OF_EACH ? known : undefined;
 }
 
-/** What a snapshot's columns mean is known, so nothing is guessed again. */
-async function datasetOf(data: Row[]): Promise<Dataset> {
-  const { table, sha256 } = await readHashedTable(data, {});
-  const outcomes = {
-    ...("mrr" in data[0] && { mrr_column: "mrr", mrr_end_column: "mrr_end" }),
-    churn_column: "churned",
-  };
-  const isStack = data.some(({ as_of }) => as_of !== data[0].as_of);
-  return datasetWithRoles(table, sha256, { ...outcomes, [isStack ? "group_column" : "id_column"]: "account_id" });
-}
-
 /** The period, and for each row that judged it, whether it was in the lowest tier. */
 async function judged(
   { day, accounts }: Day,
@@ -76,7 +64,7 @@ async function judged(
   first: Spec,
   isGiven: boolean,
 ): Promise<[Omit<Period, "fitted_rows">, Map<number, boolean>]> {
-  const dataset = await datasetOf(accounts);
+  const dataset = await snapshotDataset(accounts);
   const [spec, frozen] = [own, first].map((each) => forTable(withAsOf(each, isoOfDay(day)), dataset.table));
   const { sample, unfit } = isGiven
     ? juryOf(dataset, dataset.decided, [spec])
@@ -151,7 +139,7 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
     onProgress?.(`Judging ${isoOfDay(each.day)}`, i / history.length);
     await setImmediate();
     const data = given ? undefined : fittedBy(each.day, history, horizon);
-    const fit = data && (await runOn(await datasetOf(data), { card, holdout: 0, n: 20, threads: 1 }));
+    const fit = data && (await runOn(await snapshotDataset(data), { card, holdout: 0, n: 20, threads: 1 }));
     const spec = given ?? fit?.spec;
     for (const notice of noticesBehind(fit?.warnings))
       if (notice.column !== null) ofColumns.set(`${notice.code} ${notice.column}`, notice);

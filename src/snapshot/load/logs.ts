@@ -27,7 +27,7 @@ export interface Join {
   accounts_matched: number;
 }
 
-export async function loadLog(tables: Tables, log: Log): Promise<{ span: Span; join: Join }> {
+export async function loadLog(tables: Tables, log: Log): Promise<{ span: Span; join: Join; events: number }> {
   const { engine, sources, site, revenue } = tables;
   const file = log.file as string;
   const isBilling = file === revenue.file && !isFirstFormat(sources);
@@ -59,7 +59,11 @@ export async function loadLog(tables: Tables, log: Log): Promise<{ span: Span; j
     rows_matched: roundTo(figures.matched / figures.events || 0, 4),
     accounts_matched: roundTo(figures.accounts || 0, 4),
   };
-  return { span: { file, first: figures.first, last: figures.last }, join: { file, column, matches, ...shares } };
+  return {
+    span: { file, first: figures.first, last: figures.last },
+    events: figures.events,
+    join: { file, column, matches, ...shares },
+  };
 }
 
 /** The commonest kinds before the first as-of day, so that later events have no say in which features there are; and the long windows that the log has room for. */

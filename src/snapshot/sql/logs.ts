@@ -112,6 +112,11 @@ export class LogColumns {
     return ` * CASE WHEN ${covered} BETWEEN 1 AND ${window} THEN ${window}.0 / ${covered} ELSE 1 END`;
   }
 
+  /** A count stays a whole number. */
+  private scaledCount(count: string, scale: string): string {
+    return scale ? this.double(`FLOOR(${count}${scale} + 0.5)`) : count;
+  }
+
   private addCounts(): void {
     const { dialect, log, windows } = this;
     const { table } = this.names;
@@ -133,8 +138,8 @@ export class LogColumns {
     const counts = windows.map((window) => {
       const [events, scale] = [this.within(window, "e.n"), this.scale(window)];
       const days = log.recorded ? this.within(window, "e.last_day", "COUNT(DISTINCT ") : this.within(window, "1");
-      this.output(`count_${window}d`, events + scale);
-      this.output(`active_days_${window}d`, days + scale);
+      this.output(`count_${window}d`, this.scaledCount(events, scale));
+      this.output(`active_days_${window}d`, this.scaledCount(days, scale));
       for (const [i, [word]] of amounts.entries())
         this.output(`${word}_${window}d`, this.within(window, `e.n_${i}`) + scale);
       return events;

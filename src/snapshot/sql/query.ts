@@ -1,10 +1,10 @@
 // The snapshot as one query. DuckDB runs it here, and `--sql` prints it for a warehouse.
 
 import { isoOfDay } from "../../core/calendar.js";
-import { nameKey, snakeCase } from "../../core/words.js";
-import type { AccountsSource } from "../../schema/raw/shapes.js";
-import { hasMoney, isFirstFormat } from "../../schema/raw/shapes.js";
-import { OUTCOME_DAY_COLUMN } from "../../schema/snapshot-columns.js";
+import { count, nameKey, snakeCase } from "../../core/words.js";
+import type { AccountsSource, Sources } from "../../schema/raw/shapes.js";
+import { DEFAULT_GRACE, hasMoney, isFirstFormat } from "../../schema/raw/shapes.js";
+import { LOSS_COLUMN, OUTCOME_DAY_COLUMN } from "../../schema/snapshot-columns.js";
 import type { Dialect } from "../../sql/dialects.js";
 import type { Ledger, Plan } from "./account-days.js";
 import { ledgerOf } from "./account-days.js";
@@ -19,13 +19,19 @@ export function ledgerFor(plan: Plan, dialect: Dialect): Ledger {
   return isFirstFormat(plan.sources) ? firstLedger(plan, dialect) : ledgerOf(plan, dialect);
 }
 
+function lossWords(sources: Sources): string {
+  const { grace = DEFAULT_GRACE, payments } = sources;
+  if (payments && !payments.recurring) return hasMoney(sources) ? "bought nothing at all" : "had no activity at all";
+  return `stopped ${hasMoney(sources) ? "paying" : "subscribing"} for more than ${count(grace, "day")}`;
+}
+
 function revenueOutputs({ sources, horizon, days, withLeaving }: Plan, ledger: Ledger, dialect: Dialect): Step[] {
   const money = (name: string, sql: string): Step[] => (hasMoney(sources) ? [[name, sql]] : []);
   const outcomes: Step[] = [
     ...money("mrr_end", ledger.mrrEnd),
     ["churned", `CASE WHEN ${ledger.isLost} THEN 1 ELSE 0 END`],
   ];
-  if (days.length > 1) outcomes.push([OUTCOME_DAY_COLUMN, dialect.plus("a.as_of", horizon)]);
+  if (days.length > 1 || !isFirstFormat(sources)) outcomes.push([OUTCOME_DAY_COLUMN, dialect.plus("a.as_of", horizon)]);
   if (withLeaving) outcomes.push(["left_after", `CASE WHEN ${ledger.isLost} THEN a.lasts END`]);
   return [
     ["account_id", "a.account"],
@@ -37,6 +43,7 @@ function revenueOutputs({ sources, horizon, days, withLeaving }: Plan, ledger: L
       money(`mrr_change_${window}d`, ledger.money(`a.before_0 - a.before_${window}`)),
     ),
     ...ledger.extras,
+    ...(horizon > 0 && !isFirstFormat(sources) ? [[LOSS_COLUMN, dialect.string(lossWords(sources))] as Step] : []),
   ];
 }
 

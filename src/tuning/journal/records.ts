@@ -82,6 +82,8 @@ export interface ResultLine {
   look?: number;
   /** The column that the verdict compares with, as a spec. */
   incumbent?: Incumbent;
+  /** The card in use, where the run fitted it again. */
+  rival?: Spec;
   /** For a card: its lines on the search rows, and its other sizes. */
   card?: LineStats[];
   card_sizes?: CardSize[];

@@ -64,6 +64,7 @@ const trialShape = {
   variant_value: z.number(),
   outcome: z.enum(["win", "lose"]),
   changes: z.array(z.string()),
+  why: z.optional(z.string()),
   guardrails_broken: z.optional(z.array(z.string())),
   note: z.optional(z.string()),
   weights_snapshot: weights,

@@ -8,6 +8,8 @@ const FLUSH_BYTES = 2 ** 18;
 
 const WIN = piece(',"outcome":"win","changes":[');
 const LOSE = piece(',"outcome":"lose","changes":[');
+export const WITHIN_NOISE = "the gain is within the noise margin";
+const WHY = piece(`,"why":"${WITHIN_NOISE}"`);
 const ARROW = piece(" -> ");
 const NEXT_CHANGE = piece('",');
 const END_CHANGES = piece('"]');
@@ -85,6 +87,7 @@ export class TrialWriter {
       buffer.integer(weights[i]);
     }
     buffer.piece(END_CHANGES);
+    if (trial.isWithinNoise) buffer.piece(WHY);
     if (trial.broken) buffer.text(`,"guardrails_broken":${JSON.stringify([...new Set(trial.broken)])}`);
     if (this.note !== undefined) buffer.text(`,"note":${JSON.stringify(this.note)}`);
     for (let i = 0; i < weights.length; i++) {

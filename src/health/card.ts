@@ -1,0 +1,204 @@
+// The card in use: fitted once, read back from then on, and replaced only by a challenger that beats it.
+
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { dayOfIso, isoOfDay } from "../core/calendar.js";
+import { NoCardError } from "../core/card/fit-card.js";
+import type { Spec } from "../core/model/spec.js";
+import { columnsInUse, withoutIdle } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { note, noticesBehind } from "../core/notice.js";
+import { count } from "../core/words.js";
+import { loadSpec } from "../data/spec-file.js";
+import type { Books } from "../snapshot/books.js";
+import { snapshotDataset } from "../snapshot/dataset.js";
+import { DEFAULT_HORIZON } from "../snapshot/days.js";
+import { readHistory } from "../tuning/journal/history.js";
+import { writeSpec } from "../tuning/outputs.js";
+import { runOn } from "../tuning/run.js";
+import type { Assessment } from "../validation/assessment.js";
+import type { Duel } from "../validation/folds.js";
+import type { HealthOptions } from "./options.js";
+import { DEFAULT_LINES } from "./options.js";
+import { sampledRows, stackDays } from "./stack.js";
+import type { HealthResult } from "./types.js";
+
+const FOLDS = 5;
+/** A fitted card gains little from the search, and each fold repeats it. */
+const TRIALS = 300;
+const LEAST_OF_EACH = 10;
+
+export interface CardInUse {
+  spec: Spec | null;
+  assessment: Assessment;
+  runId: string | null;
+  horizon: number;
+  isEdited?: boolean;
+}
+
+export interface Paths {
+  card: string;
+  journal: string;
+}
+
+/** The same for two specs that give every account the same score and tier. */
+export function fingerprintOf(spec: Spec): string {
+  const { features, intercept, tiers, overrides = [] } = withoutIdle(spec);
+  const lines = Object.values(features).map(({ label: _, actionable: __, min: ___, max: ____, ...rest }) => rest);
+  const sorted = (_: string, value: unknown): unknown =>
+    value && typeof value === "object" && !Array.isArray(value)
+      ? Object.entries(value)
+          .filter(([, each]) => each !== undefined)
+          .sort(([a], [b]) => (a < b ? -1 : 1))
+      : value;
+  return createHash("sha256")
+    .update(JSON.stringify([lines, intercept, tiers, overrides], sorted))
+    .digest("hex")
+    .slice(0, 16);
+}
+
+function untested(status: Assessment["status"], why: string): Assessment {
+  const nothing = { ci_low: null, ci_high: null };
+  return {
+    ...{ status, auc: null, ...nothing, rests_on: null, accounts: 0, tiers: [], incumbent: null },
+    lowest_tier: { tier: "", account_share: 0, lost_share: null, lost_mrr_share: null },
+    objective: { metric: "auc_roc_retain", value: null, ...nothing, chance: 0.5 },
+    reasons: status === "not_ready" ? [why] : [],
+    concerns: status === "not_ready" ? [] : [{ kind: "data", column: null, message: why }],
+  };
+}
+
+export function withConcern(assessment: Assessment, message: string): Assessment {
+  return {
+    ...assessment,
+    status: assessment.status === "ready" ? "check" : assessment.status,
+    concerns: [...assessment.concerns, { kind: "data", column: null, message }],
+  };
+}
+
+/** The card's evidence is in the journal. `lastRun` made the card of the last list, which may since have been edited. */
+export async function storedCard(
+  paths: Paths,
+  lastRun: string | null | undefined,
+  horizon: number,
+): Promise<CardInUse | undefined> {
+  if (!existsSync(paths.card)) return undefined;
+  const { spec } = await loadSpec(paths.card);
+  const runs = (existsSync(paths.journal) ? readHistory(paths.journal).runs : []).filter(
+    ({ result }) => result?.assessment,
+  );
+  const same = runs.filter(({ result }) => fingerprintOf(result?.spec as Spec) === fingerprintOf(spec));
+  const run = same.find(({ id }) => id === lastRun) ?? same.at(-1) ?? runs.find(({ id }) => id === lastRun);
+  const judged = run?.result?.assessment as Assessment | undefined;
+  if (!run || !judged)
+    return {
+      spec,
+      runId: null,
+      horizon,
+      isEdited: true,
+      assessment: untested(
+        "check",
+        `${paths.card} was not made here, so nothing has tested it yet. The track record will.`,
+      ),
+    };
+  const isEdited = same.length === 0;
+  const edited = "The card was edited by hand, and these figures and its chances are of the card before that.";
+  return {
+    spec,
+    isEdited,
+    runId: run.id,
+    horizon: judged.definition?.horizon ?? horizon,
+    assessment: isEdited ? withConcern(judged, edited) : judged,
+  };
+}
+
+/** The first day whose outcomes had no part in the card. */
+export function madeOn({ assessment: { definition } }: CardInUse): number | undefined {
+  return definition ? dayOfIso(definition.last_day) + definition.horizon : undefined;
+}
+
+/** What happened since the card in use was made, which is news to it; the challenger's folds keep it from each account too. */
+async function duelWith(champion: CardInUse, books: Books, today: number): Promise<Duel> {
+  const spec = champion.spec as Spec;
+  const end = books.lastKnown(today - 1);
+  const day = Math.max(madeOn(champion) ?? -Infinity, end - champion.horizon);
+  const isTooSoon = end - day < (books.sources.payments?.recurring === false ? champion.horizon : 1);
+  if (isTooSoon) return { spec };
+  const { table } = await books.take({ asOf: isoOfDay(day), horizon: end - day, through: isoOfDay(today - 1) });
+  const rows = sampledRows(table);
+  return new Set(rows.map(({ churned }) => churned)).size < 2
+    ? { spec }
+    : { spec, dataset: await snapshotDataset(rows) };
+}
+
+export interface Fitted {
+  card: CardInUse;
+  refit: HealthResult["refit"];
+  notices: Notice[];
+}
+
+/** With a `champion`, the new card starts from its lines, and replaces it only if it wins. */
+export async function fitCardFor(
+  books: Books,
+  today: number,
+  paths: Paths,
+  options: HealthOptions,
+  champion?: CardInUse,
+): Promise<Fitted> {
+  const asked = options.horizon ?? champion?.horizon ?? DEFAULT_HORIZON;
+  const without = (why: string): Fitted => ({
+    card: champion ?? { spec: null, runId: null, horizon: asked, assessment: untested("not_ready", why) },
+    refit: null,
+    notices: champion ? [note("no_challenger", `There is no challenger: ${why}.`)] : [],
+  });
+  const plan = stackDays(books, today, asked);
+  if (!plan) return without("the exports go back too short a time to see who left");
+  const built = await books.take(plan.days);
+  const rows = sampledRows(built.table);
+  const [stayed, lost] = [0, 1].map(
+    (churned) => new Set(rows.flatMap((row) => (row.churned === churned ? row.account_id : []))).size,
+  );
+  if (Math.min(stayed, lost) < LEAST_OF_EACH)
+    return without(
+      `only ${count(Math.min(stayed, lost), "account")} ${lost < stayed ? "left" : "stayed"} in the time that the exports cover, and a card needs at least ${LEAST_OF_EACH}`,
+    );
+  const duel = champion && (await duelWith(champion, books, today));
+  options.onProgress?.("Fitting a card, and testing it on accounts that it never saw");
+  const { signal, incumbentColumn, card = DEFAULT_LINES } = options;
+  const settings = {
+    card,
+    folds: FOLDS,
+    n: TRIALS,
+    journal: paths.journal,
+    fresh: true,
+    signal,
+    incumbentColumn,
+    note: duel && "A challenger to the card in use: kept if the verdict is adopt, and else reverted.",
+  };
+  const given = duel && { spec: { ...duel.spec, tuned_on: undefined }, isJson: false, head: [] };
+  let result: Awaited<ReturnType<typeof runOn>>;
+  try {
+    result = await runOn(await snapshotDataset(rows), settings, given, duel);
+  } catch (error) {
+    if (error instanceof NoCardError) return without("no column tells those who left from those who stayed");
+    throw error;
+  }
+  signal?.throwIfAborted();
+  const { spec, verdict, run_id: runId } = result;
+  const assessment = result.assessment as Assessment;
+  const kept = !champion || verdict?.decision === "adopt";
+  const line = { spec, verdict, assessment, concerns: result.concerns, card: result.card ?? undefined };
+  const written = kept ? writeSpec(paths.card, line, result.metric, `The card of ${runId}.`) : [];
+  const usesFacts = columnsInUse(spec).some((name) => books.sources.accounts?.columns?.includes(name));
+  const told = noticesBehind(result.warnings).filter(({ code }) => code === "leak" || code === "incumbent_unnamed");
+  return {
+    card: kept ? { spec, assessment, runId, horizon: plan.days.horizon } : champion,
+    refit: champion && verdict ? { kept, run_id: runId, verdict } : null,
+    notices: [
+      ...plan.notes,
+      ...built.notes.filter(({ code }) => code === "left_out" || (code === "as_of_today" && usesFacts)),
+      ...told,
+      ...written,
+    ],
+  };
+}

@@ -1,0 +1,351 @@
+// The weekly job: from a folder of exports to a list of calls.
+
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { dayOfIso, isoOfDay } from "../core/calendar.js";
+import { InputError } from "../core/errors.js";
+import { columnsInUse, isCard, withoutIdle } from "../core/model/spec.js";
+import { tiersFromTop } from "../core/model/tiers.js";
+import type { Notice } from "../core/notice.js";
+import { detail, note, warning, warningsOf } from "../core/notice.js";
+import { job } from "../core/options.js";
+import { quote } from "../core/words.js";
+import { parseAsOf } from "../data/accounts/as-of.js";
+import { readTable } from "../data/formats/read.js";
+import { csvText } from "../data/formats/write.js";
+import { specToPlainSql } from "../export/plain-sql.js";
+import { specToSql } from "../export/sql.js";
+import { writeAtomically } from "../io/atomic-file.js";
+import { makeFolder, withFile } from "../io/files.js";
+import { lockFor } from "../io/lock.js";
+import { writeOutput } from "../io/output.js";
+import { allSources, isByMonth, revenueOf } from "../schema/raw/shapes.js";
+import type { Books } from "../snapshot/books.js";
+import { withBooks } from "../snapshot/books.js";
+import { DEFAULT_HORIZON } from "../snapshot/days.js";
+import { describeSources } from "../snapshot/describe.js";
+import { Profiles } from "../snapshot/load/profile.js";
+import { sourcesText } from "../snapshot/sources-file.js";
+import { OPEN_QUESTIONS } from "../validation/concerns.js";
+import { newlyAtRisk, QUIET_DAYS, type Scores } from "./alarms.js";
+import type { CardInUse, Fitted } from "./card.js";
+import { fingerprintOf, fitCardFor, madeOn, storedCard, withConcern } from "./card.js";
+import { directoryOf } from "./directory.js";
+import { requireFolder } from "./folder.js";
+import type { Day } from "./history.js";
+import { dayText, History } from "./history.js";
+import { byPlainRule, byRisk, callsOf, scoredAccounts } from "./list.js";
+import type { HealthOptions } from "./options.js";
+import { DEFAULT_DIR, HEALTH_OPTIONS } from "./options.js";
+import { healthPage } from "./page.js";
+import { RHYTHM_DAYS, type Rhythm, rowsInFourWeeks, signsOfBreakage } from "./soundness.js";
+import type { Found } from "./sources.js";
+import { sourcesIn } from "./sources.js";
+import { rowsAt } from "./stack.js";
+import { trackRecordOf } from "./track-record.js";
+import type { Trends } from "./trends.js";
+import { rowsOn, trendDays, trendsOf } from "./trends.js";
+import type { HealthResult, ScoredAccount } from "./types.js";
+
+const PATIENCE_MILLISECONDS = 600_000;
+const NAMES = {
+  sources: "sources.yaml",
+  card: "card.yaml",
+  journal: "journal.jsonl",
+  scores: "scores.csv",
+  history: "history",
+  page: "index.html",
+  sql: "card.sql",
+};
+
+type Paths = Record<keyof typeof NAMES, string>;
+
+/** An export that could be read for an earlier list, and now cannot. */
+export class BrokenExportError extends InputError {}
+
+function isAsWritten(path: string, text: string): boolean {
+  return existsSync(path) && withFile(path, "read", () => readFileSync(path, "utf8")) === text;
+}
+
+function scoresText(accounts: readonly ScoredAccount[]): Promise<string> {
+  const numbers = ["score", "probability", "mrr", "mrr_at_risk", "days_to_renewal"];
+  return csvText(
+    Object.keys(accounts[0]).map((key) => [
+      key,
+      numbers.includes(key)
+        ? Float64Array.from(accounts, (each) => each[key as "score"] ?? Number.NaN)
+        : accounts.map((each) => each[key as "tier"]),
+    ]),
+  );
+}
+
+function* listsBefore(
+  history: History,
+  today: number,
+  card: string,
+  trends: Trends,
+): Generator<{ list: Scores; isComparable: boolean }> {
+  const days = history.days.filter((day) => dayOfIso(day) < today);
+  let hasOwn = false;
+  for (const day of days.filter((each) => today - dayOfIso(each) <= QUIET_DAYS)) {
+    const list = history.read(day);
+    hasOwn ||= list?.card === card;
+    if (list?.card) yield { list: list.accounts, isComparable: list.card === card };
+  }
+  // After a new card or a long pause, the card's own view of four weeks ago stands in, so that neither is taken for news.
+  if (days.length > 0 && !hasOwn && trends.lists.length > 1)
+    yield { list: trends.lists[trends.lists.length - 2], isComparable: true };
+}
+
+class Week {
+  private readonly notices: Notice[] = [];
+  private readonly today: number;
+  private readonly asOf: string;
+  private readonly last: Day | undefined;
+
+  constructor(
+    private readonly books: Books,
+    private readonly found: Found,
+    private readonly history: History,
+    private readonly paths: Paths,
+    private readonly options: HealthOptions,
+  ) {
+    const end = books.coverage.sure + Number(!isByMonth(books.sources));
+    this.today = options.asOf === undefined ? end : dayOfIso(parseAsOf(options.asOf, "--as-of"));
+    this.asOf = isoOfDay(this.today);
+    this.last = history.latest(this.asOf);
+    if (this.today > Math.max(end, books.coverage.perhaps) + 7)
+      this.notices.push(
+        warning("data_incomplete", `The exports seem to end on ${isoOfDay(end - 1)}, well before ${this.asOf}.`),
+      );
+  }
+
+  /** The days from the trends' start to today. Without the past that a fit reads, they settle the logs' columns. */
+  private async takeToday(): ReturnType<Books["take"]> {
+    const { books, today } = this;
+    const first = Math.max(books.coverage.first + 1, (books.mainLog?.span.first ?? -Infinity) + 28);
+    return books.take(trendDays(today, first, await books.accountCount()));
+  }
+
+  private async cardFor(stored: CardInUse | undefined): Promise<Fitted> {
+    const { books, today, paths, options } = this;
+    if (!stored) return fitCardFor(books, today, paths, options);
+    const asked = stored.assessment.concerns.find(({ message }) => message.startsWith(OPEN_QUESTIONS));
+    const isAnswered = asked && !stored.isEdited && (await this.takeToday()).questions.length === 0;
+    if (isAnswered || (options.refit && stored.assessment.status === "not_ready")) {
+      const fresh = await fitCardFor(books, today, paths, { ...options, horizon: options.horizon ?? stored.horizon });
+      const why = isAnswered ? "was made while questions were open" : "was not ready";
+      return fresh.card.spec
+        ? { ...fresh, notices: [note("fitted_again", `The last card ${why}, so this is a new one.`), ...fresh.notices] }
+        : { ...fresh, card: stored };
+    }
+    if (options.refit) return fitCardFor(books, today, paths, options, stored);
+    const isUnused =
+      (options.horizon ?? stored.horizon) !== stored.horizon ||
+      (options.incumbentColumn !== undefined && !stored.assessment.incumbent);
+    const notices = [
+      ...(isUnused
+        ? [
+            note(
+              "card_kept",
+              `The card in use is kept, and looks ${stored.horizon} days ahead. --horizon and --incumbent-column count only for a new card, or with --refit.`,
+            ),
+          ]
+        : []),
+      ...((madeOn(stored) ?? today) > today
+        ? [
+            warning(
+              "card_from_later",
+              `The card was made from outcomes after ${this.asOf}, so this list knows more than could have been known then.`,
+            ),
+          ]
+        : []),
+    ];
+    return { card: stored, refit: null, notices };
+  }
+
+  private write(path: string, text: string): void {
+    if (!isAsWritten(path, text))
+      this.notices.push(
+        ...writeOutput(
+          path,
+          text,
+          allSources(this.books.sources).map(({ file }) => file),
+        ),
+      );
+  }
+
+  private keepSources(questions: HealthResult["questions"]): void {
+    const { firstFiles, sources } = this.found;
+    if (!firstFiles) return;
+    const read = new Map([...firstFiles.keys()].map((source) => [source, source.file]));
+    // A pattern would not match next month's pieces, so the file keeps a name from which they are found.
+    for (const [source, file] of firstFiles) source.file = file;
+    writeAtomically(this.paths.sources, sourcesText(sources, this.options.dir ?? DEFAULT_DIR, this.options, questions));
+    for (const [source, file] of read) source.file = file;
+    this.notices.push(
+      ...describeSources(sources).map(({ code, message, file }) => detail(code, message, { file: file ?? undefined })),
+    );
+  }
+
+  private async rhythms(): Promise<Rhythm[]> {
+    const all: Rhythm[] = [];
+    for (const { name, log } of this.books.logs)
+      all.push({
+        name,
+        file: log.file as string,
+        daily: await this.books.dailyRows(log, this.today - RHYTHM_DAYS, this.today),
+      });
+    return all;
+  }
+
+  async run(): Promise<HealthResult> {
+    const { books, history, paths, options, today, asOf, last } = this;
+    const known = history.latest();
+    for (const { name, log } of books.logs)
+      if (known?.card && existsSync(paths.card) && Object.hasOwn(known.logs, name)) {
+        log.kinds ??= known.logs[name].kinds;
+        log.windows ??= known.logs[name].windows;
+      }
+    const stored = await storedCard(paths, known?.run_id, known?.horizon ?? options.horizon ?? DEFAULT_HORIZON);
+    const { card, refit, notices } = await this.cardFor(stored);
+    const { spec } = card;
+    const built = await this.takeToday();
+    this.keepSources(built.questions);
+    options.onProgress?.("Scoring today's accounts");
+    const rows = rowsAt(built.table, rowsOn(built.table, asOf));
+    if (rows.length === 0)
+      throw new InputError(
+        `${revenueOf(books.sources).file}: no account was paying on ${asOf}.`,
+        "Use another --as-of, or a newer export.",
+      );
+    const table = await readTable(rows);
+    const lacking = (spec ? columnsInUse(spec) : []).find((name) => !table.find(name));
+    if (lacking !== undefined)
+      throw new InputError(
+        `${paths.card} needs ${quote(lacking)}, which the sources no longer give.`,
+        `Put it back into ${paths.sources}, or delete ${paths.card} to get a new card.`,
+      );
+
+    const ids = rows.map(({ account_id }) => account_id as string);
+    const scored = scoredAccounts(table, ids, spec, await directoryOf(books.sources, options));
+    const main = books.mainLog?.name;
+    const plain = card.assessment.status === "not_ready" ? byPlainRule(table, scored, main) : undefined;
+    const logs = await this.rhythms();
+    const broken = signsOfBreakage({
+      today,
+      logs,
+      billing: revenueOf(books.sources).file as string,
+      table,
+      accounts: scored,
+      spec,
+      last,
+    });
+    const fresh: Day = {
+      as_of: asOf,
+      horizon: card.horizon,
+      card: spec && fingerprintOf(spec),
+      run_id: card.runId,
+      tiers: spec ? tiersFromTop(spec.tiers) : [],
+      plain_rule: plain?.rule ?? null,
+      logs: Object.fromEntries(
+        books.logs.map(({ name, log: { kinds, windows } }, i) => [
+          name,
+          { kinds, windows, rows: rowsInFourWeeks(logs[i]) },
+        ]),
+      ),
+      accounts: plain?.accounts ?? byRisk(scored),
+    };
+    const list = broken.length > 0 ? (history.latest(isoOfDay(today + 1)) ?? fresh) : fresh;
+    const usage = main && `${main}_count_${books.sources.windows[0]}d`;
+    const trends = await trendsOf(built.table, spec, usage && table.find(usage) ? usage : undefined);
+    const isQuiet = !spec || plain || broken.length > 0;
+    const isAsked =
+      built.questions.length > 0 && !card.assessment.concerns.some(({ message }) => message.startsWith(OPEN_QUESTIONS));
+    const result: HealthResult = {
+      as_of: asOf,
+      list_as_of: list.as_of,
+      horizon: card.horizon,
+      accounts: list.accounts.length,
+      assessment: isAsked
+        ? withConcern(card.assessment, `${OPEN_QUESTIONS}, so the MRR and the scores may be wrong.`)
+        : card.assessment,
+      card: spec,
+      is_new_card: spec !== null && card !== stored,
+      plain_rule: list.plain_rule,
+      calls: callsOf(list.accounts),
+      newly_at_risk: isQuiet
+        ? []
+        : newlyAtRisk(spec, scored, listsBefore(history, today, fresh.card as string, trends)),
+      // A broken export of billing would show accounts as lost that are not.
+      track_record: {
+        ...(broken.length > 0 ? { lists: [], fading: null } : await trackRecordOf(books, history, today, card)),
+        broken,
+      },
+      refit,
+      questions: built.questions,
+      exports: this.found.exports,
+      month_ends: built.monthEnds,
+      warnings: [],
+      files: {
+        ...paths,
+        card: spec && paths.card,
+        sql: spec && paths.sql,
+        journal: existsSync(paths.journal) ? paths.journal : null,
+      },
+    };
+    const page = healthPage(result, list.accounts, list === fresh ? { table, ids, trends, usage } : undefined);
+    const scores = await scoresText(list.accounts);
+    options.signal?.throwIfAborted();
+    // A list that later ones followed stays as it was given.
+    const isSettled = history.days.includes(asOf) && history.days.at(-1) !== asOf;
+    if (broken.length === 0 && !isSettled && !isAsWritten(history.pathOf(asOf), dayText(fresh)))
+      writeAtomically(history.pathOf(asOf), dayText(fresh));
+    this.write(paths.scores, scores);
+    const sql = { dialect: "postgres", table: "accounts", dbt: false, keep: [], fromToday: false } as const;
+    if (spec) this.write(paths.sql, (isCard(withoutIdle(spec)) ? specToPlainSql : specToSql)(spec, sql));
+    this.write(paths.page, page);
+    const findings = built.findings.map(({ kind, message, file }) => detail(kind, message, { file }));
+    const read = built.notes.filter(({ code }) => !ABOUT_DAYS.includes(code));
+    return { ...result, warnings: warningsOf([...this.notices, ...notices, ...read, ...findings, ...history.notices]) };
+  }
+}
+
+/** A snapshot's notes on its days, which this job chooses and checks for itself. */
+const ABOUT_DAYS = [
+  "log_starts_late",
+  "log_stopped",
+  "payments_start_late",
+  "data_incomplete",
+  "may_yet_renew",
+  "left_out",
+  "id_guessed",
+];
+
+/** Reads a folder of exports, keeps a card for it, and lists the accounts to call. docs/health.md describes it. */
+export const health = job(HEALTH_OPTIONS, async (options): Promise<HealthResult> => {
+  const { dir = DEFAULT_DIR, folder } = options;
+  if (options.asOf !== undefined) parseAsOf(options.asOf, "--as-of");
+  const paths = Object.fromEntries(Object.entries(NAMES).map(([key, name]) => [key, join(dir, name)])) as Paths;
+  if (folder !== undefined) requireFolder(folder);
+  withFile(dir, "write", () => makeFolder(dir));
+  const release = await lockFor(paths.page, PATIENCE_MILLISECONDS);
+  try {
+    const [profiles, history] = [new Profiles(options), new History(paths.history)];
+    options.onProgress?.("Looking at the files");
+    const found = await sourcesIn(paths.sources, [dir, ...Object.values(paths)], options, profiles);
+    let isRead = false;
+    return await withBooks(found.sources, options, profiles, (books) => {
+      isRead = true;
+      return new Week(books, found, history, paths, options).run();
+    }).catch((error) => {
+      if (isRead || !(error instanceof InputError) || history.days.length === 0) throw error;
+      throw new BrokenExportError(
+        `an export looks broken, so the list of ${history.days.at(-1)} stands. ${error.message}`,
+        `${error.fix} If the export has changed for good, say so in ${paths.sources}.`,
+      );
+    });
+  } finally {
+    release();
+  }
+});

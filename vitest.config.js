@@ -11,6 +11,7 @@ const APART = {
     "tests/data/formats/binary-files.test.ts",
     "tests/synthetic/generate.test.ts",
     "tests/snapshot/shapes.test.ts",
+    "tests/health/weeks.test.ts",
   ],
   browser: ["tests/browser/*.test.ts"],
   warehouses: ["tests/warehouses/*.test.ts"],

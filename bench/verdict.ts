@@ -11,6 +11,7 @@ import { run } from "../src/tuning/run.js";
 import type { RunResult } from "../src/tuning/run-types.js";
 import { tryWeights } from "../src/tuning/try.js";
 import type { Assessment } from "../src/validation/assessment.js";
+import { foldsTable } from "./folds.js";
 import { forgetJournal, printTable, work } from "./support.js";
 
 const DATA_SETS = Number(process.argv[2] ?? 200);
@@ -50,6 +51,8 @@ async function rates(answersFor: (seed: number) => Promise<Answer | Answer[]>): 
   }
   return counts.map((count) => `${((100 * count) / DATA_SETS).toFixed(1)}%`);
 }
+
+await foldsTable(Math.ceil(DATA_SETS / 4));
 
 const ROWS = 600;
 const USES: Record<string, (data: Account[], random: Random) => Promise<Answer | Answer[]>> = {

@@ -116,7 +116,7 @@ export function specToSalesforce(whole: Spec, fromToday: boolean): FormulaExport
     string: (text) => `"${printable(text).replace(/["\\]/g, "\\$&")}"`,
     contains: (text, part) => call("CONTAINS", text, part),
     equals: (text, other) => `${text} = ${other}`,
-    day: (date) => date,
+    day: (date) => call("BLANKVALUE", date, "TODAY()"),
   };
   const formulas = new Formulas(spec, languageOf(own, fromToday));
   const [score, tier] = [scoreOf(spec, formulas, "\n  "), formulas.tier("Health_Score__c")];

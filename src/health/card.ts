@@ -160,7 +160,7 @@ export async function fitCardFor(
   );
   if (Math.min(stayed, lost) < LEAST_OF_EACH)
     return without(
-      `only ${count(Math.min(stayed, lost), "account")} ${lost < stayed ? "left" : "stayed"} in the time that the exports cover, and a card needs at least ${LEAST_OF_EACH}`,
+      `${Math.min(stayed, lost) === 0 ? "no account" : `only ${count(Math.min(stayed, lost), "account")}`} ${lost < stayed ? "left" : "stayed"} in the time that the exports cover, and a card needs at least ${LEAST_OF_EACH}`,
     );
   const duel = champion && (await duelWith(champion, books, today));
   options.onProgress?.("Fitting a card, and testing it on accounts that it never saw");

@@ -21,6 +21,7 @@ function make(tag, attributes, ...children) {
 
 const figure = (value) => (Math.abs(value) < 100 ? Math.round(value * 10) / 10 : Math.round(value)).toLocaleString("en-US");
 const signed = (value) => (value > 0 ? "+" : "") + figure(value);
+const leaving = (each) => (each.mrr && each.mrr_at_risk !== null ? each.mrr_at_risk / each.mrr : 1 - each.probability);
 const chosen = (id) => (byId(id) ? byId(id).value : "");
 
 function chart(title, values) {
@@ -71,7 +72,7 @@ function matching() {
     (!tier || each.tier === tier) && (!renewal || (each.days_to_renewal !== null && each.days_to_renewal <= Number(renewal))));
   if (state.sort === null) return found;
   const { key, isNumber } = columns[state.sort];
-  const valueOf = (each) => (isNumber ? (key === "probability" && each[key] !== null ? -each[key] : each[key]) : data.cells[each.i][state.sort] || null);
+  const valueOf = (each) => (isNumber ? (key === "probability" && each[key] !== null ? leaving(each) : each[key]) : data.cells[each.i][state.sort] || null);
   const order = new Intl.Collator(undefined, { numeric: true }).compare;
   return found.sort((one, other) => {
     const [a, b] = [valueOf(one), valueOf(other)];

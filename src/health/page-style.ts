@@ -13,7 +13,8 @@ button { cursor: pointer; }
 .accounts button { border: 0; padding: 0; min-height: 24px; background: none; color: inherit; font: inherit; text-align: inherit; }
 .accounts tbody th { color: var(--ink); } .accounts tbody button { color: var(--new); }
 .accounts td, .accounts tbody th { line-height: 24px; }
-.accounts td.number { white-space: nowrap; } .accounts .why { width: 38%; font-size: 13px; line-height: 1.5; }
+.accounts td.number { white-space: nowrap; } .accounts .why { width: 38%; font-size: 13px; }
+.accounts thead th { line-height: 24px; }
 [aria-sort="ascending"] button::after { content: " ▲"; } [aria-sort="descending"] button::after { content: " ▼"; }
 .detail > td { background: var(--card); padding: 12px 14px; }
 .detail .grid { --least: 200px; margin: 0 0 8px; } .detail figure { background: var(--page); padding: 10px 12px; }

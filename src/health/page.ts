@@ -50,6 +50,11 @@ interface PageColumn {
   key: keyof ScoredAccount;
 }
 
+/** As in the MRR at risk, which allows for the account's size. */
+function chanceOfLeaving({ probability, mrr, mrr_at_risk: atRisk }: ScoredAccount): number {
+  return mrr && atRisk !== null ? atRisk / mrr : 1 - (probability ?? 1);
+}
+
 function columnsFor(result: HealthResult, accounts: readonly ScoredAccount[]): PageColumn[] {
   const isScored = result.plain_rule === null;
   const money = (key: "mrr" | "mrr_at_risk") => (account: ScoredAccount) =>
@@ -68,7 +73,7 @@ function columnsFor(result: HealthResult, accounts: readonly ScoredAccount[]): P
       title: "Chance of leaving",
       key: "probability",
       isNumber: true,
-      text: ({ probability }) => (probability === null ? "" : wholePercent(1 - probability)),
+      text: (account) => (account.probability === null ? "" : wholePercent(chanceOfLeaving(account))),
     },
     { title: "MRR", key: "mrr", isNumber: true, text: money("mrr") },
     isScored && { title: "MRR at risk", key: "mrr_at_risk", isNumber: true, text: money("mrr_at_risk") },
@@ -162,7 +167,8 @@ ${section(
     ...assessment.concerns.map(({ message }) => message),
     ...questions.map(({ question }) => question),
   ].map((text) => html`<p>${text}</p>`),
-  assessment.auc !== null && table(outcomeTable(assessment.tiers, "retention")),
+  assessment.auc !== null &&
+    html`${table(outcomeTable(assessment.tiers, "retention"))}<p class="about">An account counts once for each as-of day on which it was paying.</p>`,
 )}
 ${section("The track record", track.lists.length > 0 ? "What became of each tier of the earlier lists." : "What becomes of each list will be shown here, as the weeks go by.", track.lists.length > 0 && table(trackTable(track.lists)))}
 ${section(

@@ -20,6 +20,7 @@ export function inputLabel(spec: Spec, { column, days_before }: Pick<Condition, 
 }
 
 function blankWord(spec: Spec, column: string): string {
+  if (columnLabel(spec, column).endsWith("(1 is level)")) return "too few to tell";
   return /^Days since/.test(columnLabel(spec, column)) ? "never" : "blank";
 }
 
@@ -27,9 +28,9 @@ function blankWord(spec: Spec, column: string): string {
 export function valueWords(spec: Spec, column: string, value: number | string | null): string {
   if (value === null || value === "" || Number.isNaN(value)) return blankWord(spec, column);
   if (typeof value === "string") return shortCell(value);
-  return significant(
-    Number.isInteger(value) || Math.abs(value) >= 100 ? Math.round(value) : Number(value.toPrecision(3)),
-  );
+  // Rounded down, so that a value just under a threshold never shows as the threshold.
+  const scale = Math.abs(value) >= 100 ? 1 : Math.abs(value) >= 10 ? 10 : Math.abs(value) >= 0.1 ? 100 : 0;
+  return significant(scale ? Math.floor(value * scale + 1e-9) / scale : Number(value.toPrecision(2)));
 }
 
 function listed(values: readonly string[]): string {

@@ -1,27 +1,14 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { report } from "../../src/report/report.js";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { run } from "../../src/tuning/run.js";
 import { folder } from "../support.js";
+import { browser } from "./chromium.js";
 
 const COLUMN = '<img src=x onerror="window.hit=1">';
 const LEVEL = "</svg></style><script>window.hit=1</script>";
 const NOTE = `"><iframe src="file:///nowhere"></iframe> ${"long".repeat(60)}`;
-
-const executablePath =
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .map((dir) => join(dir, "chromium"))
-    .find(existsSync);
-const browser = await chromium.launch({
-  executablePath,
-  args: ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"],
-});
-afterAll(() => browser.close());
 
 async function open(pageOptions) {
   const { path } = folder();

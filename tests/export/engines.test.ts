@@ -281,7 +281,9 @@ test("the JavaScript throws at a misspelt key or an unreadable cell, and comes w
   const action = {};
   new Function("exports", (await exportSpec({ format: "hubspot", spec: lenient })).text)(action);
   const call = (inputFields) => new Promise((done, fail) => action.main({ inputFields }, done).catch(fail));
-  expect(await call({ seats_used: "10" })).toEqual({ outputFields: { score: 20, tier: "C", blank_inputs: "" } });
+  expect(await call({ seats_used: "10" })).toEqual({
+    outputFields: { score: 20, tier: "C", blank_inputs: "", unusual_inputs: "" },
+  });
   expect((await call({})).outputFields.blank_inputs).toBe("seats_used");
   await expect(call({ seets: "10" })).rejects.toThrow(/needs seats_used/);
 });

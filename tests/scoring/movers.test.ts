@@ -25,9 +25,7 @@ test("movers come with the most MRR at risk first, and with the lines that chang
     ["b", 400],
     ["a", 50],
   ]);
-  expect(result.fell[0].changes).toEqual([
-    { feature: "active", points: -20, text: "no longer logins is at least 5 (logins 9 → 0): -20" },
-  ]);
+  expect(result.fell[0].changes).toEqual([{ feature: "active", points: -20, text: "Logins: 9 → 0 (-20)" }]);
   expect([result.rose, result.new, result.vanished].map((list) => list.map(({ id }) => id))).toEqual([
     ["c"],
     ["new"],

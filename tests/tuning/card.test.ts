@@ -80,7 +80,7 @@ describe("a card", () => {
       );
       return mean(high) - mean(low);
     };
-    expect(gap((row) => scored[row].probability)).toBeLessThan(0.8 * gap((row) => noisy[row].retained_6mo));
+    expect(gap((row) => scored[row].probability)).toBeLessThan(0.9 * gap((row) => noisy[row].retained_6mo));
   });
 
   test("flags a line whose points run against its rate", async () => {

@@ -132,6 +132,8 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
   const periods: Period[] = [];
   /** For each leaving, how many days before it the account was first in the lowest tier. */
   const notice = new Map<string, number | null>();
+  /** For each leaving, the chance that a score drawn by lot each time would have missed it. */
+  const missed = new Map<string, number>();
   const ofColumns = new Map<string, Notice>();
   let first = given;
   for (const [i, each] of history.entries()) {
@@ -149,8 +151,9 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
     periods.push({ ...period, fitted_rows: data?.length ?? null });
     for (const [row, days] of each.leftAfter.entries()) {
       const leaving = `${each.day + (days ?? 0)} ${each.accounts[row].account_id}`;
-      if (days !== null && !period.reused && isLowest.has(row))
-        notice.set(leaving, notice.get(leaving) ?? (isLowest.get(row) && days > 0 ? days : null));
+      if (days === null || period.reused || !isLowest.has(row)) continue;
+      notice.set(leaving, notice.get(leaving) ?? (isLowest.get(row) && days > 0 ? days : null));
+      missed.set(leaving, (missed.get(leaving) ?? 1) * (days > 0 ? 1 - period.lowest_tier_share : 1));
     }
   }
   if (periods.length === 0)
@@ -168,7 +171,12 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
     every,
     fitted: !given,
     periods,
-    notice: { lost: notice.size, warned: warned.length, median_days: warned.length > 0 ? median(warned) : null },
+    notice: {
+      lost: notice.size,
+      warned: warned.length,
+      median_days: warned.length > 0 ? median(warned) : null,
+      by_chance: missed.size > 0 ? 1 - mean([...missed.values()]) : null,
+    },
     fading: fadingOf(periods),
     questions: built.questions,
     warnings: warningsOf([

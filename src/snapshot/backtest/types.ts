@@ -24,8 +24,8 @@ export interface BacktestResult {
   every: number;
   fitted: boolean;
   periods: Period[];
-  /** Of the accounts that left, those that were in the lowest tier beforehand, and by how many days. */
-  notice: { lost: number; warned: number; median_days: number | null };
+  /** Of the accounts that left, those that were in the lowest tier beforehand, and by how many days; and the share that would have been, had each period's tiers been drawn by lot. */
+  notice: { lost: number; warned: number; median_days: number | null; by_chance: number | null };
   /** The first score's mean AUC in the earlier and the later periods; null with under two. */
   fading: { is_fading: boolean; early_auc: number; late_auc: number } | null;
   /** About the sources. While one is open, the figures may rest on a misreading. */

@@ -22,7 +22,7 @@ export function backtestFindings({ periods, notice, fading, fitted, every, horiz
     `${fitted ? "Each period's score was fitted only on outcomes known by then, and" : "The spec was"} judged on the ${count(horizon, "day")} that followed.${aucs.length > 0 ? ` The mean AUC is ${places(mean(aucs))}.` : ""}`,
     ...(notice.lost > 0
       ? [
-          `Of ${count(notice.lost, "account")} that left, ${wholePercent(notice.warned / notice.lost)} were in the lowest tier beforehand${notice.median_days === null ? "" : `, typically ${count(Math.round(notice.median_days), "day")} before leaving (looking every ${every} days, and at most ${horizon} ahead)`}.`,
+          `Of ${count(notice.lost, "account")} that left, ${wholePercent(notice.warned / notice.lost)} were in the lowest tier beforehand${notice.median_days === null ? "" : `, typically ${count(Math.round(notice.median_days), "day")} before leaving (looking every ${every} days, and at most ${horizon} ahead)`}. Tiers drawn by lot each time would have caught ${wholePercent(notice.by_chance ?? 0)}.`,
         ]
       : []),
     fading

@@ -54,12 +54,13 @@ test("the quick writer and the quick reader keep to the one definition of a tria
   const losers = read("journal.jsonl")
     .split("\n")
     .filter((text) => text.includes('"outcome":"lose"'));
-  const always = Object.keys(trialSchema.shape).filter((key) => !["guardrails_broken", "note"].includes(key));
+  const always = Object.keys(trialSchema.shape).filter((key) => !["guardrails_broken", "note", "why"].includes(key));
   expect(losers.length).toBeGreaterThan(30);
   for (const text of losers) {
     const trial = trialSchema.parse(JSON.parse(text));
     const [, run, number, value] = LOSING_LINE.exec(text);
-    expect(Object.keys(JSON.parse(text))).toEqual(always);
+    expect(Object.keys(JSON.parse(text)).filter((key) => key !== "why")).toEqual(always);
+    if (trial.variant_value <= trial.baseline_value) expect(trial.why).toBeUndefined();
     expect([run, `exp_${number}`, Number(value)]).toEqual([trial.run_id, trial.experiment_id, trial.variant_value]);
   }
 });

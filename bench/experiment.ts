@@ -1,7 +1,7 @@
 // False winners and true finds of each rule, when a test is scored after every sample.
 // Values are lognormal with sigma 0.6, and looks run from 10 samples a variant.
 import { Random } from "../src/core/random.js";
-import { judge, type Rule } from "../src/experiment/rule.js";
+import { judge, type Rule, rateOfUsers } from "../src/experiment/rule.js";
 import { settingsFrom } from "../src/experiment/settings.js";
 import { printTable } from "./support.js";
 
@@ -64,4 +64,37 @@ printTable("Revenue, scored after every 50 samples up to 2,000", [
   ["Alike", winners("sequential", 2, 0, 2000, 1000, revenue, 50)],
   ["The same mean, from more and smaller orders", winners("sequential", 2, 0, 2000, 1000, smallerOrders, 50)],
   ["A true doubling", winners("sequential", 2, 1, 2000, 1000, revenue, 50)],
+]);
+
+/** Users differ in how much they see and in how often they click. The variants are alike. */
+function falseWinnersByUser(tests: number): string {
+  const random = new Random(7);
+  let found = 0;
+  for (let test = 0; test < tests; test++) {
+    const users = [0, 1].map(() => ({ hits: [] as number[], trials: [] as number[] }));
+    for (let n = 1; n <= 400; n++) {
+      for (const { hits, trials } of users) {
+        const [seen, rate] = [
+          Math.ceil(Math.exp(2.5 + random.normal())),
+          Math.min(0.9, 0.06 * Math.exp(random.normal())),
+        ];
+        trials.push(seen);
+        hits.push(Array.from({ length: seen }).filter(() => random.chance(rate)).length);
+      }
+      if (n % 50 !== 0) continue;
+      const arms = users.map(({ hits, trials }, i) => [String(i), rateOfUsers(hits, trials)] as const);
+      const { status } = judge(
+        { arms, direction: "higher", minSamples: 50, firstLook: 50, rule: "sequential" },
+        THRESHOLDS,
+      );
+      found += Number(status === "keep");
+      if (status === "keep" || status === "discard") break;
+    }
+  }
+  return `${((100 * found) / tests).toFixed(1)}%`;
+}
+
+printTable("clicks/impressions with a row for each user, scored after every 50 users up to 400", [
+  ["False winner"],
+  [falseWinnersByUser(2000)],
 ]);

@@ -55,6 +55,13 @@ const STEPS = {
     assert.match(cli("review"), /2,000 trials/);
     assert.match(cli("review --verify --data synthetic_ground_truth.parquet"), /Verified/);
   },
+  "a week's calls, twice"() {
+    cli("gen-data company --rows 300");
+    assert.match(cli("health company"), /The card: .*The first calls/s);
+    const page = readFileSync(path("health/index.html"), "utf8");
+    assert.match(cli("health --format markdown"), /Calls for/);
+    assert.equal(readFileSync(path("health/index.html"), "utf8"), page);
+  },
   "a suggested command, typed into this system's shell"() {
     const next = /^ {2}gtm-ar (report .*)/m.exec(cli(["run", "--n", "9", "--output-dir", "it's Q1 & Q2"]))[1];
     execSync(`"${process.execPath}" "${bin}" ${next}`, { cwd });

@@ -32,7 +32,8 @@ const PROMISED = {
   "examples/icp_fit.md": /Better than the starting spec: .*Gates: all pass/s,
   "examples/experiment.md": /Trending: .*Keep: question/s,
   "examples/campaign/README.md": /only the plan.*is live.*is the new baseline.*version 2/s,
-  "README.md": /Ready: .*SELECT/s,
+  "README.md": /Ready: .*The first calls.*Better than/s,
+  "examples/stripe.md": /1 question to answer.*Ready: /s,
   "examples/loop/README.md": /Run 2: keep.*Run 3: discard/s,
 };
 
@@ -105,7 +106,7 @@ test("the JSON Schemas are those of the zod schemas", () => {
 
 test("the library's exports are the ones that it has promised", () => {
   const promised =
-    "InputError backtest campaign compare evaluate exampleAccounts experiment explain exportSpec init loop movers report review run score search snapshot sweep tryWeights verify";
+    "InputError backtest campaign compare evaluate exampleAccounts experiment explain exportSpec health init loop movers report review run score search snapshot sweep tryWeights verify";
   expect(Object.keys(library).sort().join(" ")).toBe(promised);
   expect(Object.keys(library.loop).sort().join(" ")).toBe("confirm exportRuns ideas init log report reset run status");
 });
@@ -120,5 +121,5 @@ test("every command's help has an example", () => {
       : [];
     return commands.reduce((count, name) => count + check([...words, name]), 1);
   };
-  expect(check([])).toBe(57);
+  expect(check([])).toBe(58);
 });

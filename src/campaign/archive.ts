@@ -2,12 +2,14 @@
 
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
+import { note } from "../core/notice.js";
 import { count } from "../core/words.js";
 import { writeTable } from "../data/formats/write.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { HttpError } from "../io/http.js";
 import type { Desk } from "./desk.js";
 import { ARMS, type Test } from "./history.js";
+import { UNSUBSCRIBED } from "./instantly.js";
 import type { PurgeOptions } from "./options.js";
 
 export interface Exported {
@@ -57,8 +59,13 @@ async function archive(desk: Desk, tests: readonly Test[]): Promise<Exported & {
     ["test", "arm"],
   );
   await writeRows(files.leads, leads, ["test", "arm", "email"]);
+  // Instantly's record is what keeps one who unsubscribed out of other campaigns, and an interested one before sales.
+  const spent = leads.filter(
+    ({ status, lt_interest_status: interest, email_reply_count: replies }) =>
+      status !== UNSUBSCRIBED && !(Number(interest ?? replies) > 0),
+  );
   const leadIds = new Map(
-    tests.map(({ test }) => [test, leads.filter((lead) => lead.test === test).map(({ id }) => id)]),
+    tests.map(({ test }) => [test, spent.filter((lead) => lead.test === test).map(({ id }) => id)]),
   );
   return { campaigns: campaigns.length, leads: leads.length, files, leadIds };
 }
@@ -84,11 +91,17 @@ export async function purge(
       exported: null,
     };
   const { leadIds, ...exported } = await archive(desk, due);
+  const leads = [...leadIds.values()].flat().length;
+  if (leads < exported.leads)
+    desk.warnings.push(
+      note(
+        "leads_kept",
+        `Keeping ${count(exported.leads - leads, "lead")} in Instantly who unsubscribed, showed interest, or replied and have not been marked.`,
+      ),
+    );
   if (
     !yes &&
-    !(await confirm?.(
-      `Delete ${count(exported.leads, "lead")} from Instantly? They are saved in ${exported.files.leads}.`,
-    ))
+    !(await confirm?.(`Delete ${count(leads, "lead")} from Instantly? They are saved in ${exported.files.leads}.`))
   )
     throw new InputError(
       `nothing was deleted, since that was not confirmed. The leads are saved in ${exported.files.leads}.`,
@@ -99,5 +112,5 @@ export async function purge(
     for (const id of ids) await instantly.deleteLead(id);
     desk.record({ type: "purged", test });
   }
-  return { live, tests, leads: exported.leads, exported };
+  return { live, tests, leads, exported };
 }

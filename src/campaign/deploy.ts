@@ -2,8 +2,10 @@ import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../core/errors.js";
+import { note } from "../core/notice.js";
 import { count, quote, quoteList } from "../core/words.js";
 import { isSamePath } from "../io/files.js";
+import { mailboxOf } from "./address.js";
 import { copyProblems } from "./copy-check.js";
 import type { Desk } from "./desk.js";
 import { draw } from "./draw.js";
@@ -11,9 +13,11 @@ import { type Email, emailKey, MERGE_TAGS, readEmail, tagsIn } from "./email.js"
 import { type Challenger, sourcesOf, triedBy } from "./generate.js";
 import { ARMS, type Arm, isLaunched, type Test } from "./history.js";
 import { EXAMPLE } from "./init.js";
-import { launch } from "./launch.js";
+import { DAILY_LIMIT } from "./instantly.js";
+import { launch, withdrawSuppressed } from "./launch.js";
 import { reachOf } from "./lead-filter.js";
 import type { DeployOptions } from "./options.js";
+import { listedZone } from "./time-zones.js";
 
 export interface Deployed {
   test: string;
@@ -86,6 +90,11 @@ export async function checkRoom(
   const { settings, history } = desk;
   const size = leadsPerArm ?? settings.leads_per_arm;
   const mailboxes = [...new Set((mailbox ?? settings.mailboxes).map((each) => each.trim().toLowerCase()))];
+  if (size > DAILY_LIMIT * MOST_SENDING_DAYS)
+    throw new InputError(
+      `a campaign sends at most ${DAILY_LIMIT} a day, so an arm of ${count(size, "lead")} would take over ${MOST_SENDING_DAYS} working days.`,
+      `Lower --leads-per-arm to ${DAILY_LIMIT * MOST_SENDING_DAYS} or fewer.`,
+    );
   if (history.open.length >= settings.max_live_tests)
     throw new NoRoom(
       `${count(history.open.length, "test")} ${history.open.length === 1 ? "is" : "are"} live, which is the cap.`,
@@ -149,6 +158,15 @@ function described(desk: Desk, test: Test, live: boolean, resumed: boolean): Dep
 export async function deploy(desk: Desk, options: DeployOptions): Promise<Deployed> {
   const { history, settings } = desk;
   const { live = false } = options;
+  const { zone, minutes } = listedZone(settings.timezone);
+  if (minutes > 0)
+    desk.warnings.push(
+      note(
+        "time_zone",
+        `Instantly does not list ${settings.timezone}, so it gets ${zone}, which is up to ${minutes} minutes off for part of the year.`,
+      ),
+    );
+  if (live) await withdrawSuppressed(desk);
   const unfinished = history.open.find((test) => !isLaunched(test));
   if (unfinished) return described(desk, live ? await launch(desk, unfinished.test) : unfinished, live, true);
   const baseline = desk.baseline();
@@ -181,7 +199,7 @@ export async function deploy(desk: Desk, options: DeployOptions): Promise<Deploy
   const planned = {
     ...{ type: "planned" as const, test, emails, hypothesis, lever, mailboxes },
     names: perArm((arm) => `gtm-ar ${test} ${arm} ${mark}`),
-    leads: perArm((arm) => drawn[arm].map((lead) => history.hash(lead.email))),
+    leads: perArm((arm) => drawn[arm].map((lead) => history.hash(mailboxOf(lead.email)))),
   };
   if (!live) return described(desk, { ...planned, at: "", arms: perArm(() => ({})) }, false, false);
   desk.record(planned);

@@ -36,6 +36,7 @@ async function countsOf(
   { campaign_id: id = "", leads = 0 }: Test["arms"][Arm],
 ): Promise<{ counts: Counts; isDone: boolean; stop: string | undefined; raw: unknown }> {
   const raw = await instantly.analytics(id);
+  const status = raw ? raw.campaign_status : (await instantly.campaign(id)).status;
   const contacted = raw?.new_leads_contacted_count ?? 0;
   // `reply_count` is of messages, so where the count of people is missing, the leads are asked.
   const people =
@@ -48,10 +49,8 @@ async function countsOf(
       bounces: raw?.bounced_count ?? 0,
       unsubscribes: raw?.unsubscribed_count ?? 0,
     },
-    isDone:
-      contacted > 0 &&
-      (contacted >= leads * LEAST_CONTACTED || (raw?.campaign_status === COMPLETED && contacted >= leads / 2)),
-    stop: STOPS[raw?.campaign_status ?? 0],
+    isDone: status === COMPLETED || (contacted > 0 && contacted >= leads * LEAST_CONTACTED),
+    stop: STOPS[status ?? 0],
     raw,
   };
 }
@@ -81,6 +80,19 @@ async function settle(desk: Desk, test: Test): Promise<void> {
   desk.record({ type: "settled", test: test.test, version: isPromoted ? version : undefined });
 }
 
+async function lastSend(instantly: Instantly, { arms }: Test): Promise<number> {
+  let last = 0;
+  for (const arm of ARMS)
+    for (const { timestamp_last_contact: sent } of await instantly.leads(arms[arm].campaign_id as string))
+      last = Math.max(last, Date.parse(sent ?? "") || 0);
+  return last;
+}
+
+function abandoned(desk: Desk, test: string, reason: string): Harvested {
+  desk.record({ type: "harvested", test, decision: "abandon", reason }, { type: "settled", test });
+  return { test, decision: "abandon", reason, round: 1, counts: null };
+}
+
 async function harvestOne(desk: Desk, test: Test): Promise<Harvested> {
   const earlier = desk.history
     .roundsOf(test.emails)
@@ -93,15 +105,16 @@ async function harvestOne(desk: Desk, test: Test): Promise<Harvested> {
       reason: "its deploy did not finish; `campaign deploy --live` finishes it",
       counts: null,
     };
-  const hoursLeft =
-    desk.settings.wait_hours - (Date.now() - Date.parse(test.arms.challenger.at ?? test.at)) / 3_600_000;
-  if (hoursLeft > 0)
-    return {
-      ...base,
-      decision: "wait",
-      reason: `it has ${Math.ceil(hoursLeft)} of its ${desk.settings.wait_hours} hours to go`,
-      counts: null,
-    };
+  const waiting = (since: number, counts: Harvested["counts"]): Harvested | undefined => {
+    const { wait_hours: hours } = desk.settings;
+    const left = hours - (Date.now() - since) / 3_600_000;
+    const reason = counts
+      ? `its last email has ${Math.ceil(left)} of its ${hours} hours to go`
+      : `it has at least ${Math.ceil(left)} of its ${hours} hours to go`;
+    return hours > 0 && left > 0 ? { ...base, decision: "wait", reason, counts } : undefined;
+  };
+  const tooSoon = waiting(Date.parse(test.arms.challenger.at ?? test.at), null);
+  if (tooSoon) return tooSoon;
   const instantly = desk.instantly();
   const [baseline, challenger] = [
     await countsOf(instantly, test.arms.baseline),
@@ -120,6 +133,11 @@ async function harvestOne(desk: Desk, test: Test): Promise<Harvested> {
     const reason = `only ${reached} leads have been contacted${stops.join("")}${cure}`;
     return { ...base, decision: "wait", reason, stopped: stops.length > 0, counts };
   }
+  if (ARMS.some((arm) => counts[arm].contacted === 0))
+    return abandoned(desk, test.test, "one of its campaigns completed without sending anything");
+  const stillOpen =
+    isBeaten || desk.settings.wait_hours === 0 ? undefined : waiting(await lastSend(instantly, test), counts);
+  if (stillOpen) return stillOpen;
   const found = decide(totals.baseline, totals.challenger, base.round);
   const isStale = found.decision === "promote" && emailKey(test.emails.baseline) !== emailKey(desk.baseline().email);
   const outcome = isStale
@@ -150,8 +168,8 @@ export async function harvest(desk: Desk, { abandon }: { abandon?: string }): Pr
         ids.length > 0 ? suggest(abandon, ids, "live tests") : "None is live.",
       );
     const reason = "it was given up by hand; its campaigns are as they were, and its leads stay contacted";
-    desk.record({ type: "harvested", test: abandon, decision: "abandon", reason }, { type: "settled", test: abandon });
-    return { tests: [{ test: abandon, decision: "abandon", reason, round: 1, counts: null }] };
+    desk.warnings.push(...desk.lateWarnings());
+    return { tests: [abandoned(desk, abandon, reason)] };
   }
   const tests: Harvested[] = [];
   for (const test of history.open) tests.push(await harvestOne(desk, test));

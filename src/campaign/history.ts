@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import * as z from "zod/mini";
 import { InputError } from "../core/errors.js";
 import { refuseNewerFormat, replayLog } from "../io/replay.js";
+import { mailboxOf, visible } from "./address.js";
 import { type Email, emailKey, emailSchema } from "./email.js";
 import { CAMPAIGN_FORMAT } from "./settings.js";
 
@@ -131,17 +132,25 @@ export class History {
     return createHash("sha256").update(`${this.salt}\n${text.trim().toLowerCase()}`).digest("base64url").slice(0, 16);
   }
 
+  /** A history may hold an address as it was written, or its mailbox. */
+  hashesOf(address: string): string[] {
+    return [...new Set([address, visible(address), mailboxOf(address)])].map((each) => this.hash(each));
+  }
+
   isBarred(address: string): boolean {
-    return this.drawn.has(this.hash(address)) || this.isSuppressed(address);
+    return this.hashesOf(address).some((hash) => this.drawn.has(hash)) || this.isSuppressed(address);
   }
 
   /** A domain suppresses those below it too. */
   isSuppressed(address: string): boolean {
     if (this.suppressed.size === 0) return false;
-    const parts = address.slice(address.lastIndexOf("@") + 1).split(".");
-    return [address, ...parts.slice(0, -1).map((_, i) => parts.slice(i).join("."))].some((each) =>
-      this.suppressed.has(this.hash(each)),
-    );
+    const parts = visible(address.slice(address.lastIndexOf("@") + 1)).split(".");
+    return [
+      address,
+      visible(address),
+      mailboxOf(address),
+      ...parts.slice(0, -1).map((_, i) => parts.slice(i).join(".")),
+    ].some((each) => this.suppressed.has(this.hash(each)));
   }
 
   get suppressedCount(): number {
@@ -150,6 +159,16 @@ export class History {
 
   get open(): Test[] {
     return [...this.tests.values()].filter(({ result }) => !result);
+  }
+
+  /** Those whose campaigns may still send: an abandoned test's are left as they were. */
+  get sending(): Test[] {
+    return [...this.tests.values()].filter(
+      ({ result, purged, arms }) =>
+        (!result || result.decision === "abandon") &&
+        !purged &&
+        ARMS.some((arm) => arms[arm].campaign_id !== undefined),
+    );
   }
 
   /** The tests in which these two have met. */

@@ -4,28 +4,13 @@ import { HttpError, httpUrl, type Request, requestJson } from "../io/http.js";
 import type { Email } from "./email.js";
 import type { Lead } from "./lead-filter.js";
 import { type Environment, keyIn } from "./settings.js";
+import { listedZone } from "./time-zones.js";
 
 export const DAILY_LIMIT = 125;
 export const DRAFT = 0;
 export const COMPLETED = 3;
+export const UNSUBSCRIBED = -2;
 const MOST_PAGES = 2000;
-
-/** Instantly takes only its own list of zones. Each of these keeps the same time as the usual name. */
-const STAND_INS: Record<string, string> = {
-  "America/New_York": "America/Detroit",
-  "America/Toronto": "America/Detroit",
-  "America/Denver": "America/Boise",
-  // An hour ahead in winter: the list has no better match.
-  "America/Los_Angeles": "America/Dawson",
-  "Europe/London": "Europe/Isle_of_Man",
-  UTC: "Africa/Abidjan",
-  ...Object.fromEntries(
-    ["Paris", "Berlin", "Amsterdam", "Madrid", "Rome", "Stockholm", "Zurich"].map((city) => [
-      `Europe/${city}`,
-      "Africa/Ceuta",
-    ]),
-  ),
-};
 
 const count = z._default(z.number(), 0);
 const campaignSchema = z.looseObject({ id: z.string(), name: z.string(), status: z.number() });
@@ -39,6 +24,10 @@ const leadSchema = z.looseObject({
   id: z.string(),
   email: z.nullish(z.string()),
   email_reply_count: z.nullish(z.number()),
+  status: z.nullish(z.number()),
+  /** Above 0 is interest, 0 is out of the office, and below 0 is no. */
+  lt_interest_status: z.nullish(z.number()),
+  timestamp_last_contact: z.nullish(z.string()),
 });
 const analyticsSchema = z.looseObject({
   campaign_id: z.string(),
@@ -72,7 +61,7 @@ export class Instantly {
   private async call<T>(path: string, schema: z.ZodMiniType<T>, request: Partial<Request> = {}): Promise<T> {
     const url = httpUrl(this.base + path, "INSTANTLY_BASE_URL", "It ends in /api/v2.");
     const fix =
-      "For 401 check INSTANTLY_API_KEY and its scopes, for 402 the plan, and for 400 the time zone and mailboxes. The same command then goes on.";
+      "For 401 check INSTANTLY_API_KEY and its scopes, for 402 the plan, for 403 whether the plan is full of leads (`gtm-ar campaign purge` frees some), and for 400 the time zone and mailboxes. The same command then goes on.";
     const parsed = schema.safeParse((await requestJson(url, { token: this.token, seconds: 60, fix, ...request })).body);
     if (parsed.success) return parsed.data;
     throw new HttpError(url, "gave an answer of an unknown shape", fix);
@@ -124,7 +113,7 @@ export class Instantly {
       name,
       campaign_schedule: {
         schedules: [
-          { name: "Weekdays", timing: { from: "09:00", to: "17:00" }, days, timezone: STAND_INS[timezone] ?? timezone },
+          { name: "Weekdays", timing: { from: "09:00", to: "17:00" }, days, timezone: listedZone(timezone).zone },
         ],
       },
       sequences: [{ steps: [{ type: "email", delay: 0, variants: [{ subject, body: paragraphs(body) }] }] }],

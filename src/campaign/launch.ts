@@ -2,7 +2,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../core/errors.js";
 import { count } from "../core/words.js";
+import { HttpError } from "../io/http.js";
 import { runInShell } from "../io/shell.js";
+import { oneForEachMailbox } from "./address.js";
 import type { Desk } from "./desk.js";
 import { ARMS, type Arm, type Test } from "./history.js";
 import { DRAFT, type Instantly } from "./instantly.js";
@@ -47,16 +49,20 @@ async function create(
 async function upload(desk: Desk, instantly: Instantly, { test, arms, leads: planned }: Test, arm: Arm): Promise<void> {
   const { history } = desk;
   const [id, hashes] = [arms[arm].campaign_id as string, new Set(planned[arm])];
-  const own = readPool(desk.path("leads")).filter(({ email }) => hashes.has(history.hash(email)));
-  if (own.length < hashes.size)
+  const own = oneForEachMailbox(
+    readPool(desk.path("leads")).filter(({ email }) => history.hashesOf(email).some((hash) => hashes.has(hash))),
+  );
+  const known = new Set(readPool(desk.path("leads")).flatMap(({ email }) => history.hashesOf(email)));
+  if ([...hashes].some((hash) => !known.has(hash)))
     throw new InputError(
       `${desk.path("leads")} lacks leads that were drawn for ${test}.`,
       `Import them again, or end the test with \`campaign harvest --abandon ${test}\`.`,
     );
   markUploaded(desk.path("leads"), own);
+  const isOut = desk.keptOut();
   const isFull = await instantly.addLeads(
     id,
-    own.filter(({ email }) => !history.isSuppressed(email)),
+    own.filter(({ email }) => !isOut(email)),
   );
   // An answer of 200 can mean that nobody was added, and after a lost answer they count as skipped; so they are counted.
   const leads = (await instantly.leads(id)).length;
@@ -80,11 +86,18 @@ async function upload(desk: Desk, instantly: Instantly, { test, arms, leads: pla
   desk.record({ type: "step", test, arm, step: "uploaded", leads });
 }
 
-/** People may have been suppressed since an earlier deploy uploaded them. */
-async function withdrawSuppressed({ history }: Desk, instantly: Instantly, campaign: string): Promise<void> {
-  if (history.suppressedCount === 0) return;
-  for (const { id, email } of await instantly.leads(campaign))
-    if (email && history.isSuppressed(email.toLowerCase())) await instantly.deleteLead(id);
+function noneIfGone(error: unknown): never[] {
+  if (error instanceof HttpError && error.status === 404) return [];
+  throw error;
+}
+
+/** People may have been suppressed since an earlier deploy uploaded them. One who has had the email stays, as the record of it. */
+export async function withdrawSuppressed(desk: Desk): Promise<void> {
+  if (desk.lateWarnings().length === 0) return;
+  const [instantly, isOut] = [desk.instantly(), desk.keptOut()];
+  for (const campaign of desk.history.sending.flatMap(({ arms }) => ARMS.flatMap((arm) => arms[arm].campaign_id ?? [])))
+    for (const { id, email, timestamp_last_contact: sent } of await instantly.leads(campaign).catch(noneIfGone))
+      if (email && !sent && isOut(email)) await instantly.deleteLead(id);
 }
 
 /** Neither arm is started before both have their leads. */
@@ -92,10 +105,8 @@ export async function launch(desk: Desk, name: string): Promise<Test> {
   const instantly = desk.instantly();
   const test = await checkpoint(desk, name);
   const { arms } = test;
-  const begun = ARMS.filter((arm) => arms[arm].campaign_id !== undefined && arms[arm].step !== "activated");
   for (const arm of ARMS) if (arms[arm].campaign_id === undefined) await create(desk, instantly, test, arm);
   for (const arm of ARMS) if (arms[arm].step === "created") await upload(desk, instantly, test, arm);
-  for (const arm of begun) await withdrawSuppressed(desk, instantly, arms[arm].campaign_id as string);
   for (const arm of ARMS.filter((each) => arms[each].step === "uploaded")) {
     const id = arms[arm].campaign_id as string;
     // Activating also resumes, and would undo a person's pause.

@@ -10,10 +10,12 @@ import { readTable } from "../data/formats/read.js";
 import { openBytes } from "../io/byte-source.js";
 import { withScratchFolder } from "../io/files.js";
 import { partsOf } from "../io/parts.js";
+import { objectionOf } from "../schema/consent.js";
+import { addressIn, mailboxOf } from "./address.js";
 import type { Desk } from "./desk.js";
-import { isLaunched } from "./history.js";
 import { keepOutOfGit } from "./init.js";
-import { addressIn, addToPool, leadOf, readPool, withDatabase } from "./pool.js";
+import { addToPool, leadOf, withDatabase } from "./pool.js";
+import type { Listed } from "./suppression-list.js";
 import { entriesIn, entriesInText } from "./suppression-list.js";
 
 type Row = Record<string, unknown>;
@@ -63,14 +65,13 @@ async function tableRows(desk: Desk, path: string, options: ReadOptions): Promis
   );
 }
 
-const KEEP_OUT = /^(contacted|emailed|replied|bounced|unsubscribed|opt(ed)?.?out|do.?not.?(contact|e?mail))$/i;
-
 /** In the old optimizer's pool, a lead that is `assigned` was drawn for a test; in a CRM it only has an owner. */
 function writtenTo(leads: readonly Row[], isOldPool: boolean): string[] {
   return leads.flatMap((row) => {
     const lead = leadOf(row);
-    const status = lead?.status ?? "";
-    return lead && (KEEP_OUT.test(status) || (isOldPool && /^assigned$/i.test(status))) ? lead.email : [];
+    return lead && (objectionOf(lead, new Map())?.isPlain || (isOldPool && /^assigned$/i.test(lead.status ?? "")))
+      ? lead.email
+      : [];
   });
 }
 
@@ -80,7 +81,7 @@ function contactedIn({ leads, contacted }: ReturnType<typeof databaseRows>): str
 
 function bar(desk: Desk, entries: readonly string[]): number {
   const { history } = desk;
-  const hashes = [...new Set(entries)]
+  const hashes = [...new Set(entries.map(mailboxOf))]
     .filter((entry) => !history.isSuppressed(entry))
     .map((entry) => history.hash(entry));
   for (let at = 0; at < hashes.length; at += 10_000)
@@ -128,36 +129,33 @@ export async function importLeads(desk: Desk, { file, ...options }: ReadOptions 
       ),
     );
   keepOutOfGit(desk.folder, file);
-  return addLeads(desk, rows, file);
+  const imported = addLeads(desk, rows, file);
+  desk.warnings.push(...desk.lateWarnings());
+  return imported;
 }
 
-async function listedIn(desk: Desk, file: string, options: ReadOptions): Promise<string[]> {
+async function listedIn(desk: Desk, file: string, options: ReadOptions): Promise<Listed> {
   const magic = await magicOf(file);
-  if (magic.startsWith("SQLite")) return contactedIn(databaseRows(file));
+  if (magic.startsWith("SQLite")) return { entries: contactedIn(databaseRows(file)), barren: [] };
   if (magic !== "" && !/^(PAR1|PK\W|\s*(\[\s*)?\{)/.test(magic)) return entriesInText(file);
   const rows = await tableRows(desk, file, options);
   // A list may have no header, and its first entry is then taken for one.
   const lines = [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.join(","));
-  return entriesIn(lines, false);
+  return entriesIn(lines);
 }
 
 export async function suppressLeads(
   desk: Desk,
   { file, ...options }: Pick<ReadOptions, "sheet"> & { file: string },
 ): Promise<{ listed: number; added: number; available: number }> {
-  const { history } = desk;
-  const entries = await listedIn(desk, file, options);
+  const { entries, barren } = await listedIn(desk, file, options);
   if (entries.length === 0) desk.warnings.push(`${quote(file)} holds no address and no domain.`);
-  const live = new Set(history.open.filter(isLaunched).flatMap(({ leads }) => Object.values(leads).flat()));
-  const exposed = readPool(desk.path("leads")).filter(
-    ({ email }) => live.has(history.hash(email)) && !history.isSuppressed(email),
-  );
-  const added = bar(desk, entries);
-  const late = exposed.filter(({ email }) => history.isSuppressed(email)).length;
-  if (late > 0)
+  if (barren.length > 0)
     desk.warnings.push(
-      `A live test already has ${count(late, "lead")} of these, who may still get its email. Put them on Instantly's block list.`,
+      `${file}: found no address and no domain on ${barren.length > 1 ? "lines" : "line"} ${barren.slice(0, 200).join(", ")}${barren.length > 200 ? `, and ${barren.length - 200} more` : ""}, so nobody there is kept out.`,
     );
+  const added = bar(desk, entries);
+  desk.warnings.push(...desk.lateWarnings());
   keepOutOfGit(desk.folder, file);
   return { listed: entries.length, added, available: desk.available().length };
 }

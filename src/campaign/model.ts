@@ -18,13 +18,14 @@ export async function ask(
   const client = new Anthropic({
     apiKey: keyIn(environment, "ANTHROPIC_API_KEY"),
     baseURL: environment.ANTHROPIC_BASE_URL,
-    timeout: 120_000,
+    timeout: 600_000,
     logLevel: "off",
   });
   try {
     const { content, stop_reason: reason } = await client.messages.create({
       model,
-      max_tokens: 4096,
+      // The model's thinking counts too.
+      max_tokens: 20_000,
       messages,
       output_config: { format: { type: "json_schema", schema } },
     });

@@ -6,25 +6,31 @@ import { InputError } from "../core/errors.js";
 import { snakeCase } from "../core/words.js";
 import { makeFolder, withFile } from "../io/files.js";
 import { openDatabase } from "../io/sqlite.js";
+import { asksConsent, NO_ANSWER } from "../schema/consent.js";
+import { says } from "../schema/names.js";
 import { usualFields } from "../schema/people.js";
+import { addressIn } from "./address.js";
 import type { Lead } from "./lead-filter.js";
 import { CAMPAIGN_FORMAT } from "./settings.js";
 
-export function addressIn(text: string): string | undefined {
-  const address = (/<([^<>]*)>\s*$/.exec(text)?.[1] ?? text)
-    .trim()
-    .toLowerCase()
-    .replace(/^mailto:/, "");
-  return address.length < 255 && /^[^\s@,;<>]+@[^\s@,;<>.]+(\.[^\s@,;<>.]+)+$/.test(address) ? address : undefined;
+const MERGED = ["first_name", "last_name", "company_name", "job_title"];
+
+/** A spreadsheet's error, an address, a merge tag or a word for "unknown" must not go out as a name. */
+function withoutPlaceholders(lead: Lead): Lead {
+  const isPlaceholder = (value: string): boolean =>
+    /^#|^[[<({].*[\]>)}]$|\S@\S+\.|^\P{L}*$/u.test(value) ||
+    (/^[ -~]+$/.test(value) && value !== "Na" && value !== "Nan" && says(value, "placeholder"));
+  return Object.fromEntries(
+    Object.entries(lead).filter(([key, value]) => !(MERGED.includes(key) && isPlaceholder(value))),
+  ) as Lead;
 }
 
 /** Each field under its own name, and the usual ones under ours too. Undefined where there is no sound address. */
 export function leadOf(record: object): Lead | undefined {
-  const fields = Object.entries(record).flatMap(([key, value]) =>
-    value === null || value === undefined || String(value).trim() === ""
-      ? []
-      : [[snakeCase(key), String(value).trim()]],
-  );
+  const fields = Object.entries(record).flatMap(([key, value]) => {
+    const text = String(value ?? "").trim() || (asksConsent(key) ? NO_ANSWER : "");
+    return text === "" ? [] : [[snakeCase(key), text]];
+  });
   const lead = Object.fromEntries([...usualFields(fields), ...fields]);
   const email = addressIn(lead.email ?? "");
   return email === undefined ? undefined : { ...lead, email };
@@ -37,6 +43,11 @@ export function withDatabase<T>(path: string, work: (database: Database.Database
     return work(database);
   } catch (error) {
     if (error instanceof InputError) throw error;
+    if (/^SQLITE_(FULL|IOERR)/.test(String((error as { code?: string }).code)))
+      throw new InputError(
+        `cannot write ${path}: the disk is full, or has failed.`,
+        "Free some space, and do this again. The file is as it was.",
+      );
     throw new InputError(
       `${path} cannot be used as a database of leads: ${(error as Error).message.split("\n")[0]}.`,
       "Check that it is the file you meant, and that it is whole.",
@@ -64,19 +75,36 @@ export function readPool(path: string): Lead[] {
   if (!existsSync(path)) return [];
   return withPool(path, (database) =>
     (database.prepare("SELECT fields FROM leads ORDER BY email").all() as { fields: string }[]).map(({ fields }) =>
-      JSON.parse(fields),
+      withoutPlaceholders(JSON.parse(fields)),
     ),
   );
 }
 
-/** All or none. Returns how many were new. */
+/** SQLite may have rolled back by itself, as on a full disk, and the first error is the one to tell. */
+function inTransaction(database: Database.Database, work: () => void): void {
+  database.exec("BEGIN IMMEDIATE");
+  try {
+    work();
+    database.exec("COMMIT");
+  } catch (error) {
+    if (database.inTransaction) database.exec("ROLLBACK");
+    throw error;
+  }
+}
+
+/** All or none. A lead that is there already takes the newer values, such as a changed status. Returns how many were new. */
 export function addToPool(path: string, leads: readonly Lead[]): number {
   withFile(path, "write", () => makeFolder(dirname(path)));
   return withPool(path, (database) => {
-    const insert = database.prepare("INSERT OR IGNORE INTO leads VALUES (?, ?)");
-    return database.transaction(() =>
-      leads.reduce((sum, lead) => sum + insert.run(lead.email, JSON.stringify(lead)).changes, 0),
-    )();
+    const insert = database.prepare(
+      "INSERT INTO leads VALUES (?, ?) ON CONFLICT (email) DO UPDATE SET fields = json_patch(fields, excluded.fields)",
+    );
+    const size = (): number => (database.prepare("SELECT COUNT(*) AS n FROM leads").all() as { n: number }[])[0].n;
+    const before = size();
+    inTransaction(database, () => {
+      for (const lead of leads) insert.run(lead.email, JSON.stringify(lead));
+    });
+    return size() - before;
   });
 }
 
@@ -85,9 +113,9 @@ export function markUploaded(path: string, leads: readonly Lead[]): void {
   withPool(path, (database) => {
     database.exec("CREATE TABLE IF NOT EXISTS uploaded (email TEXT PRIMARY KEY)");
     const insert = database.prepare("INSERT OR IGNORE INTO uploaded VALUES (?)");
-    database.transaction(() => {
+    inTransaction(database, () => {
       for (const { email } of leads) insert.run(email);
-    })();
+    });
   });
 }
 

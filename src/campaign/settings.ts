@@ -40,6 +40,8 @@ const settingsSchema = z.strictObject({
   leads_per_arm: z._default(positive, 250),
   max_live_tests: z._default(positive, 3),
   wait_hours: z._default(z.number().check(z.gte(0)), 48),
+  /** For each field that speaks of consent or status, the values that are fine too. */
+  allow: z._default(z.record(z.string(), z.array(z.union([z.string(), z.number(), z.boolean()]))), {}),
   spec: z.optional(z.string()),
   apify: z.optional(apifySchema),
 });

@@ -8,10 +8,13 @@ import { count, grouped } from "../core/words.js";
 import { metricParts } from "./create.js";
 import type { Experiment } from "./lab.js";
 import type { PointLine } from "./records.js";
-import { type Arm, sizeOf } from "./rule.js";
+import { type Arm, rateOfUsers, sizeOf } from "./rule.js";
 
 /** A split this unlikely, and this far off, is no bad luck. */
 const UNEVEN = { p: 0.001, by: 0.03 };
+
+/** So many rows of a rate, with no ids, are taken for users and not for days or sends. */
+const MANY_ROWS = 100;
 
 /** A user with several rows counts once: by their mean, or for yes and no by whether any is yes. */
 export function armsOf({ variants, points, metric }: Experiment, warnings: Told[]): [string, Arm][] {
@@ -31,9 +34,14 @@ export function armsOf({ variants, points, metric }: Experiment, warnings: Told[
       note("mixed_users", `Leaving out ${count(units.size - loyal.length, "user")} who had more than one variant.`),
     );
   const isYesOrNo = measured.every(({ metrics }) => metrics[parts[0]] === 0 || metrics[parts[0]] === 1);
+  const hasManyRows = variants.every(
+    (variant) => loyal.filter(([first]) => first.variant === variant).length >= MANY_ROWS,
+  );
+  const isByUser = hasManyRows || measured.some(({ unit }) => unit !== undefined);
   return variants.map((variant) => {
     const users = loyal.filter(([first]) => first.variant === variant);
     const [values, trials] = parts.map((name) => users.map((own) => sum(own.map(({ metrics }) => metrics[name]))));
+    if (trials && isByUser) return [variant, rateOfUsers(values, trials)];
     if (trials) return [variant, { hits: sum(values), trials: sum(trials) }];
     return [variant, values.map((total, i) => (isYesOrNo ? Math.sign(total) : total / users[i].length))];
   });

@@ -13,7 +13,17 @@ export const RULES = ["sequential", "single-look"] as const;
 export type Rule = (typeof RULES)[number];
 
 /** One variant's values, or its counts where the metric is a rate. */
-export type Arm = number[] | Proportion;
+export type Arm = number[] | Rate;
+
+/** Where each user has several trials, which are not independent: one value for each user, whose mean and spread are the rate's. */
+type Rate = Proportion & { users?: number[] };
+
+/** The delta method: a user's value is the rate, plus how far their own hits are from what it predicts. */
+export function rateOfUsers(hits: readonly number[], trials: readonly number[]): Rate {
+  const [rate, usual] = [sum(hits) / sum(trials), sum(trials) / trials.length];
+  const users = sum(trials) > 0 ? hits.map((own, i) => rate + (own - rate * trials[i]) / usual) : [];
+  return { hits: sum(hits), trials: sum(trials), users };
+}
 
 export interface Evidence {
   /** The baseline first. */
@@ -36,15 +46,15 @@ const LEAST_FOR_TREND = 15;
 const SEED = 42;
 
 export function sizeOf(arm: Arm): number {
-  return Array.isArray(arm) ? arm.length : arm.trials;
+  return Array.isArray(arm) ? arm.length : (arm.users?.length ?? arm.trials);
 }
 
 function meanOf(arm: Arm): number {
-  return (Array.isArray(arm) ? sum(arm) : arm.hits) / sizeOf(arm);
+  return Array.isArray(arm) ? sum(arm) / arm.length : arm.hits / arm.trials;
 }
 
 function resampledMean(arm: Arm, random: Random): number {
-  if (!Array.isArray(arm)) return resampledRate(arm, random);
+  if (!Array.isArray(arm)) return arm.users ? resampledMean(arm.users, random) : resampledRate(arm, random);
   let total = 0;
   for (let draw = 0; draw < arm.length; draw++) total += arm[random.below(arm.length)];
   return total / arm.length;
@@ -52,7 +62,10 @@ function resampledMean(arm: Arm, random: Random): number {
 
 /** The one-sided p-value that `higher` exceeds `lower`. */
 function pValue(higher: Arm, lower: Arm): number {
-  return Array.isArray(higher) ? mannWhitney(higher, lower as number[]) : proportionTest(higher, lower as Proportion);
+  if (Array.isArray(higher)) return mannWhitney(higher, lower as number[]);
+  const { users } = lower as Rate;
+  // With few hits the users' spread is understated, and the test of counts is then the stricter.
+  return Math.max(proportionTest(higher, lower as Rate), (higher.users && users && meanTest(higher.users, users)) ?? 0);
 }
 
 /** The same for the mean, which is what the lift is of, and so what a decision rests on. */
@@ -76,7 +89,9 @@ function liftInterval(
   if (resamples === 0 || [baseline, arm].some((each) => !Array.isArray(each) && each.hits === 0)) return null;
   const random = new Random(SEED);
   // Sorted, so that the order of logging does not matter.
-  const [from, to] = [baseline, arm].map((each) => (Array.isArray(each) ? each.toSorted((a, b) => a - b) : each));
+  const [from, to] = [baseline, arm].map((each) =>
+    Array.isArray(each) ? each.toSorted((a, b) => a - b) : { ...each, users: each.users?.toSorted((a, b) => a - b) },
+  );
   const lifts = new Float64Array(resamples)
     .map(() => liftOf(resampledMean(from, random), resampledMean(to, random), direction) || 0)
     .sort();
@@ -93,7 +108,11 @@ function lookOf({ arms, minSamples }: Evidence): number | null {
 function adjusted(p: number, evidence: Evidence): number {
   if (evidence.rule === "single-look") return p;
   const look = lookOf(evidence);
-  return adjustForLooks(p, look === null ? 1 : look / (evidence.firstLook ?? look), evidence.arms.length - 1);
+  return adjustForLooks(
+    p,
+    look === null ? 1 : Math.max(1, look / (evidence.firstLook ?? look)),
+    evidence.arms.length - 1,
+  );
 }
 
 function untested(variant: string, arm: Arm): VariantScore {

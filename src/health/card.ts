@@ -151,7 +151,7 @@ export async function fitCardFor(
     refit: null,
     notices: champion ? [note("no_challenger", `There is no challenger: ${why}.`)] : [],
   });
-  const plan = stackDays(books, today, asked);
+  const plan = stackDays(books, today, asked, await books.accountCount());
   if (!plan) return without("the exports go back too short a time to see who left");
   const built = await books.take(plan.days);
   const rows = sampledRows(built.table);

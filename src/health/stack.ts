@@ -14,6 +14,8 @@ import type { DayOptions } from "../snapshot/options.js";
 
 const SHORTER = [120, 90, 60, 30];
 const MOST_DAYS = 24;
+/** With so many, one day whose windows the log fills is better than several whose windows it does not. */
+const MANY_ACCOUNTS = 3000;
 /** More rows would cost time and memory, and change no card. */
 const MOST_ROWS = 40_000;
 
@@ -22,6 +24,7 @@ export function stackDays(
   books: Books,
   today: number,
   asked: number,
+  accounts: number,
 ): { days: DayOptions & { horizon: number }; notes: Notice[] } | undefined {
   const { payments } = books.sources;
   const billed = books.coverage.first + (payments?.recurring === false ? payments.lookback : 30);
@@ -35,7 +38,10 @@ export function stackDays(
       if (last === undefined || last < Math.max(billed, start + 30)) continue;
       const every = Math.ceil(horizon / 2);
       const earlier = (age: number): number => Math.floor((last - Math.max(billed, start + age)) / every);
-      const steps = Math.min(MOST_DAYS - 1, earlier(90) > 0 ? earlier(90) : earlier(30));
+      const steps = Math.min(
+        MOST_DAYS - 1,
+        earlier(90) >= Number(accounts < MANY_ACCOUNTS) ? earlier(90) : earlier(30),
+      );
       const shortened = `The exports go back too short a time to learn what happens within ${asked} days, so the card looks ${horizon} days ahead.`;
       return {
         days: { horizon, through, every, asOf: isoOfDay(last), from: isoOfDay(last - steps * every) },

@@ -74,6 +74,7 @@ export async function run(options: LoopRunOptions): Promise<LoopRunResult> {
     refuseChangedLocks(folder, config);
     refuseOtherCommand(segment, command);
     const scope = Scope.of(folder, config);
+    scope?.refuseChangesOutside();
     settlePending(state);
     const executed = async (line: string): Promise<Execution> => {
       signal?.throwIfAborted();

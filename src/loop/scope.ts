@@ -53,6 +53,22 @@ export class Scope {
     return createHash("sha256").update(JSON.stringify(contents)).digest("hex");
   }
 
+  /** Such a change would be measured and then not committed, so its effect would pass for that of the change in scope. */
+  refuseChangesOutside(): void {
+    const listing = ["status", "--porcelain", "-z", "--untracked-files=no", "--no-renames", "--ignore-submodules=all"];
+    const changed = (...paths: string[]): string[] =>
+      entriesOf(git(this.folder, [...listing, ...paths])).map((entry) => entry.slice(3));
+    const inScope = new Set(changed("--", ...this.paths));
+    const outside = changed().filter(
+      (file) => !inScope.has(file) && !isOwnFile(file) && !/(^|\/)\.gitignore$/.test(file),
+    );
+    if (outside.length > 0)
+      throw new InputError(
+        `${quoteList(outside)} ${outside.length > 1 ? "have" : "has"} changed outside --scope, so what is measured would not be what is committed.`,
+        `Undo or stash that change, or commit it and ${START_A_SEGMENT}.`,
+      );
+  }
+
   /** Notes what git ignores now, so that no later change can expose it to a commit or a discard. */
   rememberIgnored(isNewSegment: boolean): void {
     recordIgnored(this.top, isNewSegment);

@@ -5,7 +5,7 @@ import type { Sample } from "../core/evaluator/freeze.js";
 import type { Exclusion, Tagger } from "../core/fit/choose-columns.js";
 import { countLevels } from "../core/fit/terms.js";
 import type { Outcomes } from "../core/model/outcomes.js";
-import type { Column } from "../core/model/table.js";
+import type { Column, Table } from "../core/model/table.js";
 import { extent, pick } from "../core/numbers.js";
 import { isSnapshotRatio } from "./labels.js";
 import { says } from "./names.js";
@@ -97,4 +97,8 @@ export function tagsOf({ table, outcomes }: Sample, horizon?: number): Tagger {
         ? unusable("time as a customer follows from the outcome")
         : contentReason(column, rows, table.rows),
   });
+}
+
+export function weightColumns({ columns }: Table): Column[] {
+  return columns.filter((column) => says(column.name, "sampling_weight") && column.kind() === "number");
 }

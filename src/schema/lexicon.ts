@@ -4,7 +4,7 @@
 import { BILLING, BILLING_LABELS, LOGS } from "./raw/lexicon.js";
 
 const COMPANY =
-  "(account|acct|acc|customer|cust|client|company|org|organi[sz]ation|tenant|workspace|merchant|business)";
+  "(account|acct|acc|customer|cust|client|company|org|organi[sz]ation|tenant|workspace|merchant|business|payer)";
 const PERSON = "(subscriber|member|user|contact)";
 const SYSTEM = "(associated|sf|sfdc|salesforce|hubspot|crm|stripe|chargebee|recurly|paddle|zuora|billing)";
 const ID = "(id|uuid|guid|key|number|num|no|code|ref)";
@@ -173,7 +173,43 @@ export const LEAD_FIELDS = {
   size: ["^(company size|employees|headcount|(number of|num) employees|employee count)$"],
 };
 
+const NO_MORE =
+  "(do not|dont|don t|no|never) (contact|e mail|mail|send|market|solicit)\\w*|dn[cem]|opt(ed|s)? out|unsub\\w*|(block|black|deny) list\\w*|suppress\\w*|complain\\w*";
+
+/** Of a lead's fields, and of their values. */
+const CONSENT = {
+  refuses_mail: [
+    NO_MORE,
+    "bounce[ds]?|spam|invalid|undeliverable|quarantined|blocked|cleaned|erasure|(bad|dead) e mail|withdr[ae]wn?|objected",
+  ],
+  gives_consent: [
+    "consent\\w*|opt(ed)? in|subscribed|permission|(e )?mailable|contactable|marketable|deliverable|(accepts?|allows?|can|may|ok to) (e mail|contact|market)\\w*|gdpr|(legal|lawful) basis",
+  ],
+  status_field: [
+    "status|deliverability|disposition|(e mail|subscription|consent|lead|contact) state|verification( result)?$|e mail preferences?",
+  ],
+  about_consent: [
+    "date|time|at$|ip|source|text|method|url|by$|marital|employment|funding|ownership|company|operating|hiring|linked in",
+  ],
+  other_channel: ["call|phone|sms|fax|text|mobile|post(al)?|whats app|tracking|cookies?"],
+  mail_channel: ["e mail|contact$"],
+  remark_field: ["notes?|comments?|tags?|labels?|lists?|segments?|stage|remarks?"],
+  barring_remark: [NO_MORE],
+  barring_value: [NO_MORE, "bounce[ds]?|cleaned|spam|^(contacted|emailed|replied)$"],
+  nothing_value: ["^(none|never|n a|null|nan|not set|blank|no bounces?|not (bounced|unsubscribed|opted out))?$"],
+  fine_value: [
+    "^(active|new( lead)?|open|available|assigned|valid(ated)?|verified|deliverable|safe( to send)?|good|ok(ay)?|clean|subscribed|opt(ed)? in|confirmed( opt in)?|granted|given|consent(ed| given)?|legitimate interests?( \\w+)*|lead|prospect|cold|warm|hot|qualified|[ms]ql|(open )?(not( yet)?|un|never) contacted|fresh|ready|marketing contact)$",
+  ],
+  placeholder: [
+    "^(n a|na|none|nil|null|nan|undefined|unknown|unk|tbd|tba|test|blank|empty|missing|not (provided|available|known|given|set|applicable)|no name|(first|last|full|company) name|fnu|lnu|x{2,}|asdf)?$",
+  ],
+};
+
 export const CONCEPTS = {
+  ...CONSENT,
+  sampling_weight: [
+    "^(sampl(e|ing)|survey|row|case|obs(ervation)?|post strat\\w*) (weight|wt|wgt)s?$|^(wt|wgt|ipw|pweight)$",
+  ],
   ...KEYS,
   ...OUTCOMES,
   ...LABELS,
@@ -184,3 +220,31 @@ export const CONCEPTS = {
   ...LEAD_FIELDS,
 };
 export type Concept = keyof typeof CONCEPTS;
+
+/** How databases and ledgers shorten words. A name is also read with these written out. */
+export const ABBREVIATIONS = new Map(
+  Object.entries({
+    amount: "amt",
+    monthly: "mth mthly mnthly",
+    effective: "eff",
+    service: "svc srv",
+    through: "thru",
+    license: "lic lics",
+    revision: "revn",
+    flag: "flg ind",
+    deleted: "del",
+    id: "pk fk",
+    code: "cd",
+    type: "typ",
+    invoice: "inv",
+    transaction: "txn trx trans",
+    payment: "pmt pymt",
+    received: "rcvd",
+    cancelled: "canc cxl",
+    discount: "disc",
+    subscription: "subs subscr",
+    number: "nbr nr",
+    period: "prd",
+    agreement: "agmt",
+  }).flatMap(([word, shortened]) => shortened.split(" ").map((each) => [each, word])),
+);

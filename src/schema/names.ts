@@ -1,6 +1,6 @@
 // Holds a name against the lexicon. Only whole words match: "usd" is in `mrr_usd` and `MRRUSD`, and not in `minus_discounts`.
 import { nameKey, snakeCase } from "../core/words.js";
-import { CONCEPTS, type Concept } from "./lexicon.js";
+import { ABBREVIATIONS, CONCEPTS, type Concept } from "./lexicon.js";
 
 const PATTERNS = new Map<Concept, RegExp[]>();
 const SPELLINGS = new Map<string, string[]>();
@@ -29,7 +29,9 @@ function spellingsOf(name: string): string[] {
     last === undefined
       ? []
       : [`${holder.replace(/s$/, "")} ${last}`, ...(/^(id|name|email)$/i.test(last) ? [] : [last])];
-  const spellings = [...new Set([whole, whole.replace(/(?<=\S) *\([^()]*\)\s*$/, ""), ...inner].map(snakeCase))];
+  const written = [whole, whole.replace(/(?<=\S) *\([^()]*\)\s*$/, ""), ...inner].map(snakeCase);
+  const writtenOut = written.map((words) => words.replace(/[^_]+/g, (word) => ABBREVIATIONS.get(word) ?? word));
+  const spellings = [...new Set([...written, ...writtenOut])];
   SPELLINGS.set(name, spellings);
   return spellings;
 }

@@ -1,12 +1,13 @@
 // Runs one task in a child process, and leaves its results in a folder.
 
-import { closeSync, existsSync, openSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readFileSync, rmSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type { Readable } from "node:stream";
 import { InputError } from "../core/errors.js";
+import { writeAtomically } from "../io/atomic-file.js";
 import { decodeWhole } from "../io/decode.js";
-import { readSmallFile, writeAll } from "../io/files.js";
+import { readSmallFile, withFile, writeAll } from "../io/files.js";
 import { parseLine } from "../io/replay.js";
 import { type Ending, runInShell } from "../io/shell.js";
 import { report } from "../loop/status.js";
@@ -68,7 +69,7 @@ async function collect(cwd: string, folder: string, before: ReturnType<typeof st
     const summary = path
       ? parseLine(decodeWhole("summary.json", readSmallFile(path, MOST_SUMMARY_BYTES)))
       : { ...(await loopSummary(cwd)), log_unchanged: now.loop === before.loop };
-    if (summary) writeFileSync(own, `${JSON.stringify(summary, null, 2)}\n`);
+    if (summary) writeAtomically(own, `${JSON.stringify(summary, null, 2)}\n`);
     else rmSync(own, { force: true });
     return summary ? undefined : "its summary.json is not a JSON object";
   } catch (error) {
@@ -88,19 +89,25 @@ export async function execute(task: Task, folder: string, signal: AbortSignal | 
   });
   if (!existsSync(cwd)) return ended(`there is no folder ${cwd}`);
   const before = stampsIn(cwd);
-  const log = openSync(join(folder, "job.log"), "w");
+  const logPath = join(folder, "job.log");
+  const log = withFile(logPath, "write", () => openSync(logPath, "w"));
+  let unwritten: unknown;
   let [logged, tail] = [0, ""];
   const read = (stream: Readable): void =>
     void stream.on("data", (chunk: Buffer) => {
       tail = (tail + chunk.subarray(-1000)).slice(-1000);
       logged += chunk.length;
-      if (logged <= MOST_LOG_BYTES) writeAll(log, chunk);
+      try {
+        if (logged <= MOST_LOG_BYTES && !unwritten) withFile(logPath, "write", () => writeAll(log, chunk));
+      } catch (error) {
+        unwritten = error;
+      }
     });
   const options = { cwd, seconds: task.timeout, graceSeconds: GRACE_SECONDS, signal, read };
   let ending: Ending;
   try {
     signal?.throwIfAborted();
-    if (command === undefined) writeFileSync(join(folder, "task.json"), JSON.stringify(task));
+    if (command === undefined) writeAtomically(join(folder, "task.json"), JSON.stringify(task));
     ending = await (command === undefined
       ? runInShell(process.execPath, { ...options, args: [jobProgram()] })
       : runInShell(command, {
@@ -111,6 +118,7 @@ export async function execute(task: Task, folder: string, signal: AbortSignal | 
     closeSync(log);
   }
   signal?.throwIfAborted();
+  if (unwritten) throw unwritten;
 
   const { failure, timedOut } = ending;
   if (failure && !timedOut) {

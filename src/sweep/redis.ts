@@ -1,4 +1,5 @@
 // The one place that loads BullMQ and its Redis client, and the names of what a sweep keeps there.
+import { isIP } from "node:net";
 import { Queue, Worker } from "bullmq";
 import { Redis } from "ioredis";
 import { InputError } from "../core/errors.js";
@@ -48,10 +49,12 @@ export async function connect({ redis: url }: FleetOptions): Promise<{ redis: Re
       "--redis is not a Redis address.",
       "Write it as redis://HOST:6379, or redis://:PASSWORD@HOST:6379. In a password, write % as %25, # as %23 and / as %2F.",
     );
-  const { host: place } = new URL(url);
+  const { host: place, hostname, protocol } = new URL(url);
   let isUp = false;
   let cause = "no answer";
   const redis = new Redis(url, {
+    // Hosted servers share an address, and are told apart by this name.
+    ...(protocol === "rediss:" && !isIP(hostname.replace(/^\[|\]$/g, "")) && { tls: { servername: hostname } }),
     lazyConnect: true,
     maxRetriesPerRequest: null,
     connectTimeout: 5000,
@@ -70,6 +73,13 @@ export async function connect({ redis: url }: FleetOptions): Promise<{ redis: Re
     throw new InputError(
       `cannot use Redis at ${place}: ${cause}.`,
       "Start it, and check the address; docs/sweeps.md shows how.",
+    );
+  }
+  if (/^cluster_enabled:1/m.test(await redis.info("cluster").catch(() => ""))) {
+    redis.disconnect();
+    throw new InputError(
+      `Redis at ${place} is in cluster mode, which a sweep's queue cannot use.`,
+      "Use a Redis with cluster mode turned off.",
     );
   }
   isUp = true;

@@ -52,7 +52,7 @@ async function runHere(
 export async function run(options: SweepOptions = {}): Promise<SweepResult> {
   const { file = "sweep.yaml", redis, rerun = [], signal, onProgress } = options;
   const width = options.jobs ?? availableParallelism();
-  const { gate, jobs: stated } = await readSweepFile(file);
+  const { gate, jobs: stated, notices } = await readSweepFile(file);
   const planned = await planJobs(stated, dirname(file), redis !== undefined);
   const ids = planned.map(({ task }) => task.id);
   const unknown = Array.isArray(rerun) ? rerun.find((id) => id !== "failed" && !ids.includes(id)) : undefined;
@@ -118,6 +118,7 @@ export async function run(options: SweepOptions = {}): Promise<SweepResult> {
       ran: due.length,
       failed,
       warnings: warningsOf([
+        ...notices,
         ...kept,
         ...(failed > counts.failed
           ? ["A job that failed runs again when its inputs change, or with --rerun failed."]

@@ -6,7 +6,7 @@ import * as z from "zod/mini";
 import { InputError } from "../core/errors.js";
 import { quote, suggest } from "../core/words.js";
 import { writeAtomically } from "../io/atomic-file.js";
-import { despiteOtherPrograms, makeFolder, withFile } from "../io/files.js";
+import { despiteOtherPrograms, freeName, isAnInput, makeFolder, withFile } from "../io/files.js";
 import { parseLine, refuseNewerFormat } from "../io/replay.js";
 import type { Planned } from "./plan.js";
 import { gateSchema, isJobId } from "./sweep-file.js";
@@ -138,14 +138,17 @@ export class Results {
     );
   }
 
-  /** Replaces a job's results with those in a folder. Its context and drafts stay. */
+  /** Replaces a job's results with those in a folder; after a failure, only its log. Its context, its drafts and its inputs stay. */
   take({ task, key }: Planned, from: string, ended: Ended): void {
     const { id, timeout } = task;
     withFile(this.path(id), "write", () => {
       makeFolder(this.path(id, "drafts"));
-      for (const name of RESULT_FILES)
-        if (existsSync(join(from, name))) despiteOtherPrograms(() => renameSync(join(from, name), this.path(id, name)));
-        else rmSync(this.path(id, name), { force: true });
+      const inputs = Object.values(task.inputs).map(({ path }) => path);
+      for (const name of ended.error === null ? RESULT_FILES : ["job.log"]) {
+        const path = freeName(this.path(id, name), (each) => isAnInput(each, inputs));
+        if (existsSync(join(from, name))) despiteOtherPrograms(() => renameSync(join(from, name), path));
+        else rmSync(path, { force: true });
+      }
     });
     this.setRecord(id, { key, status: ended.error === null ? "completed" : "failed", timeout, ...ended });
   }

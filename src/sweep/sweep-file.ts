@@ -4,6 +4,7 @@ import { dirname, resolve } from "node:path";
 import * as z from "zod/mini";
 import { yesOrNo } from "../core/model/levels.js";
 import { shapeProblem, toInputError } from "../core/model/shape-problem.js";
+import type { Notice } from "../core/notice.js";
 import { grouped, quote, snakeCase } from "../core/words.js";
 import { readTable } from "../data/formats/read.js";
 import { isRecord, refuseNewerFormat } from "../io/replay.js";
@@ -55,21 +56,29 @@ function parsed<T extends z.ZodMiniObject>(schema: T, value: unknown, locate: Lo
 }
 
 /** In a table of jobs, a column that is no setting is context. */
-async function listedJobs(path: string): Promise<[job: unknown, locate: Locate][]> {
+async function listedJobs(path: string, notices: Notice[]): Promise<[job: unknown, locate: Locate][]> {
   if (/\.(json|ya?ml)$/i.test(path)) {
     const { value, locate } = readYamlFile(path);
     const jobs = isRecord(value) && "jobs" in value ? value.jobs : value;
     return [jobs].flat().map((job, i) => [job, (keys) => locate([i, ...keys])]);
   }
   const table = await readTable(path);
+  const numbers = new Map(
+    table.columns.flatMap((column) =>
+      NUMBERS.includes(snakeCase(column.name)) && column.kind() === "number"
+        ? [[snakeCase(column.name), column.numbers()] as const]
+        : [],
+    ),
+  );
+  notices.push(...table.reading.notices);
   return Array.from({ length: table.rows }, (_, row) => {
     const cells = table.columns
       .filter((column) => column.text(row) !== "")
       .map((column) => [snakeCase(column.name), column.text(row)]);
     const typed = ([key, cell]: string[]): [string, unknown] => [
       key,
-      NUMBERS.includes(key) && Number.isFinite(Number(cell))
-        ? Number(cell)
+      NUMBERS.includes(key) && Number.isFinite(numbers.get(key)?.[row] ?? Number(cell))
+        ? (numbers.get(key)?.[row] ?? Number(cell))
         : FLAGS.includes(key) && !Number.isNaN(yesOrNo(cell))
           ? yesOrNo(cell) === 1
           : cell,
@@ -91,13 +100,14 @@ export function isJobId(id: string): boolean {
   );
 }
 
-export async function readSweepFile(path: string): Promise<{ gate: Gate; jobs: StatedJob[] }> {
+export async function readSweepFile(path: string): Promise<{ gate: Gate; jobs: StatedJob[]; notices: Notice[] }> {
+  const notices: Notice[] = [];
   const { value, locate } = readYamlFile(path);
   if (isRecord(value)) refuseNewerFormat(path, 1, value.format, SWEEP_FORMAT);
   const { defaults = {}, gate, jobs } = parsed(sweepSchema, value, locate);
   const listed =
     typeof jobs === "string"
-      ? await listedJobs(resolve(dirname(path), jobs))
+      ? await listedJobs(resolve(dirname(path), jobs), notices)
       : jobs.map((job, i): [unknown, Locate] => [job, (keys) => locate(["jobs", i, ...keys])]);
   if (listed.length === 0 || listed.length > MOST_JOBS)
     throw toInputError(
@@ -110,6 +120,7 @@ export async function readSweepFile(path: string): Promise<{ gate: Gate; jobs: S
     );
   return {
     gate,
+    notices,
     jobs: listed.map(([stated, at]) => {
       const own = parsed(jobSchema, stated, at);
       const refuse = (cause: string, fix: string): never => {

@@ -18,7 +18,7 @@ import type { LoadedSpec } from "../data/spec-file.js";
 import { loadSpec } from "../data/spec-file.js";
 import { sizeOfFile } from "../io/files.js";
 import { type Dataset, loadDataset, noticesOn, requireMetric, sampleOf, withRoles } from "../schema/dataset.js";
-import { tagsOf } from "../schema/feature-tags.js";
+import { tagsOf, weightColumns } from "../schema/feature-tags.js";
 import { periodColumn } from "../schema/groups.js";
 import { named } from "../schema/names.js";
 import { chooseObjective, requireGuardrailColumns, requireObjectiveValue } from "../schema/objective.js";
@@ -94,6 +94,7 @@ function reservedColumns(
     if (period && !isWanted(period.name)) set(period.name, "the period of each of an account's rows", "unusable");
     set(roles.group_column, "the account");
   }
+  for (const { name } of weightColumns(table)) if (!isWanted(name)) set(name, "sampling weights", "unusable");
   if (table.find(OUTCOME_DAY_COLUMN)) set(OUTCOME_DAY_COLUMN, "the day of the outcome");
   if (table.find(LOSS_COLUMN))
     for (const name of [AS_OF_COLUMN, LOSS_COLUMN]) set(name, "what the snapshot says of itself");
@@ -170,6 +171,16 @@ const LARGE_BYTES = 64 * 2 ** 20;
 
 function isLarge(data: Data): boolean {
   return typeof data === "string" && (sizeOfFile(data) ?? 0) > LARGE_BYTES;
+}
+
+function weightNotices({ table }: Dataset): Notice[] {
+  return weightColumns(table).map(({ name }) =>
+    warning(
+      "sampling_weights",
+      `${quote(name)} looks like sampling weights, and rows are not weighted here. The ranking still holds, but the rates and chances will be off: they are those of this sample. For true chances, use all accounts or a plain random sample.`,
+      { file: table.source, column: name },
+    ),
+  );
 }
 
 function suggestIncumbent({ table }: Dataset, reserved: Screening["reserved"]): Notice[] {
@@ -319,6 +330,7 @@ export function setupFor({ dataset, later, objective, given, isPart }: Inputs, o
     excluded: Object.fromEntries(unused.map(({ name }) => [name, reasons.get(name)?.reason ?? "not in the spec"])),
     notices: [
       ...splitNotices(dataset, chosen.rule),
+      ...weightNotices(dataset),
       ...(aboutIncumbent ?? suggestIncumbent(dataset, reserved)),
       ...aboutDays,
       ...(jury || rule.kind === "none"

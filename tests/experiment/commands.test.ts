@@ -290,3 +290,17 @@ test("dated rows count once in any order, and a company that has both variants i
   ]);
   expect((await scoreExperiment({ experimentId }, settings)).variants.map(({ n }) => n)).toEqual([20, 20]);
 });
+
+test("with a row for each user, a rate is judged by its users and not by their impressions", async () => {
+  const { create, settings } = lab();
+  const experimentId = await create({ variants: "a,b", metric: "clicks/impressions" });
+  await logPoints({ experimentId, from: fixture("experiment/ab-rate-per-user.csv") }, settings);
+  const { winner, status, variants, warnings } = await scoreExperiment({ experimentId }, settings);
+  expect([winner, status === "discard", variants[0].n, warnings.join().includes("uneven")]).toEqual([
+    null,
+    false,
+    200,
+    false,
+  ]);
+  expect(2 * Math.min(variants[1].p_mean, 1 - variants[1].p_mean)).toBeGreaterThan(0.1);
+});

@@ -6,7 +6,7 @@ import { folder, POSIX, refusal } from "../support.js";
 
 const ODD = POSIX ? "src/[new] *.bin" : "src/[new] x.bin";
 
-/** A repository with a baseline, and with work of the user's own outside the scope: staged, unstaged and untracked. */
+/** A repository with a baseline, and after each measurement work of the user's own outside the scope: staged, unstaged and untracked. */
 async function repository(scope = ["src"], prepare = () => {}) {
   const here = folder();
   const cwd = here.dir;
@@ -29,19 +29,25 @@ async function repository(scope = ["src"], prepare = () => {}) {
   const measure = () => loop.run({ cwd, command });
   await measure();
   await loop.log({ cwd });
-  for (const name of ["staged", "edited", "untracked"]) here.write(name, "mine");
-  git("add", "staged");
-  const change = (value) => {
+  here.write("untracked", "mine");
+  const setOwnWork = (text) => {
+    for (const name of ["staged", "edited"]) here.write(name, text);
+    git("add", "staged");
+  };
+  const change = async (value) => {
+    setOwnWork("5");
     here.write("src/value", String(value));
     here.write(ODD, Uint8Array.of(0, 255));
     rmSync(here.path("src/old"));
-    return measure();
+    const measured = await measure();
+    setOwnWork("mine");
+    return measured;
   };
   const outside = () =>
     git("status", "--porcelain")
       .split("\n")
       .filter((line) => !line.includes("autoresearch"));
-  return { ...here, cwd, git, change, outside };
+  return { ...here, cwd, git, change, outside, measure };
 }
 
 const MINE = [" M edited", "M  staged", "?? untracked"];
@@ -165,4 +171,10 @@ test("an ignored file that moved with its folder is neither removed nor copied",
   const { files, warnings } = await loop.log({ cwd: here.cwd });
   expect([here.read("settings/key"), readFileSync(files.patch, "utf8").includes("SECRET")]).toEqual(["SECRET", false]);
   expect(warnings.join()).toMatch(/settings.key.*left where it is/);
+});
+
+test("a tracked file that changed outside the scope is named, and nothing is measured", async () => {
+  const { write, measure } = await repository();
+  write("edited", "a faster setting");
+  expect(await refusal(measure())).toContain('"edited" has changed outside --scope');
 });

@@ -6,6 +6,7 @@ import { stageDirectly } from "../../src/snapshot/load/direct.js";
 import { withEngine } from "../../src/snapshot/load/engine.js";
 import { headOf } from "../../src/snapshot/load/head.js";
 import { stageCells } from "../../src/snapshot/load/stage.js";
+import { snapshot } from "../../src/snapshot/snapshot.js";
 import { folder, SEEDED, toCsv } from "../support.js";
 
 const AWKWARD = [
@@ -93,4 +94,15 @@ test("in a file that is read in parts, a late date settles whether the day comes
     await stageCells(engine, { ...staging, fields: fields.slice(0, 2) }, 500);
     expect(await engine.rows(`SELECT CAST(MIN("time") AS DATE) AS day FROM t`)).toEqual([{ day: "2025-04-03" }]);
   });
+});
+
+test("Snowflake's query converts each time to the sources' zone", async () => {
+  const sources = {
+    format: 2,
+    timezone: "Europe/Dublin",
+    subscriptions: { table: "subs", account: "account", start: "began", mrr: "mrr" },
+  };
+  expect((await snapshot({ sources, horizon: 0, dialect: "snowflake" })).sql).toContain(
+    `CONVERT_TIMEZONE('Europe/Dublin', t."BEGAN")`,
+  );
 });

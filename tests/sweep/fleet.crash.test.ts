@@ -2,6 +2,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { createServer } from "node:tls";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { exampleAccounts } from "../../src/synthetic/generate.js";
 import { folder, freePort, POSIX, toCsv, until } from "../support.js";
@@ -170,4 +171,40 @@ describe.runIf(hasRedis)("a fleet", () => {
         .sort(),
     ).toEqual(["j0", "j1", "j2", "j3"]);
   });
+});
+
+test.runIf(hasRedis)("Redis in cluster mode is refused", async () => {
+  const { dir, start } = folder();
+  const [port, bus] = [await freePort(), await freePort()];
+  const flags = [
+    "--port",
+    port,
+    "--bind",
+    "127.0.0.1",
+    "--save",
+    "",
+    "--cluster-enabled",
+    "yes",
+    "--cluster-port",
+    bus,
+  ];
+  const server = spawn("redis-server", flags, { cwd: dir });
+  onTestFinished(() => void server.kill("SIGKILL"));
+  await new Promise((done) => server.stdout.on("data", (text) => /Ready to accept/.test(text) && done()));
+  const { status, stderr } = await start(`sweep worker --redis redis://127.0.0.1:${port}`).ended;
+  expect([status, stderr]).toEqual([2, expect.stringContaining("cluster mode")]);
+});
+
+test("rediss:// names its server", async () => {
+  let name = "";
+  const server = createServer({
+    SNICallback(asked, done) {
+      name = asked;
+      done(new Error("no certificate"));
+    },
+  });
+  await new Promise((done) => server.listen(0, "localhost", done));
+  onTestFinished(() => void server.close());
+  await folder().start(`sweep worker --redis rediss://localhost:${server.address().port}`).ended;
+  expect(name).toBe("localhost");
 });

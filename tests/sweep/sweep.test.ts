@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { sweep } from "../../src/index.js";
+import { readSweepFile } from "../../src/sweep/sweep-file.js";
 import { accounts, fixture, folder, POSIX, refusal, toCsv } from "../support.js";
 
 /** Usage is good news on one plan and bad news on the other. */
@@ -151,4 +152,24 @@ test("a strong score that must be checked first does not pass the gate", async (
   const { jobs } = await sweep.run({ file: write("sweep.yaml", "jobs: [{id: a, data: a.csv, n: 5, linear: true}]\n") });
   expect(jobs).toMatchObject([{ assessment: "check", passes_gate: false, gate_reason: "its score is not ready" }]);
   expect(jobs[0].gain).toBeGreaterThan(0.2);
+});
+
+test("a job's own spec and its last good results outlive a new run and a failure", async () => {
+  const { write, read, path } = folder();
+  const go = (job) => sweep.run({ file: write("sweep.yaml", { jobs: [{ id: "a", data: "a.csv", n: 20, ...job }] }) });
+  write("a.csv", toCsv(data));
+  await go({});
+  const spec = read("results/a/best_spec.yaml");
+  await go({ spec: "results/a/best_spec.yaml" });
+  expect([read("results/a/best_spec.yaml"), existsSync(path("results/a/best_spec_2.yaml"))]).toEqual([spec, true]);
+  const summary = read("results/a/summary.json");
+  expect((await go({ churn_column: "Nope" })).failed).toBe(1);
+  expect([read("results/a/best_spec.yaml"), read("results/a/summary.json")]).toEqual([spec, summary]);
+});
+
+test("a list of jobs with semicolons is read with a decimal comma", async () => {
+  const { write } = folder();
+  write("jobs.csv", "id;command;timeout;min_gain\na;true;1.200;0,01\n");
+  const { jobs } = await readSweepFile(write("sweep.yaml", "jobs: jobs.csv\n"));
+  expect([jobs[0].timeout, jobs[0].min_gain]).toEqual([1200, 0.01]);
 });

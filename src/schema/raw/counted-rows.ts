@@ -21,8 +21,18 @@ export function filterOf(entries: readonly Entry[]): Filter | undefined {
   return Object.keys(filter).length > 0 ? filter : undefined;
 }
 
+/** By their names, or whatever their names by what a good part of their rows say. */
 export function statusColumns(raw: RawTable): DataColumn[] {
-  return raw.all(raw.categories, "status", "stage");
+  const named = raw.all(raw.categories, "status", "stage");
+  const speaksOfStanding = (column: DataColumn): boolean => {
+    const labels = raw.labels(column, "running", "over");
+    return labels.length > 0 && raw.rows.filter(raw.picker({ [column.name]: labels })).length > raw.rows.length / 3;
+  };
+  return named.length > 0
+    ? named
+    : raw.categories.filter(
+        (column) => !says(column.name, "plan", "movement_type", "interval") && speaksOfStanding(column),
+      );
 }
 
 /** The column that says which deals were won. */

@@ -1,6 +1,6 @@
 // The lexicon's part for raw tables: billing, CRM deals and logs. ../lexicon.ts says how a phrase is read.
 
-const OF = "(subscription|contract|sub|service|licen[cs]e|plan|membership|agreement|effective|charge)?";
+const OF = "(subscription|contract|sub|service|licen[cs]e|plan|membership|agreement|effective|charge|active)?";
 const ON = "( date| at| on| time| timestamp| ts| dt| utc)*";
 const START = "(start(s|ed)?|begins?|activat(ed|ion)|effective|from|valid from|go live|commence\\w*)";
 const MONEY = "(usd|eur|gbp|cad|aud|chf|nzd|sek|nok|dkk|jpy|inr|brl|sgd)";
@@ -20,7 +20,7 @@ export const BILLING = {
   created: [`^${OF} (date )?(created?|creation|sign up|signed( up)?|joined)${ON}$`],
   close_date: [`^(deal |opportunity )?(closed?|closing|won)${ON}$`, "^date (closed|won)$"],
   end: [
-    `^${OF} (date )?(ended|terminat(ed|ion)|churn(ed)?|deactivat(ed|ion)|stop(ped)?|lost|left)${ON}$`,
+    `^${OF} (date )?(ended|terminat(ed|ion)|churn(ed)?|deactivat(ed|ion)|stop(ped)?|ceased|lost|left)${ON}$`,
     `^${OF} (date )?(ends?|until|(valid )?to|through|expir(es|y|ed|ation)|finish(ed)?)${ON}$`,
     `^(?!current|trial|period|term|next|last|version|fivetran|discount|coupon|promo|notice|pause)\\w*(^|_)(end(s|ed)?|inactive|expir(es|y|ation)|churn(ed)?)${ON}$`,
   ],
@@ -37,7 +37,7 @@ export const BILLING = {
   ],
   period_end: [
     `^(maximum )?line (item )?period end${ON}$`,
-    `^(current |billing |service |invoice )*(period|term|cycle) (end(s|ed)?|to|until)${ON}$`,
+    `^(current |billing |service |invoice )*(period|term|cycle) (end(s|ed)?|to|until|through)${ON}$`,
     `^paid (through|thru|until|to)${ON}$`,
   ],
   current: ["current"],
@@ -48,7 +48,7 @@ export const BILLING = {
     `^(fivetran start|dbt valid from|(row|record|version|scd) (valid|effective) from|valid from)${ON}$`,
     `^(updated|modified|last modified|fivetran synced|synced|exported|extracted|snapshot)${ON}$`,
   ],
-  version: ["^(subscription |contract |amendment )?(version|revision)( number| no| num)?$"],
+  version: ["^(subscription |contract |amendment )?(version|revision)( number| no| num)?$", "^rev (number|no|num)$"],
   contract_key: [
     "^(subscription|sub|contract|agreement) (name|number|no|num|ref|code)$",
     "^(original|root) (subscription )?id$",
@@ -129,10 +129,11 @@ export const BILLING = {
     "^(plan|price|billing|payment|invoice|recurring|subscription|charge|bill|pay|price recurring|renewal)? (interval|frequency|freq|cycle|period|cadence|recurrence|schedule|periodicity)( unit| type| name| interval)?$",
     "^(billing|bill|payment) (term|plan)s?$|^billed( every)?$",
     "interval( unit)?$|billing period( unit)?$",
+    "^(bill|billing|period|cycle) unit$",
   ],
   interval_count: [
     "(interval|period|cycle|frequency) (count|length|number|frequency|(in )?months)$",
-    "^billing (period|interval|frequency|cycle)$|^months (billed|per \\w+|covered|paid)$",
+    "^billing (period|interval|frequency|cycle)$|^(bill|billed|billing|repeats?) every$|^months (billed|per \\w+|covered|paid)$",
   ],
   term: [
     "^(contract|subscription|initial|commitment|agreement)? (term|length|duration)( length)?( in)?( months| years)?$",
@@ -198,7 +199,7 @@ export const BILLING_LABELS = {
     "^(active|activated|live|current|past due|overdue|non renewing|paying|paid|renewed|subscribed|open|signed|in dunning|delinquent|pending cancell?\\w*|cancell?ing|(up|down)graded|amended|customer|running|ongoing)$",
   ],
   over: [
-    "^(cancell?ed|expired|ended|churn(ed)?|terminated|inactive|closed|lapsed|lost|deactivated|completed?|finished|stopped|not renewed|former( customer)?)$",
+    "^(cancell?ed|expired|ended|churn(ed)?|terminated|inactive|closed|lapsed|lost|left|deactivated|completed?|finished|stopped|not renewed|former( customer)?)$",
   ],
   plainly_won: ["^(\\d+ )?(is |hs is )?(closed )?won"],
   plainly_paid: ["^(paid|succeeded|settled|failed|declined|void(ed)?|uncollectible|refunded)$"],

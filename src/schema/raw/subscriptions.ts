@@ -20,7 +20,25 @@ export function startOf(raw: RawTable): DataColumn | undefined {
   const isEnough = (column: DataColumn): boolean => raw.filled(column) >= (dealStage(raw) ? 0.1 : 0.8) * fullest;
   return raw.vendor?.headers.start
     ? (starts.find((column) => column === paid || isEnough(column)) ?? paid)
-    : (paid ?? starts.find(isEnough));
+    : (paid ?? starts.find(isEnough) ?? startBesideEnd(raw));
+}
+
+/** Where some rows have an end and some none, the one full column of days that come before those ends is the start, whatever its name. */
+function startBesideEnd(raw: RawTable): DataColumn | undefined {
+  const end = raw.best(raw.dates, "end", "cancelled");
+  if (!end || raw.filled(end) > 0.9) return undefined;
+  const ends = raw.values(end);
+  const before = raw.dates.filter((column) => {
+    const days = raw.values(column);
+    const isEarlier = shareOf(raw.rows, (row) => (ends[row] > 0 ? days[row] <= ends[row] : undefined)).share > 0.95;
+    return (
+      column !== end &&
+      raw.filled(column) > 0.95 &&
+      isEarlier &&
+      !says(column.name, "created", "close_date", "month", "time", "valid_from")
+    );
+  });
+  return before.length === 1 ? before[0] : undefined;
 }
 
 /** The days that a line is for. An invoice's own period, which ends as the invoice is made, is the one before. */

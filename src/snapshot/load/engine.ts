@@ -13,6 +13,21 @@ export type Row = Record<string, string | number | null>;
 
 const MEMORY_LIMIT = "512MB";
 
+function explained(error: unknown): unknown {
+  const [message] = String((error as Error | undefined)?.message).split("\n");
+  if (
+    error instanceof InputError ||
+    !/out of memory|^IO Error|alloc\w* fail|fail\w* to (alloc|pin)|could not alloc|bad_alloc|Invalid (typed )?array length/i.test(
+      message,
+    )
+  )
+    return error;
+  return new InputError(
+    `the tables do not fit in memory and in ${tmpdir()}: ${message}`,
+    "Close other programs, free some disk space, take fewer as-of days, or run the query in your warehouse with `snapshot --sql`.",
+  );
+}
+
 export class Engine {
   private step = "";
 
@@ -44,11 +59,7 @@ export class Engine {
       return reader.columnNames().map((name, i) => [name, (values[i] ?? []).map(plain)]);
     } catch (error) {
       signal?.throwIfAborted();
-      if (!/^(Out of Memory|IO) Error/.test((error as Error).message)) throw error;
-      throw new InputError(
-        `the tables do not fit in memory and in ${tmpdir()}: ${(error as Error).message.split("\n")[0]}`,
-        "Free some disk space, take fewer as-of days, or run the query in your warehouse with --sql.",
-      );
+      throw explained(error);
     } finally {
       clearInterval(timer);
     }
@@ -127,6 +138,8 @@ export async function withEngine<T>(options: EngineOptions, work: (engine: Engin
   try {
     await connection.run("SET TimeZone = 'UTC'; SET enable_progress_bar = true; SET enable_progress_bar_print = false");
     return await work(new Engine(duckdb, connection, options));
+  } catch (error) {
+    throw explained(error);
   } finally {
     connection.closeSync();
     instance.closeSync();

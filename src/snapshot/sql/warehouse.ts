@@ -15,6 +15,9 @@ export function warehouseSql(plan: Plan, name: DialectName, dbt: boolean): strin
     cell(_, { column, kind }) {
       const cell = `t.${dialect.identifier(column)}`;
       if (kind === "text") return `NULLIF(${dialect.trimmed(cell)}, '')`;
+      // Snowflake works on a TIMESTAMP_TZ in each row's own offset, whatever the session's zone.
+      if (kind === "time" && name === "snowflake")
+        return dialect.moment(`CONVERT_TIMEZONE(${dialect.string(plan.sources.timezone)}, ${cell})`);
       return kind === "time" || kind === "month" ? dialect.moment(cell) : cell;
     },
     mayRepeat: () => true,

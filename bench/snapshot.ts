@@ -30,7 +30,7 @@ function best(times: number, args: string[]): ReturnType<typeof measured> {
 const connection = await (await DuckDBInstance.create()).connect();
 await connection.run(`COPY (SELECT 'acct_' || i AS account_id, DATE '2023-01-01' + (HASH(i) % 730)::INT AS start_date,
   CASE WHEN i % 5 = 0 THEN LEAST(DATE '2024-12-31', start_date + 200) END AS end_date, 50 + i % 900 AS mrr FROM RANGE(${ACCOUNTS}) AS r(i)) TO '${join(work, "subs.csv")}'`);
-const table = [["Events", "Format", "snapshot, s", "By hand, s", "Ratio", "Peak MB"]];
+const table = [["Events", "Format", "snapshot, s", "By hand, s", "Ratio", "Peak MB", "First health, s", "Its peak MB"]];
 for (const events of sizes)
   for (const format of events > 2e7 ? ["parquet"] : ["csv", "parquet"]) {
     const log = `usage.${format}`;
@@ -48,6 +48,8 @@ for (const events of sizes)
       "2024-07-01",
     ]);
     const theirs = best(times, ["--input-type=module", "-e", byHand(log)]);
+    for (const name of ["accounts.parquet", "hand.parquet"]) rmSync(join(work, name));
+    const weekly = format === "parquet" ? measured([BIN, "health", "--dir", `health-${events}`]) : undefined;
     table.push([
       grouped(events),
       format,
@@ -55,7 +57,17 @@ for (const events of sizes)
       theirs.seconds.toFixed(1),
       (ours.seconds / theirs.seconds).toFixed(2),
       grouped(ours.megabytes),
+      weekly?.seconds.toFixed(0) ?? "",
+      weekly ? grouped(weekly.megabytes) : "",
     ]);
     rmSync(join(work, log));
   }
 printTable(`A year of events for ${grouped(ACCOUNTS)} accounts`, table);
+
+await connection.run(`COPY (SELECT 'acct_' || i % 200000 AS account_id, DATE '2021-01-01' + (i % 200000 % 28)::INT + INTERVAL (i // 200000) MONTH AS paid_at,
+  20 + i % 200000 % 90 AS amount FROM RANGE(10000000) AS r(i)) TO '${join(work, "payments.parquet")}'`);
+const billing = measured([BIN, "snapshot", "--subscriptions", "payments.parquet"]);
+printTable("10,000,000 payments of 200,000 accounts", [
+  ["Seconds", "Peak MB"],
+  [billing.seconds.toFixed(0), grouped(billing.megabytes)],
+]);

@@ -2,7 +2,7 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { dayOfIso, isoOfDay } from "../core/calendar.js";
+import { dayOfIso, isoOfDay, monthStart } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
 import { columnsInUse, isCard, withoutIdle } from "../core/model/spec.js";
 import { tiersFromTop } from "../core/model/tiers.js";
@@ -97,6 +97,17 @@ function* listsBefore(
     yield { list: trends.lists[trends.lists.length - 2], isComparable: true };
 }
 
+/** A small firm's billing may be quiet for so long, while its log goes on. */
+const QUIET_BILLING_DAYS = 21;
+
+function dayAfterData({ coverage: { sure }, sources, mainLog }: Books): number {
+  const [logged = Number.NaN, now] = [mainLog?.span.last, dayOfIso(parseAsOf("today", ""))];
+  if (!isByMonth(sources))
+    return (logged > sure && logged <= Math.min(now, sure + QUIET_BILLING_DAYS) ? logged : sure) + 1;
+  // A table by month may have a column for the month that is under way.
+  return Math.min(sure, now, logged >= monthStart(sure) ? logged + 1 : sure);
+}
+
 class Week {
   private readonly notices: Notice[] = [];
   private readonly today: number;
@@ -110,7 +121,7 @@ class Week {
     private readonly paths: Paths,
     private readonly options: HealthOptions,
   ) {
-    const end = books.coverage.sure + Number(!isByMonth(books.sources));
+    const end = dayAfterData(books);
     this.today = options.asOf === undefined ? end : dayOfIso(parseAsOf(options.asOf, "--as-of"));
     this.asOf = isoOfDay(this.today);
     this.last = history.latest(this.asOf);

@@ -33,7 +33,12 @@ async function tablesIn(folder: Folder, profiles: Profiles): Promise<Map<string,
     } catch (error) {
       // Billing that cannot be read must not be replaced in silence by the next best table.
       if (!(error instanceof InputError) || says(name, "billing_file")) throw error;
-      folder.passOverExport(name, `it cannot be read (${error.message.replace(/\.$/, "")})`);
+      folder.passOverExport(
+        name,
+        /\.txt$/i.test(folder.newest(name))
+          ? "it is not a table"
+          : `it cannot be read (${error.message.replace(/\.$/, "")})`,
+      );
     }
   return tables;
 }

@@ -65,7 +65,7 @@ export async function trackRecordOf(
   today: number,
   card: CardInUse,
 ): Promise<Omit<TrackRecord, "broken">> {
-  const end = books.lastKnown(today - 1);
+  const end = books.lastKnown(books.sources.subscriptions ? today : today - 1);
   const all = history.days.filter((day) => dayOfIso(day) < end);
   const lastComplete = all.findLast((day) => dayOfIso(day) + card.horizon <= end);
   const spread = Array.from(

@@ -34,7 +34,7 @@ function accountsTable(accounts: readonly ScoredAccount[], result: HealthResult)
     ["Account", nameOf],
     ["Owner", ({ owner }) => owner ?? ""],
     ["Renews", (account) => renewalDate(account, result.list_as_of)],
-    [money === "mrr" ? "MRR" : "At risk", (account) => (account[money] === null ? "" : grouped(account[money]))],
+    [money === "mrr" ? "MRR" : "MRR at risk", (account) => (account[money] === null ? "" : grouped(account[money]))],
     ["Why", (account) => whyOf(account, result, 2)],
   ];
   const columns = all.filter(([, cell]) => accounts.some((account) => cell(account) !== ""));
@@ -62,7 +62,7 @@ export function healthView(result: HealthResult): Block[] {
     ...alertsOf(result),
     { heading: `${count(result.accounts, "account")} as of ${result.list_as_of}` },
     { table: [["File", "Read as"], ...result.exports.map(exportWords)], left: [0, 1] },
-    ...monthEndBlocks(result.month_ends.slice(-3)),
+    ...monthEndBlocks(result.month_ends.slice(-3), result.questions.length > 0),
     ...questionBlocks(result.questions, files.sources),
     ...(result.refit ? [refitRemark(result.refit)] : []),
     ...(isNew
@@ -77,7 +77,9 @@ export function healthView(result: HealthResult): Block[] {
     accountsTable(calls.slice(0, ON_SCREEN), result),
     ...(newly.length > 0
       ? [
-          { heading: `Newly at risk: ${count(newly.length, "account")}` },
+          {
+            heading: `Newly at risk: ${count(newly.length, "account")}${newly.length > ON_SCREEN ? `, of which the first ${ON_SCREEN}` : ""}`,
+          },
           accountsTable(newly.slice(0, ON_SCREEN), result),
         ]
       : isNew || result.plain_rule !== null || track.broken.length > 0

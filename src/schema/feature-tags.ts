@@ -7,6 +7,7 @@ import { countLevels } from "../core/fit/terms.js";
 import type { Outcomes } from "../core/model/outcomes.js";
 import type { Column, Table } from "../core/model/table.js";
 import { extent, pick } from "../core/numbers.js";
+import { countsGood } from "./actionable.js";
 import { isSnapshotRatio } from "./labels.js";
 import { says } from "./names.js";
 
@@ -88,6 +89,7 @@ export function tagsOf({ table, outcomes }: Sample, horizon?: number): Tagger {
   return (column, rows) => ({
     isCode: isCodeColumn(column),
     lastCut: says(column.name, "days_to_renewal") ? horizon : undefined,
+    isGood: horizon !== undefined && countsGood(column.name),
     isRatio: isSnapshotRatio(column.name),
     isDaysSince: column.kind() === "date" || says(column.name, "days_since"),
     isKnownAfterwards: says(column.name, "known_afterwards"),

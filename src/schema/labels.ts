@@ -25,8 +25,8 @@ function logLabel(log: string, rest: string): string | undefined {
   const [, what, days] = /^(.*)_(\d+)d$/.exec(rest) ?? [];
   const plain: Record<string, string> = {
     days_since: `Days since the last ${one}`,
-    trend: `${many}, lately over the time before (1 is level)`,
-    vs_usual: `${many}, last 30 days over its usual (1 is level)`,
+    trend: `${many} against just before (1 is level)`,
+    vs_usual: `${many} against usual (1 is level)`,
   };
   if (what === undefined)
     return Object.hasOwn(plain, rest)

@@ -22,11 +22,13 @@ export function questionBlocks(questions: readonly Question[], sources: string):
   ];
 }
 
-export function monthEndBlocks(ends: readonly MonthEnd[]): Block[] {
+export function monthEndBlocks(ends: readonly MonthEnd[], isInDoubt: boolean): Block[] {
   if (ends.length === 0) return [];
   const amounts = ends[0].mrr === null ? [] : [["MRR", ...ends.map(({ mrr }) => grouped(mrr ?? 0))]];
   return [
-    { text: amounts.length > 0 ? "Hold these against finance's figures:" : "Hold these against your own figures:" },
+    {
+      text: `Hold these against ${amounts.length > 0 ? "finance's" : "your own"} figures${isInDoubt ? ". They may change once you answer what is asked below" : ""}:`,
+    },
     {
       table: [
         ["Month end", ...ends.map(({ month_end }) => month_end)],
@@ -78,7 +80,7 @@ export function snapshotView(result: SnapshotResult, sources: string | undefined
   return [
     { heading: `Wrote ${what} to ${files.snapshot}, with ${count(columns.length, "column")}` },
     ...lossBlocks(result),
-    ...monthEndBlocks(result.month_ends),
+    ...monthEndBlocks(result.month_ends, questions.length > 0),
     ...joinBlocks(result.joins),
     ...questionBlocks(questions, files.sources ?? sources ?? "sources.yaml"),
     ...(files.sources

@@ -83,7 +83,7 @@ export function cardBlocks(spec: Spec): Block[] {
     return [label, bands.map(bandText).join("  |  ")];
   });
   return [
-    { heading: `The card: ${count(Object.keys(withoutIdle(spec).features).length, "line")}` },
+    { heading: `The card: ${count(Object.keys(withoutIdle(spec).features).length, "line")}, shown by column` },
     { text: `${howToAddUp(spec)} ${tiersSentence(spec)}` },
     { table: [["Column", "Points"], ...rows], left: [0, 1] },
     { text: BLANK_RULE, tone: "quiet" },

@@ -19,6 +19,11 @@ export function inputLabel(spec: Spec, { column, days_before }: Pick<Condition, 
   return `${columnLabel(spec, column)}${days_before === undefined ? "" : ", days ago"}`;
 }
 
+/** A number of four digits may be a year. */
+function figure(value: number): string {
+  return Math.abs(value) < 10_000 ? String(value) : significant(value);
+}
+
 function blankWord(spec: Spec, column: string): string {
   if (columnLabel(spec, column).endsWith("(1 is level)")) return "too few to tell";
   return /^Days since/.test(columnLabel(spec, column)) ? "never" : "blank";
@@ -30,7 +35,7 @@ export function valueWords(spec: Spec, column: string, value: number | string | 
   if (typeof value === "string") return shortCell(value);
   // Rounded down, so that a value just under a threshold never shows as the threshold.
   const scale = Math.abs(value) >= 100 ? 1 : Math.abs(value) >= 10 ? 10 : Math.abs(value) >= 0.1 ? 100 : 0;
-  return significant(scale ? Math.floor(value * scale + 1e-9) / scale : Number(value.toPrecision(2)));
+  return figure(scale ? Math.floor(value * scale + 1e-9) / scale : Number(value.toPrecision(2)));
 }
 
 function listed(values: readonly string[]): string {
@@ -45,9 +50,9 @@ function rangeWords(from: Edge, to: Edge, { whole, range }: ColumnFacts): string
     const first = (edge: NonNullable<Edge>): number =>
       edge.op === "<" ? Math.ceil(edge.value) : Math.floor(edge.value) + 1;
     const [low, high] = [from && first(from), to && first(to) - 1];
-    if (high === undefined) return low === undefined ? "any" : `${significant(low)} or more`;
-    if (low === undefined) return high === 0 && range?.[0] === 0 ? "0" : `under ${significant(high + 1)}`;
-    if (low <= high) return low === high ? significant(low) : `${significant(low)} to ${significant(high)}`;
+    if (high === undefined) return low === undefined ? "any" : `${figure(low)} or more`;
+    if (low === undefined) return high === 0 && range?.[0] === 0 ? "0" : `under ${figure(high + 1)}`;
+    if (low <= high) return low === high ? figure(low) : `${figure(low)} to ${figure(high)}`;
   }
   if (!to) return !from ? "any" : from.op === "<" ? `${from.value} or more` : `over ${from.value}`;
   if (!from) return to.op === "<" ? `under ${to.value}` : `${to.value} or less`;

@@ -4,7 +4,7 @@ import { type Block, printable } from "./blocks.js";
 export function escapeMarkdown(text: string): string {
   return printable(text)
     .replace(/[\\`*[\]|~$]|(?<![\p{L}\d])_|_(?![\p{L}\d])/gu, "\\$&")
-    .replaceAll("&", "&amp;")
+    .replace(/&(?=#?\w+;)/g, "&amp;")
     .replaceAll("<", "&lt;")
     .replace(/(?<![- ])>/g, "&gt;")
     .replace(/([@#])(?=\w)/g, "$1&#8203;")

@@ -36,7 +36,7 @@ export function statusSentence(assessment: Assessment): string {
 }
 
 function howGood(
-  { objective: { metric, value, ci_low, ci_high, chance }, accounts, tiers, folds }: Assessment,
+  { objective: { metric, value, ci_low, ci_high, chance }, accounts, tiers, folds, definition }: Assessment,
   outcome: Outcome,
 ): string[] {
   if (value === null) return [];
@@ -46,7 +46,7 @@ function howGood(
   const rows = isAuc(metric) ? sum(tiers.map((tier) => tier.accounts)) : accounts;
   const stacked = rows > accounts * 1.05 ? ` (${count(rows, "row")})` : "";
   const on = folds
-    ? `On ${count(accounts, "account")}${stacked}, each judged by a score made in the same way without it (${folds} folds),`
+    ? `On ${count(accounts, "account")}${definition ? ", past and present" : stacked}, each judged by a score that was made without it,`
     : `On ${count(accounts, "account")} that had no part in making it${stacked},`;
   if (metric === "revenue_capture_at_20")
     return [`${on} its top fifth holds ${show(value)} of the MRR${interval}; chance gives 20%.`];
@@ -100,7 +100,7 @@ function whatItAdds({ single_rule: rule }: Assessment): string[] {
 function whatWouldTell({ more_needed: more, status }: Assessment, outcome: Outcome): string[] {
   return more && status !== "ready"
     ? [
-        `If it is as good as it looks, about ${grouped(more)} more ${outcome === "conversion" ? "conversions" : "losses"} would show it.`,
+        `If it is as good as it looks, about ${grouped(more)} more ${outcome === "conversion" ? "conversions" : "losses"} would settle that.`,
       ]
     : [];
 }

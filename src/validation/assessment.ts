@@ -154,7 +154,7 @@ function concernsOfResult(
     if (low < bar)
       add(
         "weak",
-        `The score is weak: it may be as low as ${besideMarks(low, chance, bar)}, where chance gives ${chance.toFixed(2)} and a useful score at least ${bar.toFixed(2)}.`,
+        `The score is weak: ${isAuc(objective) ? "its AUC" : "it"} may be as low as ${besideMarks(low, chance, bar)}, where chance gives ${chance.toFixed(2)} and a useful score at least ${bar.toFixed(2)}.`,
       );
     else if (lowEndAtLook(value, low, look) < bar)
       add(

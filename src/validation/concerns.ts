@@ -39,7 +39,7 @@ export function questionConcerns(table: DataTable): Concern[] {
   return openQuestionsIn(table).map((subjects) => ({
     kind: "data",
     column: null,
-    message: `${OPEN_QUESTIONS} (${subjects}), so the MRR or the losses may be wrong. Answer them in sources.yaml, and start again from the exports.`,
+    message: `${OPEN_QUESTIONS} (${subjects}), so the MRR or the losses may be wrong. Answer them in sources.yaml, and run \`health\` or \`snapshot\` again.`,
   }));
 }
 

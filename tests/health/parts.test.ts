@@ -104,3 +104,18 @@ test("a folder that is missing, or has no exports, is refused", async () => {
   expect(await refusal(health({ folder: path("nowhere"), dir: path("health") }))).toContain("is not a folder");
   expect(await refusal(health({ folder: dir, dir: path("health") }))).toContain("no table of subscriptions");
 });
+
+test("a sheet with a column for the month under way is read as of the log's end", async () => {
+  const { dir, path, write } = folder();
+  const ids = Array.from({ length: 30 }, (_, i) => `a${i}`);
+  write(
+    "mrr.csv",
+    toCsv(ids.map((id) => ({ account_id: id, "2025-03": 10, "2025-04": 10, "2025-05": 10, "2025-06": 10 }))),
+  );
+  const days = Array.from({ length: 105 }, (_, day) => new Date(Date.UTC(2025, 2, 1 + day)).toISOString().slice(0, 10));
+  write("logins.csv", toCsv(ids.flatMap((account_id) => days.map((date) => ({ account_id, date })))));
+  expect(await health({ folder: dir, dir: path("health") })).toMatchObject({
+    as_of: "2025-06-14",
+    track_record: { broken: [] },
+  });
+});

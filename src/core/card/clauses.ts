@@ -27,6 +27,10 @@ export interface Binned {
   isOrdered: boolean;
   /** Whether the column alone shows no effect, so that a line on it needs more evidence. */
   isIdle?: boolean;
+  /** In a stack: whether it is the same in all of an account's rows, so that they are one piece of evidence. */
+  isFixed?: boolean;
+  /** Whether more of it is good news, unless the data plainly objects. */
+  isGood?: boolean;
 }
 
 /** What is asked of a column's thresholds. */

@@ -9,6 +9,7 @@ import { addScaled } from "../fit/matrix.js";
 import type { Condition, Feature, Operator, Spec } from "../model/spec.js";
 import { DEFAULT_BOUNDS, featureColumns, weightsOf, withoutIdle } from "../model/spec.js";
 import { clamp, countDistinct, extent, moments, numberGroups, pick } from "../numbers.js";
+import type { Groups } from "../stats/auc.js";
 import { count, snakeCase } from "../words.js";
 import type { Binned, Clause } from "./clauses.js";
 import { binColumn } from "./clauses.js";
@@ -125,6 +126,12 @@ function clausesOf(lines: readonly Condition[][], columns: readonly Binned[]): C
     .filter((clauses, i) => clauses.length === lines[i].length && clauses.length <= 2);
 }
 
+function isFixed({ bins }: Binned, groups: Groups): boolean {
+  const last = new Uint8Array(groups.count);
+  for (const [row, bin] of bins.entries()) last[groups.of[row]] = bin;
+  return groups.count < bins.length && bins.every((bin, row) => bin === last[groups.of[row]]);
+}
+
 export interface CardSettings {
   /** The fit starts from this card's lines, and keeps those that are about as good as any. */
   previous?: Spec;
@@ -144,14 +151,13 @@ export function fitCard(
   const screened = fitModel(sample, { ...settings, preferred: inUse.flat().map(({ column }) => column) });
   const { target, model, excluded, doubts } = screened;
   const response = responseOf(screened);
+  const groups = numberGroups(sample.groups ? pick(sample.groups, target.rows) : target.rows);
   const columns = model.strongestFirst().map((term) => {
     const tags = settings.tags(sample.table.require(term.column, "a card"), target.rows);
     const rules = { ...tags, wanted: thresholdsIn(inUse, term.column) };
-    return Object.assign(binColumn(sample.table, term, target.rows, response.values, rules), {
-      isIdle: model.isIdle(term),
-    });
+    const binned = binColumn(sample.table, term, target.rows, response.values, rules);
+    return Object.assign(binned, { isIdle: model.isIdle(term), isFixed: isFixed(binned, groups), isGood: tags.isGood });
   });
-  const groups = numberGroups(sample.groups ? pick(sample.groups, target.rows) : target.rows);
   const selector = new LineSelector(
     columns,
     response,

@@ -23,13 +23,14 @@ const COST = {
   idleColumn: 1,
   contraryClause: 1.5,
   bothWays: 10,
+  unlikely: 4,
   kept: 4,
   keptColumn: 1,
 };
 /** Past this much explained deviance the costs grow in step with it, since in a large file every tiny effect is real. */
 const LARGE_FIT = 3000;
 /** In most of these resamples of the accounts, a line's effect on the real outcomes must be this many standard errors. */
-const RESAMPLES = { count: 25, leastCertainty: 1, ofKept: 0.3 };
+const RESAMPLES = { count: 25, leastCertainty: 1, ofUnlikely: 3, ofKept: 0.3 };
 const PASSES = 2;
 /** The score test is approximate, so this many of the best candidates are fitted in full. */
 const REFITS = 3;
@@ -46,6 +47,11 @@ function twoWayColumns(lines: readonly Line[], effects: ArrayLike<number>): numb
     for (const clause of clauses.filter(sideOf))
       ways.set(clause.column, (ways.get(clause.column) ?? new Set()).add(Math.sign(effects[i] * sideOf(clause))));
   return [...ways.values()].filter(({ size }) => size > 1).length;
+}
+
+/** Among many levels and cuts of a fact such as the industry, one looks good by luck; and "less use is better" is seldom so. */
+function isUnlikely({ clauses }: Line, effect: number): boolean {
+  return clauses.some((clause) => clause.column.isFixed || (clause.column.isGood && effect * sideOf(clause) < 0));
 }
 
 export class LineSelector {
@@ -116,7 +122,11 @@ export class LineSelector {
         const isKept = this.inUse.some((own) => own.every((clause) => line.clauses.includes(clause)));
         return (
           median(certainties.map((each) => each[i] * (signs.get(line) as number))) -
-          (isKept ? RESAMPLES.ofKept : RESAMPLES.leastCertainty)
+          (isKept
+            ? RESAMPLES.ofKept
+            : isUnlikely(line, signs.get(line) as number)
+              ? RESAMPLES.ofUnlikely
+              : RESAMPLES.leastCertainty)
         );
       });
       if (Math.min(...margins) >= 0) break;
@@ -140,7 +150,8 @@ export class LineSelector {
     return Math.max(1, (this.empty.deviance - deviance) / LARGE_FIT);
   }
 
-  private lineCost({ clauses, lean }: Line, effect: number): number {
+  private lineCost(line: Line, effect: number): number {
+    const { clauses, lean } = line;
     const contrary =
       clauses.length > 1 &&
       clauses[0].column !== clauses[1].column &&
@@ -156,6 +167,7 @@ export class LineSelector {
       COST.pair * (clauses.length - 1) +
       COST.againstRate * Number(effect * lean < 0) +
       COST.idleColumn * Number(clauses.some(({ column }) => column.isIdle)) +
+      COST.unlikely * Number(isUnlikely(line, effect)) +
       COST.contraryClause * Number(contrary)
     );
   }

@@ -30,6 +30,8 @@ export interface Tags {
   /** The horizon, for the days to a renewal. */
   lastCut?: number;
   isRatio: boolean;
+  /** In a snapshot: a count of use, of which more should be better. */
+  isGood: boolean;
   /** Days since something happened, which a weekend lengthens for every account. */
   isDaysSince: boolean;
   isKnownAfterwards: boolean;

@@ -9,6 +9,7 @@ import type { ReadOptions } from "../../data/cells/reading.js";
 import type { DataTable } from "../../data/cells/table.js";
 import type { Clock } from "../../io/clock.js";
 import { partsOf } from "../../io/parts.js";
+import { says } from "../../schema/names.js";
 import { SAMPLED_ROWS, tableOfTexts } from "../../schema/raw/sample.js";
 import { DIALECTS } from "../../sql/dialects.js";
 import type { Field } from "../sql/rows.js";
@@ -69,6 +70,12 @@ function tidySql(cell: string): string {
     ELSE REGEXP_REPLACE(${bare}, '^(\\d+)\\.0$', '\\1') END`;
 }
 
+/** A view is read several times, so it pays to see once that no value needs tidying. A row's id has too many values for that. */
+async function isTidy(engine: Engine, cell: string, scan: string): Promise<boolean> {
+  const untidy = `SELECT 1 FROM (SELECT DISTINCT ${cell} AS v FROM ${scan}) GROUP BY v HAVING MAX(${tidySql("v")}) IS DISTINCT FROM v LIMIT 1`;
+  return (await engine.rows(untidy)).length === 0;
+}
+
 const isParquet = ({ file, head }: Source): boolean =>
   partsOf(file).every((part) => /\.parquet$/i.test(part)) && head.reading.delimiter === undefined;
 
@@ -114,7 +121,7 @@ export async function sampleDirectly(engine: Engine, source: Source): Promise<Da
 
 function selection({ column: name, kind }: Field, { head, clock }: Staging, isUtc: boolean): string {
   const column = identifier(head.require(name, "the sources").name);
-  if (kind === "text") return tidySql(`CAST(${column} AS VARCHAR)`);
+  if (kind === "text") return `CAST(${column} AS VARCHAR)`;
   if (kind === "number") return `CASE WHEN ISFINITE(CAST(${column} AS DOUBLE)) THEN CAST(${column} AS DOUBLE) END`;
   const moment = `CAST(${column} AS TIMESTAMP)`;
   return isUtc && clock.zone !== "UTC" ? `TIMEZONE(${string(clock.zone)}, TIMEZONE('UTC', ${moment}))` : moment;
@@ -138,11 +145,17 @@ export async function stageDirectly(engine: Engine, staging: Staging): Promise<b
   const scan = scanOf(staging, types, format);
   if (!isTyped || !scan || texts.some((column) => types.has(column))) return false;
   const isUtc = isView ? times.some(({ cells }) => cells.isUtc) : Boolean(format?.endsWith("Z"));
-  const columns = fields.map((field) => `${selection(field, staging, isUtc)} AS "${field.role}"`);
   const kind = isView ? "VIEW" : "TABLE";
   const isSound = await unlessUnreadable(async () => {
     const described = await engine.rows(`DESCRIBE SELECT ${texts.map(({ name }) => identifier(name))} FROM ${scan}`);
     if (!described.every(({ column_type }) => PLAIN_TYPES.test(String(column_type)))) return false;
+    const columns: string[] = [];
+    for (const field of fields) {
+      const own = selection(field, staging, isUtc);
+      const isPlain =
+        field.kind !== "text" || (isView && !says(field.column, "event_id") && (await isTidy(engine, own, scan)));
+      columns.push(`${isPlain ? own : tidySql(own)} AS "${field.role}"`);
+    }
     await engine.rows(`CREATE ${kind} ${table} AS SELECT ${columns.join(", ")} FROM ${scan}`);
     // A day-first date with a short year would have passed for one in the first century.
     const early = fields.flatMap(({ kind: own, role }) => (own === "time" ? `"${role}" < '1000-01-01'` : []));

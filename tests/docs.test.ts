@@ -32,7 +32,7 @@ const PROMISED = {
   "examples/icp_fit.md": /Better than the starting spec: .*Gates: all pass/s,
   "examples/experiment.md": /Trending: .*Keep: question/s,
   "examples/campaign/README.md": /only the plan.*is live.*is the new baseline.*version 2/s,
-  "README.md": /Ready: .*The first calls.*Better than/s,
+  "README.md": /Ready: .*The first calls.*2,000 trials/s,
   "examples/stripe.md": /1 question to answer.*Ready: /s,
   "examples/loop/README.md": /Run 2: keep.*Run 3: discard/s,
 };

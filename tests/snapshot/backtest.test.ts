@@ -45,6 +45,8 @@ test("each period is fitted only on outcomes that were known by then", async () 
     expect(auc).toBeGreaterThan(0.6);
   }
   expect(notice.median_days).toBeGreaterThan(30);
+  expect(notice.warned / notice.lost).toBeGreaterThan(notice.by_chance);
+  expect(notice.by_chance).toBeGreaterThan(periods[0].lowest_tier_share);
   expect(notice.median_days).toBeLessThanOrEqual(120);
   expect(fading.is_fading).toBe(false);
 });

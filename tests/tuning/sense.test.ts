@@ -19,7 +19,7 @@ test("no line turns on the weekday", async () => {
 
 test("in a stack, a fact that never changes needs more than luck gives among its levels", async () => {
   const lucky = [];
-  for (const seed of [1, 2, 3, 4]) {
+  for (const seed of [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]) {
     const rows = accounts(
       300,
       (random) => ({
@@ -34,7 +34,7 @@ test("in a stack, a fact that never changes needs more than luck gives among its
       rows.map((row, i) => ({
         ...row,
         as_of: `2025-0${month}-01`,
-        use: row.use + 12 * row.retained_6mo + ((i * month) % 7),
+        use: row.use + 8 * row.retained_6mo + ((i * month) % 7),
       })),
     );
     lucky.push(...(await conditionsOf(data, { groupColumn: "account_id" })).filter(({ column }) => column !== "use"));

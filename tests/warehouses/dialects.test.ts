@@ -5,6 +5,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { exportSpec } from "../../src/export/export.js";
 import { score } from "../../src/scoring/score.js";
 import { snapshot } from "../../src/snapshot/snapshot.js";
+import { CARD, ROWS, SCORED } from "../export/cards.js";
 import { folder, freePort, toCsv } from "../support.js";
 
 const { LanguageOptions, runServer, terminateServer, ZetaSQLClient } = createRequire(import.meta.url)(
@@ -85,18 +86,20 @@ const spec = {
 };
 
 const subs = [
-  { account: "a", starts: "2024-01-01", ends: null, amount: 10.5, period: "month" },
-  { account: "b", starts: "2024-05-01", ends: "2024-08-01", amount: 30, period: "Quarter" },
+  { account: "a", starts: "2024-01-01", ends: null, amount: 10.5, period: "month", seats: 2 },
+  { account: "b", starts: "2024-05-01", ends: "2024-08-01", amount: 30, period: "Quarter", seats: 1 },
 ];
 const log = ["2024-05-20 10:00:00", "2024-06-30 23:00:00", "2024-07-01 00:00:00"].map((at) => ({
   account: "a",
   at,
   minutes: 1.5,
+  person: at.slice(5, 7),
 }));
 
-function snapshotOptions() {
+function snapshotOptions(format) {
   const { write } = folder();
   const sources = {
+    format,
     subscriptions: {
       file: write("subs.csv", toCsv(subs)),
       account: "account",
@@ -105,8 +108,17 @@ function snapshotOptions() {
       end_inclusive: true,
       mrr: "amount",
       interval: "period",
+      ...(format === 2 && { quantity: "seats", per_seat: true }),
     },
-    events: { use: { file: write("log.csv", toCsv(log)), account: "account", time: "at", sum: ["minutes"] } },
+    events: {
+      use: {
+        file: write("log.csv", toCsv(log)),
+        account: "account",
+        time: "at",
+        sum: ["minutes"],
+        ...(format === 2 && { user: "person", latest: ["minutes"] }),
+      },
+    },
   };
   return { sources, asOf: "2024-07-01", horizon: 60, through: "2025-01-01" };
 }
@@ -122,10 +134,10 @@ test("the BigQuery score is ours, with Yes and No in text and with times that en
   expect(rows).toEqual(expect.arrayContaining(ours));
 });
 
-test("the BigQuery snapshot is ours", async () => {
-  const options = snapshotOptions();
+test.each([1, 2])("the BigQuery snapshot of format %i is ours", async (format) => {
+  const options = snapshotOptions(format);
   const rows = await onZetaSql({ subs, log }, (await snapshot({ ...options, sql: true, dialect: "bigquery" })).sql);
-  const withoutDay = ({ as_of: _, ...rest }) => rest;
+  const withoutDay = ({ as_of: _, outcome_as_of: __, ...rest }) => rest;
   expect(rows.map(withoutDay)).toEqual(expect.arrayContaining((await snapshot(options)).accounts.map(withoutDay)));
 });
 
@@ -133,5 +145,15 @@ test("the Spark score and snapshot parse", async () => {
   const errorsIn = (sql) => new SparkSQL().validate(sql).map(({ message }) => message);
   expect(errorsIn("SELECT CASE FROM (")).not.toEqual([]);
   expect(errorsIn((await exportSpec({ spec, format: "sql", dialect: "spark" })).text)).toEqual([]);
-  expect(errorsIn((await snapshot({ ...snapshotOptions(), sql: true, dialect: "spark" })).sql)).toEqual([]);
+  expect(errorsIn((await exportSpec({ spec: CARD, format: "sql", plain: true, dialect: "spark" })).text)).toEqual([]);
+  for (const format of [1, 2])
+    expect(errorsIn((await snapshot({ ...snapshotOptions(format), sql: true, dialect: "spark" })).sql)).toEqual([]);
+});
+
+test("BigQuery's plain SQL gives what score does", async () => {
+  const { text } = await exportSpec({ spec: CARD, format: "sql", plain: true, dialect: "bigquery" });
+  const brief = (rows) => rows.map(({ account_id, score, tier }) => [account_id, score, tier]);
+  expect(brief(await onZetaSql({ accounts: ROWS.slice(0, 40) }, text))).toEqual(
+    expect.arrayContaining(brief(SCORED.slice(0, 40))),
+  );
 });

@@ -145,7 +145,9 @@ function runSteps(sources: Sources, dialect: Dialect): Step[] {
   const { daysFrom } = dialect;
   const paidUntil =
     "MAX(CASE WHEN amount > 0 THEN ends END) OVER (PARTITION BY account ORDER BY starts, ends ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)";
-  const before = "LAG(starts) OVER (PARTITION BY account, term ORDER BY starts, ends)";
+  // BigQuery cannot partition by a floating-point number.
+  const byTerm = `account, ${dialect.exact("term")}`;
+  const before = `LAG(starts) OVER (PARTITION BY ${byTerm} ORDER BY starts, ends)`;
   const isNew = `amount > 0 AND (paid_until IS NULL OR ${daysFrom("paid_until", "starts")} > ${grace})`;
   const isRenewal = `${isNew} OR before_start IS NULL OR ${daysFrom("before_start", "starts")} >= term * ${DAYS_A_MONTH} * 0.92`;
   const upTo = (key: string, test: string): string =>
@@ -161,7 +163,7 @@ function runSteps(sources: Sources, dialect: Dialect): Step[] {
     [
       "revenue_runs",
       select(
-        ["*", ["run_start", upTo("account", isNew)], ["renewed", upTo("account, term", isRenewal)]],
+        ["*", ["run_start", upTo("account", isNew)], ["renewed", upTo(byTerm, isRenewal)]],
         "FROM revenue_ordered",
       ),
     ],

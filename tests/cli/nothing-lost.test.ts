@@ -109,7 +109,7 @@ test("a killed run's lock holds nobody up, and the next run leaves no trace of i
   child.kill("SIGKILL");
   await ended;
   here.json("run --n 5");
-  expect(readdirSync(here.dir).filter((name) => name.startsWith("."))).toEqual([]);
+  expect(readdirSync(here.dir).filter((name) => name.startsWith(".") && name !== ".gtm-ar-written.json")).toEqual([]);
 });
 
 async function longScore(here) {
@@ -137,7 +137,9 @@ test("the next write clears up after a killed one, and after nobody else", async
   const others = [`.notes.txt.${child.pid}.tmp`, `.scores.csv.${process.pid}.gtm-ar.tmp`];
   for (const name of [...others, `.scores.csv.${child.pid}.tmp`]) here.write(name, "");
   here.json("score --data - --spec spec.json --out scores.csv", { input: "x\n1\n" });
-  expect(readdirSync(here.dir).filter((name) => name.startsWith("."))).toEqual(others);
+  expect(readdirSync(here.dir).filter((name) => name.startsWith(".") && name !== ".gtm-ar-written.json")).toEqual(
+    others,
+  );
 });
 
 test("after kill -9 a file of data points is logged whole or not at all, and the retry counts each row once", async () => {

@@ -35,7 +35,7 @@ async function repository(scope = ["src"], prepare = () => {}) {
     git("add", "staged");
   };
   const change = async (value) => {
-    setOwnWork("5");
+    setOwnWork(scope.includes(".") ? "mine" : "5");
     here.write("src/value", String(value));
     here.write(ODD, Uint8Array.of(0, 255));
     rmSync(here.path("src/old"));

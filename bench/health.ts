@@ -7,14 +7,15 @@ import { dayOfIso, isoOfDay } from "../src/core/calendar.js";
 import type { Spec } from "../src/core/model/spec.js";
 import { withoutIdle } from "../src/core/model/spec.js";
 import { sum } from "../src/core/numbers.js";
+import { newlyAtRisk } from "../src/health/alarms.js";
 import { health } from "../src/health/health.js";
 import { History } from "../src/health/history.js";
-import type { HealthResult } from "../src/health/types.js";
+import type { HealthResult, ScoredAccount } from "../src/health/types.js";
 import { score } from "../src/scoring/score.js";
 import { snapshotDataset } from "../src/snapshot/dataset.js";
 import type { Row } from "../src/snapshot/load/engine.js";
 import { snapshot } from "../src/snapshot/snapshot.js";
-import { LAST_DAY, simulateAccount, TRUTH_DAYS } from "../src/synthetic/company.js";
+import { LAST_DAY } from "../src/synthetic/company.js";
 import { writeCompany } from "../src/synthetic/company-exports.js";
 import { runOn } from "../src/tuning/run.js";
 import { printTable, python, work } from "./support.js";
@@ -25,7 +26,6 @@ const FIRMS = [
   [600, 1080, 4],
   [3000, 5400, 1],
 ];
-const WEEKS = 8;
 const NO_FEATURES = [
   "account_id",
   "as_of",
@@ -148,29 +148,31 @@ part(
 part("Over what was lost", ["Chances", "MRR at risk"], 6);
 part("Share of the lost MRR among the calls", ["The card", "The largest", "Boosting", "True risks"], 8);
 
+/** For each week of a year whose outcomes are known: the newly at risk, all accounts, and how many of each were lost. */
+async function weeksOf(sources: string, spec: Spec): Promise<number[][]> {
+  const rows = (await snapshot({ sources, every: 7, from: "2024-07-01" })).accounts as Row[];
+  const scored = (await score({ data: rows.map((row, i) => ({ ...row, account_id: i })), spec })).accounts as Row[];
+  const all = rows.map((row, i) => ({ ...row, ...scored[i], account_id: row.account_id }) as Row);
+  const lists = [...new Set(all.map(({ as_of }) => as_of))].map(
+    (day) => all.filter(({ as_of }) => as_of === day) as unknown as ScoredAccount[],
+  );
+  const lostOf = (list: readonly object[]): number => sum(list.map((row) => Number((row as Row).churned)));
+  return [...lists.keys()].slice(4).map((week) => {
+    const earlier = lists.slice(Math.max(0, week - 12), week).map((list) => ({ list, isComparable: true }));
+    const newly = newlyAtRisk(spec, lists[week], earlier);
+    return [newly.length, lists[week].length, lostOf(newly), lostOf(lists[week])];
+  });
+}
+
+// The card is another firm's, so that it has seen none of these outcomes.
+await writeCompany(join(work, "other"), 600, 42);
+const otherCard = (await health({ folder: join(work, "other"), dir: join(work, "other-health") })).card as Spec;
 const weekly: number[][] = [];
 const refits: number[][] = [];
 for (const seed of [1, 2, 3]) {
   const [folder, dir] = [join(work, `firm-600-${seed}`), join(work, `weekly-${seed}`)];
-  const left = new Map(
-    Array.from({ length: 1080 }, (_, i) => simulateAccount(i + 1, seed)).map((each) => [
-      each.id,
-      each.left ?? Infinity,
-    ]),
-  );
-  const start = LAST_DAY - 2 - 7 * WEEKS;
-  const first = await health({ folder, dir, asOf: isoOfDay(start) });
-  for (let day = start + 7; day <= LAST_DAY; day += 7) {
-    const { newly_at_risk: newly, accounts, files } = await health({ dir, asOf: isoOfDay(day) });
-    const lostOf = (list: readonly { account_id: string }[]): number =>
-      list.filter(({ account_id }) => (left.get(account_id) as number) <= day + TRUTH_DAYS).length;
-    weekly.push([
-      newly.length,
-      accounts,
-      lostOf(newly),
-      lostOf(new History(files.history).read(isoOfDay(day))?.accounts ?? []),
-    ]);
-  }
+  const first = await health({ folder, dir, asOf: isoOfDay(LAST_DAY - 58) });
+  weekly.push(...(await weeksOf(first.files.sources, otherCard)));
   const [sources, old] = [first.files.sources, first.card as Spec];
   const { first_day, last_day } = first.assessment.definition as { first_day: string; last_day: string };
   const [from, asOf] = [first_day, last_day].map((each) => isoOfDay(dayOfIso(each) + 30));

@@ -20,6 +20,7 @@ function spellingsOf(name: string): string[] {
   if (known) return known;
   const whole = name
     .slice(0, 200)
+    .normalize("NFKC")
     .replace(/__c$/, "")
     .replace(/([A-Z])([A-Z][a-z]{2})/g, "$1 $2");
   const steps = whole.split(/\.(?=[a-z$])/i);

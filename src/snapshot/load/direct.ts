@@ -70,7 +70,7 @@ function tidySql(cell: string): string {
     ELSE REGEXP_REPLACE(${bare}, '^(\\d+)\\.0$', '\\1') END`;
 }
 
-/** A view is read several times, so it pays to see once that no value needs tidying. A row's id has too many values for that. */
+/** Tidying every cell is slow, so it pays to see first that no value needs it. A row's id has too many values for that. */
 async function isTidy(engine: Engine, cell: string, scan: string): Promise<boolean> {
   const untidy = `SELECT 1 FROM (SELECT DISTINCT ${cell} AS v FROM ${scan}) GROUP BY v HAVING MAX(${tidySql("v")}) IS DISTINCT FROM v LIMIT 1`;
   return (await engine.rows(untidy)).length === 0;
@@ -149,18 +149,23 @@ export async function stageDirectly(engine: Engine, staging: Staging): Promise<b
   const isSound = await unlessUnreadable(async () => {
     const described = await engine.rows(`DESCRIBE SELECT ${texts.map(({ name }) => identifier(name))} FROM ${scan}`);
     if (!described.every(({ column_type }) => PLAIN_TYPES.test(String(column_type)))) return false;
+    const isId = (field: Field): boolean => field.kind === "text" && says(field.column, "event_id");
+    const cells = fields.map((field) => {
+      const own = selection(field, staging, isUtc);
+      return `${isId(field) ? tidySql(own) : own} AS "${field.role}"`;
+    });
+    await engine.rows(`CREATE ${kind} ${table}_cells AS SELECT ${cells.join(", ")} FROM ${scan}`);
     const columns: string[] = [];
     for (const field of fields) {
-      const own = selection(field, staging, isUtc);
-      const isPlain =
-        field.kind !== "text" || (isView && !says(field.column, "event_id") && (await isTidy(engine, own, scan)));
-      columns.push(`${isPlain ? own : tidySql(own)} AS "${field.role}"`);
+      const cell = `"${field.role}"`;
+      const isPlain = field.kind !== "text" || isId(field) || (await isTidy(engine, cell, `${table}_cells`));
+      columns.push(`${isPlain ? cell : tidySql(cell)} AS ${cell}`);
     }
-    await engine.rows(`CREATE ${kind} ${table} AS SELECT ${columns.join(", ")} FROM ${scan}`);
+    await engine.rows(`CREATE VIEW ${table} AS SELECT ${columns.join(", ")} FROM ${table}_cells`);
     // A day-first date with a short year would have passed for one in the first century.
     const early = fields.flatMap(({ kind: own, role }) => (own === "time" ? `"${role}" < '1000-01-01'` : []));
     return isView || (await engine.rows(`SELECT 1 FROM ${table} WHERE ${early.join(" OR ")} LIMIT 1`)).length === 0;
   });
-  if (!isSound) await engine.rows(`DROP ${kind} IF EXISTS ${table}`);
+  if (!isSound) await engine.rows(`DROP VIEW IF EXISTS ${table}; DROP ${kind} IF EXISTS ${table}_cells`);
   return Boolean(isSound);
 }

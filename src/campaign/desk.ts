@@ -59,28 +59,26 @@ export class Desk {
     return readEmail(this.path("baseline"));
   }
 
-  objectionTo(lead: Lead): Objection | undefined {
+  private objectionTo(lead: Lead): Objection | undefined {
     return objectionOf(lead, this.allowed);
+  }
+
+  private mailboxesOut(pool: readonly Lead[], isInHistory: (email: string) => boolean): Set<string> {
+    return new Set(
+      pool.flatMap((lead) => (isInHistory(lead.email) || this.objectionTo(lead) ? mailboxOf(lead.email) : [])),
+    );
   }
 
   /** Whether a lead of the pool is kept out, by the history or by its own columns, under any spelling of its mailbox. */
   keptOut(pool: readonly Lead[] = readPool(this.path("leads"))): (address: string) => boolean {
-    const out = new Set(
-      pool.flatMap((lead) =>
-        this.history.isSuppressed(lead.email) || this.objectionTo(lead) ? mailboxOf(lead.email) : [],
-      ),
-    );
+    const out = this.mailboxesOut(pool, (email) => this.history.isSuppressed(email));
     return (address) => out.has(mailboxOf(address)) || this.history.isSuppressed(address.toLowerCase());
   }
 
   /** The leads that may be written to, one for each mailbox. */
   available(): Lead[] {
     const pool = readPool(this.path("leads"));
-    const barred = new Set(
-      pool.flatMap((lead) =>
-        this.history.isBarred(lead.email) || this.objectionTo(lead) ? mailboxOf(lead.email) : [],
-      ),
-    );
+    const barred = this.mailboxesOut(pool, (email) => this.history.isBarred(email));
     const open = oneForEachMailbox(pool.filter(({ email }) => !barred.has(mailboxOf(email))));
     const uploaded = new Set([...readUploaded(this.path("leads"))].map(mailboxOf));
     const fresh = open.filter(({ email }) => !uploaded.has(mailboxOf(email)));

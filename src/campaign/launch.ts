@@ -49,17 +49,16 @@ async function create(
 async function upload(desk: Desk, instantly: Instantly, { test, arms, leads: planned }: Test, arm: Arm): Promise<void> {
   const { history } = desk;
   const [id, hashes] = [arms[arm].campaign_id as string, new Set(planned[arm])];
-  const own = oneForEachMailbox(
-    readPool(desk.path("leads")).filter(({ email }) => history.hashesOf(email).some((hash) => hashes.has(hash))),
-  );
-  const known = new Set(readPool(desk.path("leads")).flatMap(({ email }) => history.hashesOf(email)));
+  const pool = readPool(desk.path("leads"));
+  const own = oneForEachMailbox(pool.filter(({ email }) => history.hashesOf(email).some((hash) => hashes.has(hash))));
+  const known = new Set(pool.flatMap(({ email }) => history.hashesOf(email)));
   if ([...hashes].some((hash) => !known.has(hash)))
     throw new InputError(
       `${desk.path("leads")} lacks leads that were drawn for ${test}.`,
       `Import them again, or end the test with \`campaign harvest --abandon ${test}\`.`,
     );
   markUploaded(desk.path("leads"), own);
-  const isOut = desk.keptOut();
+  const isOut = desk.keptOut(pool);
   const isFull = await instantly.addLeads(
     id,
     own.filter(({ email }) => !isOut(email)),

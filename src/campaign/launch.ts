@@ -92,7 +92,7 @@ function noneIfGone(error: unknown): never[] {
 
 /** People may have been suppressed since an earlier deploy uploaded them. One who has had the email stays, as the record of it. */
 export async function withdrawSuppressed(desk: Desk): Promise<void> {
-  if (desk.lateWarnings().length === 0) return;
+  if (desk.history.suppressedCount === 0 && desk.lateWarnings().length === 0) return;
   const [instantly, isOut] = [desk.instantly(), desk.keptOut()];
   for (const campaign of desk.history.sending.flatMap(({ arms }) => ARMS.flatMap((arm) => arms[arm].campaign_id ?? [])))
     for (const { id, email, timestamp_last_contact: sent } of await instantly.leads(campaign).catch(noneIfGone))

@@ -1,5 +1,38 @@
 // Symmetric positive-definite matrices, row-major in a Float64Array. Only the lower triangle is read.
 
+/** A matrix for `subtractProducts`, and its `out`, have this many spare rows. */
+export const SPARE_ROWS = 3;
+
+/**
+ * Takes from out[row] to out[row + 3] the products of those four rows with a vector, over the columns `from` to `to`.
+ * Each addition in one sum must wait for the last, so four sums side by side take little longer than one.
+ */
+export function subtractProducts(
+  out: Float64Array,
+  matrix: Float64Array,
+  size: number,
+  row: number,
+  vector: Float64Array,
+  from: number,
+  to: number,
+): void {
+  let a = out[row];
+  let b = out[row + 1];
+  let c = out[row + 2];
+  let d = out[row + 3];
+  for (let k = from, at = row * size + from; k < to; k++, at++) {
+    const factor = vector[k];
+    a -= matrix[at] * factor;
+    b -= matrix[at + size] * factor;
+    c -= matrix[at + 2 * size] * factor;
+    d -= matrix[at + 3 * size] * factor;
+  }
+  out[row] = a;
+  out[row + 1] = b;
+  out[row + 2] = c;
+  out[row + 3] = d;
+}
+
 export class Cholesky {
   private readonly lower: Float64Array;
 
@@ -7,14 +40,16 @@ export class Cholesky {
     matrix: Float64Array,
     readonly size: number,
   ) {
-    const lower = new Float64Array(size * size);
-    for (let i = 0; i < size; i++) {
-      for (let j = 0; j <= i; j++) {
-        let sum = matrix[i * size + j];
-        for (let k = 0; k < j; k++) sum -= lower[i * size + k] * lower[j * size + k];
-        // The floor keeps a matrix that rounding has made singular from giving NaN.
-        lower[i * size + j] = i === j ? Math.sqrt(Math.max(sum, 1e-10)) : sum / lower[j * size + j];
-      }
+    const lower = new Float64Array((size + SPARE_ROWS) * size);
+    const [own, sums] = [new Float64Array(size), new Float64Array(size + SPARE_ROWS)];
+    for (let j = 0; j < size; j++) {
+      for (let k = 0; k < j; k++) own[k] = lower[j * size + k];
+      for (let i = j; i < size; i++) sums[i] = matrix[i * size + j];
+      for (let i = j; i < size; i += 4) subtractProducts(sums, lower, size, i, own, 0, j);
+      // The floor keeps a matrix that rounding has made singular from giving NaN.
+      const diagonal = Math.sqrt(Math.max(sums[j], 1e-10));
+      lower[j * size + j] = diagonal;
+      for (let i = j + 1; i < size; i++) lower[i * size + j] = sums[i] / diagonal;
     }
     this.lower = lower;
   }
@@ -43,21 +78,21 @@ export class Cholesky {
 
   inverse(): Float64Array {
     const { lower, size } = this;
-    // Row i holds column i of L⁻¹, from the diagonal on.
-    const columns = new Float64Array(size * size);
+    // Row i holds column i of L⁻¹, which is 0 before the diagonal.
+    const columns = new Float64Array((size + SPARE_ROWS) * size);
+    const [own, sums] = [new Float64Array(size), new Float64Array(size + SPARE_ROWS)];
+    for (let row = 0; row < size; row++) {
+      for (let k = 0; k < row; k++) own[k] = lower[row * size + k];
+      sums.fill(0)[row] = 1;
+      for (let i = 0; i < row; i += 4) subtractProducts(sums, columns, size, i, own, i, row);
+      for (let i = 0; i <= row; i++) columns[i * size + row] = sums[i] / lower[row * size + row];
+    }
     const inverse = new Float64Array(size * size);
     for (let i = 0; i < size; i++) {
-      for (let row = i; row < size; row++) {
-        let sum = row === i ? 1 : 0;
-        for (let k = i; k < row; k++) sum -= lower[row * size + k] * columns[i * size + k];
-        columns[i * size + row] = sum / lower[row * size + row];
-      }
-      for (let j = 0; j <= i; j++) {
-        let sum = 0;
-        for (let k = i; k < size; k++) sum += columns[i * size + k] * columns[j * size + k];
-        inverse[i * size + j] = sum;
-        inverse[j * size + i] = sum;
-      }
+      for (let k = i; k < size; k++) own[k] = -columns[i * size + k];
+      sums.fill(0);
+      for (let j = 0; j <= i; j += 4) subtractProducts(sums, columns, size, j, own, i, size);
+      for (let j = 0; j <= i; j++) inverse[i * size + j] = inverse[j * size + i] = sums[j];
     }
     return inverse;
   }

@@ -1,7 +1,7 @@
 // How smooth each term is, chosen from the data: of a few Gaussian priors, the one with the greatest evidence.
 
 import type { Fit } from "./glm.js";
-import { addScaled, Cholesky, dot, multiply } from "./matrix.js";
+import { addScaled, Cholesky, dot, multiply, SPARE_ROWS, subtractProducts } from "./matrix.js";
 import type { NumberTerm, Term } from "./terms.js";
 
 export interface Prior {
@@ -118,17 +118,16 @@ function propagate(
   change: Float64Array,
 ): void {
   const length = shift.length;
-  const gains = new Float64Array(size * length);
+  const gains = new Float64Array((size + SPARE_ROWS) * length);
+  const losses = new Float64Array(size + SPARE_ROWS);
   for (let i = offset + length; i < size; i++) {
     const gain = multiply(precision, covariance.subarray(i * size + offset, i * size + offset + length));
     gains.set(gain, i * length);
     mean[i] += dot(gain, shift);
     const changed = multiply(change, gain);
-    for (let j = offset + length; j <= i; j++) {
-      let total = 0;
-      for (let k = 0; k < length; k++) total += changed[k] * gains[j * length + k];
-      covariance[i * size + j] += total;
-    }
+    losses.fill(0);
+    for (let j = offset + length; j <= i; j += 4) subtractProducts(losses, gains, length, j, changed, 0, length);
+    for (let j = offset + length; j <= i; j++) covariance[i * size + j] -= losses[j];
   }
 }
 

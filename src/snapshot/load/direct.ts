@@ -4,6 +4,7 @@
 import { resolve } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { BLANK_WORDS } from "../../core/model/levels.js";
+import { sum } from "../../core/numbers.js";
 import type { DataColumn } from "../../data/cells/column.js";
 import type { ReadOptions } from "../../data/cells/reading.js";
 import type { DataTable } from "../../data/cells/table.js";
@@ -14,6 +15,7 @@ import { SAMPLED_ROWS, tableOfTexts } from "../../schema/raw/sample.js";
 import { DIALECTS } from "../../sql/dialects.js";
 import type { Field } from "../sql/rows.js";
 import type { Engine } from "./engine.js";
+import { bytesOf } from "./head.js";
 
 export interface StagedField extends Field {
   /** Its name in DuckDB. */
@@ -52,6 +54,9 @@ const SPELLINGS: [RegExp, format: string][] = [
     ),
   ),
 ];
+
+/** DuckDB's own buffers are larger, and slower. */
+const CSV_BUFFER_BYTES = 4_000_000;
 
 type Source = Pick<Staging, "file" | "head" | "read">;
 
@@ -92,7 +97,7 @@ function scanOf(source: Source, types = new Map<DataColumn, string>(), timeForma
     (delimiter === "," || delimiter === "\t") && notices.length === 0 && /^(in .*, )?line 2$/.test(head.position(0));
   if (!isPlain || parts.length > 1) return undefined;
   const columns = head.columns.map((column) => `${string(column.name)}: '${types.get(column) ?? "VARCHAR"}'`);
-  const settings = `auto_detect = false, header = true, strict_mode = true, hive_partitioning = false, quote = '"', escape = '"', delim = ${string(delimiter)}, timestampformat = '${timeFormat}'`;
+  const settings = `auto_detect = false, header = true, strict_mode = true, buffer_size = ${CSV_BUFFER_BYTES}, hive_partitioning = false, quote = '"', escape = '"', delim = ${string(delimiter)}, timestampformat = '${timeFormat}'`;
   return `read_csv(${files}, ${settings}, columns = {${columns.join(", ")}})`;
 }
 
@@ -106,17 +111,33 @@ async function unlessUnreadable<T>(work: () => Promise<T>): Promise<T | undefine
   }
 }
 
-/** The rows with the lowest hashes. */
+/** The share of a large file's rows among which the sample is all but sure to lie, going by how long its first rows are. */
+function likelyShare(source: Source): number {
+  const { head, file } = source;
+  if (isParquet(source)) return 1;
+  const lengths = head.columns.flatMap((column) =>
+    Array.from({ length: head.rows }, (_, row) => column.text(row).length + 1),
+  );
+  return Math.min(1, (3 * SAMPLED_ROWS * sum(lengths)) / head.rows / bytesOf(file));
+}
+
+/** The rows with the lowest hashes. To sort only those with a low one is several times as quick. */
 export async function sampleDirectly(engine: Engine, source: Source): Promise<DataTable | undefined> {
   const [scan, { reading, columns }] = [scanOf(source), source.head];
+  if (!scan) return undefined;
   const names = columns.filter(({ cells }) => cells.unsupported === undefined).map(({ name }) => name);
   const cells = names.map(identifier);
-  const sql = `SELECT ${cells.map((cell) => `CAST(${cell} AS VARCHAR)`)} FROM (SELECT ${cells} FROM ${scan} ORDER BY HASH(${cells}) LIMIT ${SAMPLED_ROWS})`;
   engine.begin(`Looking at ${source.file}`);
-  const drawn = scan && (await unlessUnreadable(() => engine.columns(sql)));
-  return drawn
-    ? tableOfTexts(reading, names, (column) => drawn[column][1].map((cell) => String(cell ?? "")))
-    : undefined;
+  for (const share of new Set([likelyShare(source), 1])) {
+    const lowest = `SELECT ${cells} FROM ${scan} ${share < 1 ? `WHERE HASH(${cells}) < ${share} * POW(2, 64)` : ""} ORDER BY HASH(${cells}) LIMIT ${SAMPLED_ROWS}`;
+    const drawn = await unlessUnreadable(() =>
+      engine.columns(`SELECT ${cells.map((cell) => `CAST(${cell} AS VARCHAR)`)} FROM (${lowest})`),
+    );
+    if (!drawn) return undefined;
+    if (share === 1 || drawn[0][1].length === SAMPLED_ROWS)
+      return tableOfTexts(reading, names, (column) => drawn[column][1].map((cell) => String(cell ?? "")));
+  }
+  return undefined;
 }
 
 function selection({ column: name, kind }: Field, { head, clock }: Staging, isUtc: boolean): string {

@@ -12,8 +12,12 @@ const HEAD_ROWS = 2000;
 const LARGE_BYTES = 8 * 2 ** 20;
 export const BATCH_ROWS = 2 ** 16;
 
+export function bytesOf(file: string): number {
+  return sum(partsOf(file).map((part) => sizeOfFile(part) ?? 0));
+}
+
 export function isLarge(file: string): boolean {
-  return sum(partsOf(file).map((part) => sizeOfFile(part) ?? 0)) > LARGE_BYTES;
+  return bytesOf(file) > LARGE_BYTES;
 }
 
 /** A source's own settings outrank the flags, which hold for every file. */

@@ -48,6 +48,7 @@ export class Tables {
 
   readonly site: Site = {
     dialect: DIALECTS.duckdb,
+    isLocal: true,
     store: {
       from: (source) => `${this.stagedOf(source).table} AS t`,
       cell: (source, field) => `t.${this.fieldOf(source, field).role}`,

@@ -1,4 +1,4 @@
-// A log's columns of the snapshot. Events are first added up by day; those before every window are one lump.
+// A log's columns of the snapshot. Events are first added up by day, or by period; those before every window are one lump.
 
 import { isoOfDay } from "../../core/calendar.js";
 import { snakeCase } from "../../core/words.js";
@@ -7,6 +7,7 @@ import { isFirstFormat } from "../../schema/raw/shapes.js";
 import type { Dialect } from "../../sql/dialects.js";
 import type { Plan } from "./account-days.js";
 import { ownersSql } from "./links.js";
+import { calendarSql, DAYS_IN_PERIOD } from "./periods.js";
 import type { Roles, Site, Step } from "./rows.js";
 import { rowsSql, select } from "./rows.js";
 
@@ -35,6 +36,7 @@ export class LogColumns {
   private readonly dialect: Dialect;
   private readonly isFirstFormat: boolean;
   private readonly windows: number[];
+  private readonly isByPeriod: boolean;
 
   /** `table` names its steps, and `prefix` its columns. `hasSeats` says that `a.seats` is there. */
   constructor(
@@ -47,6 +49,8 @@ export class LogColumns {
     this.dialect = site.dialect;
     this.isFirstFormat = isFirstFormat(plan.sources);
     this.windows = (log.windows ?? plan.sources.windows).toSorted((a, b) => a - b);
+    // A day's events may have been recorded on several days, and would then count as several days.
+    this.isByPeriod = Boolean(site.isLocal) && plan.days.length > 0 && !log.recorded;
     const owners = ownersSql(site, plan.sources, log);
     if (owners) this.steps.push([`${names.table}_owners`, owners]);
     this.addCounts();
@@ -64,7 +68,7 @@ export class LogColumns {
   }
 
   /** The events before the last as-of day, each with its account, and with `known`: the day of its recording, where that could matter. */
-  private events(columns: (Step | string)[], rest: string): string {
+  private events(columns: (Step | string)[], rest: string, calendar = ""): string {
     const { dialect, log, names } = this;
     const isLinked = this.steps[0]?.[0] === `${names.table}_owners`;
     const join = isLinked ? `\nJOIN ${names.table}_owners AS s ON s.owner = e.owner` : "";
@@ -72,7 +76,7 @@ export class LogColumns {
     const known: Step[] = log.recorded ? [["known", `CASE WHEN ${isLate} THEN ${dialect.day("e.recorded")} END`]] : [];
     return select(
       [["account", isLinked ? "s.account" : "e.owner"], ...known, ...columns],
-      `FROM (${rowsSql(this.site, log, logRoles(log))}) AS e${join}\nWHERE e.happened < ${dialect.moment(this.edge(-1))}${rest}`,
+      `FROM (${rowsSql(this.site, log, logRoles(log))}) AS e${join}${calendar}\nWHERE e.happened < ${dialect.moment(this.edge(-1))}${rest}`,
     );
   }
 
@@ -120,9 +124,12 @@ export class LogColumns {
   private addCounts(): void {
     const { dialect, log, windows } = this;
     const { table } = this.names;
-    const reach = this.reach(
-      Math.max(...windows, 2 * windows[0], this.isFirstFormat ? 0 : USUAL.recent + USUAL.before),
-    );
+    const lengths = [
+      ...windows,
+      2 * windows[0],
+      ...(this.isFirstFormat ? [] : [USUAL.recent, USUAL.recent + USUAL.before]),
+    ];
+    const reach = this.reach(Math.max(...lengths));
     const recent = (sql: string): string => `CASE WHEN e.happened >= ${reach} THEN ${sql} END`;
     const amounts = [
       ...(log.sum ?? []).map(
@@ -131,13 +138,15 @@ export class LogColumns {
       ...(log.kinds ?? []).map(
         (kind): Step => [
           `${snakeCase(String(kind)) || "kind"}_count`,
-          `SUM(CASE WHEN LOWER(e.kind) = LOWER(${dialect.string(String(kind))}) THEN 1 ELSE 0 END)`,
+          `COUNT(CASE WHEN LOWER(e.kind) = LOWER(${dialect.string(String(kind))}) THEN 1 END)`,
         ],
       ),
     ];
     const counts = windows.map((window) => {
       const [events, scale] = [this.within(window, "e.n"), this.scale(window)];
-      const days = log.recorded ? this.within(window, "e.last_day", "COUNT(DISTINCT ") : this.within(window, "1");
+      const days = log.recorded
+        ? this.within(window, "e.last_day", "COUNT(DISTINCT ")
+        : this.within(window, this.isByPeriod ? "e.days" : "1");
       this.output(`count_${window}d`, this.scaledCount(events, scale));
       this.output(`active_days_${window}d`, this.scaledCount(days, scale));
       for (const [i, [word]] of amounts.entries())
@@ -147,14 +156,20 @@ export class LogColumns {
     this.output("days_since", dialect.daysFrom(`${table}.last_day`, "a.as_of"));
     this.output("trend", `${counts[0]} / NULLIF(${this.within(2 * windows[0], "e.n")} - ${counts[0]}, 0)`);
     if (!this.isFirstFormat) this.addHabit();
-    const daily: Step[] = [
-      ["bucket", recent(dialect.day("e.happened"))],
+    const totals: Step[] = [
       ["last_day", dialect.day("MAX(e.happened)")],
       ["n", "COUNT(*)"],
       ...amounts.map(([, sql], i): Step => [`n_${i}`, sql]),
     ];
+    const buckets = this.isByPeriod
+      ? this.events(
+          ["c.period", ["first_day", dialect.day("MIN(e.happened)")], ["days", DAYS_IN_PERIOD], ...totals],
+          this.groupBy(1),
+          `\nLEFT JOIN (${calendarSql(this.plan.days, lengths)}) AS c ON c.day = ${dialect.day("e.happened")}`,
+        )
+      : this.events([["bucket", recent(dialect.day("e.happened"))], ...totals], this.groupBy(1));
     this.steps.push(
-      [`${table}_days`, this.events(daily, this.groupBy(1))],
+      [`${table}_days`, buckets],
       [
         table,
         select(
@@ -171,7 +186,7 @@ export class LogColumns {
     const { recent, before } = USUAL;
     const now = this.within(recent, "e.n");
     const earlierEvents = `${this.within(recent + before, "e.n")} - ${now}`;
-    this.sums.push(["first_day", "MIN(e.last_day)"]);
+    this.sums.push(["first_day", this.isByPeriod ? "MIN(e.first_day)" : "MIN(e.last_day)"]);
     const days = `${this.dialect.daysFrom(`${this.names.table}.first_day`, "a.as_of")} - ${recent}`;
     const usual = `(${earlierEvents}) * ${recent} / CASE WHEN ${days} > ${before} THEN ${before} WHEN ${days} >= ${recent} THEN ${days} END`;
     this.output("vs_usual", `${now} / NULLIF(${usual}, 0)`);

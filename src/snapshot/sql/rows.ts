@@ -24,6 +24,8 @@ export type Step = [name: string, sql: string];
 export interface Site {
   store: Store;
   dialect: Dialect;
+  /** The query is run here, and nobody reads it. */
+  isLocal?: boolean;
 }
 
 export function select(outputs: readonly (Step | string)[], rest: string): string {

@@ -12,9 +12,12 @@ import { health } from "../src/health/health.js";
 import { History } from "../src/health/history.js";
 import type { HealthResult, ScoredAccount } from "../src/health/types.js";
 import { score } from "../src/scoring/score.js";
+import { withBooks } from "../src/snapshot/books.js";
 import { snapshotDataset } from "../src/snapshot/dataset.js";
 import type { Row } from "../src/snapshot/load/engine.js";
+import { Profiles } from "../src/snapshot/load/profile.js";
 import { snapshot } from "../src/snapshot/snapshot.js";
+import { loadSources } from "../src/snapshot/sources.js";
 import { LAST_DAY } from "../src/synthetic/company.js";
 import { writeCompany } from "../src/synthetic/company-exports.js";
 import { runOn } from "../src/tuning/run.js";
@@ -176,7 +179,10 @@ for (const seed of [1, 2, 3]) {
   const [sources, old] = [first.files.sources, first.card as Spec];
   const { first_day, last_day } = first.assessment.definition as { first_day: string; last_day: string };
   const [from, asOf] = [first_day, last_day].map((each) => isoOfDay(dayOfIso(each) + 30));
-  const dataset = await snapshotDataset((await snapshot({ sources, from, asOf, every: 90 })).accounts as Row[]);
+  const stack = await withBooks(loadSources(sources), {}, new Profiles({}), (books) =>
+    books.take({ from, asOf, every: 90 }),
+  );
+  const dataset = snapshotDataset(stack.table);
   const data = (await snapshot({ sources, horizon: 0 })).accounts as Row[];
   const linesOf = (spec: Spec): string[] =>
     Object.values(withoutIdle(spec).features).map(({ when }) => JSON.stringify(when));

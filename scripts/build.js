@@ -10,7 +10,12 @@ rmSync("dist", { recursive: true, force: true });
 // One bundle, split at each dynamic import, loads several times faster than the same modules one by one.
 const split = { chunkNames: "chunks/[name]-[hash]", splitting: true, ...BUNDLE };
 await build({
-  entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", "sweep-job": "src/cli/sweep-job.ts" },
+  entryPoints: {
+    cli: "src/cli/main.ts",
+    index: "src/index.ts",
+    "sweep-job": "src/cli/workers/sweep-job.ts",
+    helper: "src/cli/workers/helper.ts",
+  },
   outdir: "dist",
   ...split,
 });

@@ -3,8 +3,8 @@ import { CAMPAIGN_OPTIONS } from "../campaign/options.js";
 import { optionsFor } from "../core/options.js";
 import { count } from "../core/words.js";
 import type { Block } from "../text/blocks.js";
-import { addFlags, define } from "./flags.js";
-import { type OutputFlags, show } from "./output.js";
+import { addFlags, define } from "./support/flags.js";
+import { type OutputFlags, show } from "./support/output.js";
 
 type Library = typeof import("../campaign/index.js");
 type Views = typeof import("../campaign/view.js");

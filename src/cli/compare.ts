@@ -3,8 +3,8 @@ import { optionsFor } from "../core/options.js";
 import type { CompareOptions } from "../scoring/options.js";
 import { COMPARE_OPTIONS } from "../scoring/options.js";
 import { toMarkdown } from "../text/markdown.js";
-import { addFlags, choice, define } from "./flags.js";
-import { EXIT, type OutputFlags, show } from "./output.js";
+import { addFlags, choice, define } from "./support/flags.js";
+import { EXIT, type OutputFlags, show } from "./support/output.js";
 
 type Flags = Omit<CompareOptions, "incumbent" | "candidate"> & OutputFlags & { check?: boolean };
 

@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { optionsFor } from "../core/options.js";
 import type { EvaluateOptions } from "../scoring/options.js";
 import { EVALUATE_OPTIONS } from "../scoring/options.js";
-import { addFlags, choice, define } from "./flags.js";
-import { EXIT, type OutputFlags, show } from "./output.js";
+import { addFlags, choice, define } from "./support/flags.js";
+import { EXIT, type OutputFlags, show } from "./support/output.js";
 
 export function addEval(program: Command): void {
   const command = define(

@@ -16,8 +16,8 @@ import {
 } from "../experiment/options.js";
 import { settingsFrom } from "../experiment/settings.js";
 import { writeOutput } from "../io/output.js";
-import { addFlags, commandLine, define } from "./flags.js";
-import { EXIT, type OutputFlags, show } from "./output.js";
+import { addFlags, commandLine, define } from "./support/flags.js";
+import { EXIT, type OutputFlags, show } from "./support/output.js";
 
 type Library = typeof import("../experiment/index.js");
 type Views = typeof import("../experiment/view.js");

@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { optionsFor } from "../core/options.js";
 import type { ExplainOptions } from "../scoring/options.js";
 import { EXPLAIN_OPTIONS } from "../scoring/options.js";
-import { acceptColumnFlags, addFlags, define } from "./flags.js";
-import { type OutputFlags, show } from "./output.js";
+import { acceptColumnFlags, addFlags, define } from "./support/flags.js";
+import { type OutputFlags, show } from "./support/output.js";
 
 export function addExplain(program: Command): void {
   const command = define(

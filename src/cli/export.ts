@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { optionsFor } from "../core/options.js";
 import type { ExportOptions } from "../export/options.js";
 import { EXPORT_OPTIONS } from "../export/options.js";
-import { addFlags, define } from "./flags.js";
-import { show } from "./output.js";
+import { addFlags, define } from "./support/flags.js";
+import { show } from "./support/output.js";
 
 export function addExport(program: Command): void {
   const command = define(

@@ -3,8 +3,8 @@ import { warningsOf } from "../core/notice.js";
 import { checkOptions, optionsFor } from "../core/options.js";
 import { count, grouped } from "../core/words.js";
 import { EXAMPLE_OPTIONS } from "../synthetic/options.js";
-import { addFlags, commandLine, define } from "./flags.js";
-import { type OutputFlags, show } from "./output.js";
+import { addFlags, commandLine, define } from "./support/flags.js";
+import { type OutputFlags, show } from "./support/output.js";
 
 export const DEFAULT_DATA = "synthetic_ground_truth.parquet";
 

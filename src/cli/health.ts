@@ -2,9 +2,9 @@ import type { Command } from "commander";
 import { optionsFor } from "../core/options.js";
 import type { HealthOptions } from "../health/options.js";
 import { HEALTH_OPTIONS } from "../health/options.js";
-import { addFlags, choice, define } from "./flags.js";
-import { EXIT, type OutputFlags, show, tell, writeJson } from "./output.js";
-import { withProgress } from "./progress.js";
+import { addFlags, choice, define } from "./support/flags.js";
+import { EXIT, type OutputFlags, show, tell, writeJson } from "./support/output.js";
+import { withProgress } from "./support/progress.js";
 
 async function runHealth(
   folder: string | undefined,

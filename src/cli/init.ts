@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { optionsFor } from "../core/options.js";
 import type { InitOptions } from "../tuning/options.js";
 import { INIT_OPTIONS } from "../tuning/options.js";
-import { addFlags, commandLine, define } from "./flags.js";
-import { type OutputFlags, show } from "./output.js";
+import { addFlags, commandLine, define } from "./support/flags.js";
+import { type OutputFlags, show } from "./support/output.js";
 
 export function addInit(program: Command): void {
   const command = define(

@@ -9,9 +9,9 @@ import {
   OF_AGENT,
   WHERE,
 } from "../loop/options.js";
-import { addFlags, alias, choice, define } from "./flags.js";
-import { EXIT, type OutputFlags, show } from "./output.js";
-import { abortOnSignals } from "./signals.js";
+import { addFlags, alias, choice, define } from "./support/flags.js";
+import { EXIT, type OutputFlags, show } from "./support/output.js";
+import { abortOnSignals } from "./support/signals.js";
 
 type Library = typeof import("../loop/index.js");
 type Views = typeof import("../loop/view.js");

@@ -4,8 +4,8 @@ import { checkOptions, optionsFor, text, whole } from "../core/options.js";
 import { refuseToOverwrite, writeOutput } from "../io/output.js";
 import type { MoversOptions } from "../scoring/options.js";
 import { MOVERS_OPTIONS } from "../scoring/options.js";
-import { acceptColumnFlags, addFlags, choice, define } from "./flags.js";
-import { type OutputFlags, show } from "./output.js";
+import { acceptColumnFlags, addFlags, choice, define } from "./support/flags.js";
+import { type OutputFlags, show } from "./support/output.js";
 
 type Flags = MoversOptions & OutputFlags & { top: number; out?: string };
 

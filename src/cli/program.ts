@@ -3,9 +3,9 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../core/errors.js";
 import { guardLongWrites } from "../io/atomic-file.js";
-import { refuseSecondFiles } from "./flags.js";
-import { EXIT, tell, writeJson } from "./output.js";
-import { discardOnSignals } from "./signals.js";
+import { refuseSecondFiles } from "./support/flags.js";
+import { EXIT, tell, writeJson } from "./support/output.js";
+import { discardOnSignals } from "./support/signals.js";
 
 /** Set by the build, from package.json. */
 declare const VERSION: string;

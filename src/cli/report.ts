@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { optionsFor } from "../core/options.js";
 import type { ReportOptions } from "../report/options.js";
 import { REPORT_OPTIONS } from "../report/options.js";
-import { addFlags, define } from "./flags.js";
-import { type OutputFlags, show } from "./output.js";
+import { addFlags, define } from "./support/flags.js";
+import { type OutputFlags, show } from "./support/output.js";
 
 export function addReport(program: Command): void {
   const command = define(

@@ -4,8 +4,8 @@ import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
 import { optionsFor } from "../core/options.js";
 import { VERIFY_OPTIONS } from "../tuning/options.js";
-import { acceptColumnFlags, addFlags, define } from "./flags.js";
-import { EXIT, type OutputFlags, show, tell } from "./output.js";
+import { acceptColumnFlags, addFlags, define } from "./support/flags.js";
+import { EXIT, type OutputFlags, show, tell } from "./support/output.js";
 
 interface Flags extends OutputFlags {
   journal?: string;

@@ -5,11 +5,11 @@ import { optionsFor } from "../core/options.js";
 import { DATA_HELP, dataOption } from "../data/options.js";
 import type { RunOptions } from "../tuning/options.js";
 import { RUN_OPTIONS } from "../tuning/options.js";
-import { addFlags, commandLine, define } from "./flags.js";
 import { DEFAULT_DATA } from "./gen-data.js";
-import { EXIT, type OutputFlags, show, tell } from "./output.js";
-import { progressBar } from "./progress.js";
-import { abortOnSignals } from "./signals.js";
+import { addFlags, commandLine, define } from "./support/flags.js";
+import { EXIT, type OutputFlags, show, tell } from "./support/output.js";
+import { progressBar } from "./support/progress.js";
+import { abortOnSignals } from "./support/signals.js";
 
 type Flags = Omit<RunOptions, "data"> & OutputFlags & { data?: string; outputDir: string; check?: boolean };
 
@@ -17,7 +17,11 @@ async function act(flags: Flags): Promise<void> {
   const file = flags.data ?? (existsSync(DEFAULT_DATA) ? DEFAULT_DATA : undefined);
   const source = file === "-" ? "standard input" : (file ?? "the built-in health_score example");
   if (flags.data === undefined) tell("note", `No --data given, so this run uses ${source}.`);
-  const [{ run }, bar, engine] = await Promise.all([import("../tuning/run.js"), progressBar(), import("./engine.js")]);
+  const [{ run }, bar, engine] = await Promise.all([
+    import("../tuning/run.js"),
+    progressBar(),
+    import("./support/engine.js"),
+  ]);
   engine.tuneEngineForShortRuns(file, flags.n);
   const data = file ?? (await import("../synthetic/generate.js")).exampleAccounts("health_score");
 

@@ -3,8 +3,8 @@ import { InputError } from "../core/errors.js";
 import { checkOptions, optionsFor } from "../core/options.js";
 import type { ScoreOptions } from "../scoring/options.js";
 import { SCORE_OPTIONS } from "../scoring/options.js";
-import { acceptColumnFlags, addFlags, define } from "./flags.js";
-import { show, warn, write } from "./output.js";
+import { acceptColumnFlags, addFlags, define } from "./support/flags.js";
+import { show, warn, write } from "./support/output.js";
 
 async function act(flags: ScoreOptions & { json?: boolean }): Promise<void> {
   const { score, scoreStream } = await import("../scoring/score.js");

@@ -2,9 +2,9 @@ import type { Command } from "commander";
 import { optionsFor } from "../core/options.js";
 import type { BacktestOptions, SnapshotOptions } from "../snapshot/options.js";
 import { BACKTEST_OPTIONS, SNAPSHOT_OPTIONS } from "../snapshot/options.js";
-import { addFlags, commandLine, define } from "./flags.js";
-import { type OutputFlags, show } from "./output.js";
-import { withProgress } from "./progress.js";
+import { addFlags, commandLine, define } from "./support/flags.js";
+import { type OutputFlags, show } from "./support/output.js";
+import { withProgress } from "./support/progress.js";
 
 async function takeSnapshot(flags: SnapshotOptions & OutputFlags): Promise<void> {
   const { snapshot } = await import("../snapshot/snapshot.js");

@@ -6,10 +6,10 @@ import * as sweep from "../sweep/index.js";
 import type { DraftOptions, SweepOptions, Where, WorkerOptions } from "../sweep/options.js";
 import { DRAFT_OPTIONS, SWEEP_OPTIONS, WHERE, WORKER_OPTIONS } from "../sweep/options.js";
 import type { Block } from "../text/blocks.js";
-import { addFlags, define } from "./flags.js";
-import { EXIT, type OutputFlags, show, tell } from "./output.js";
-import { statusLine } from "./progress.js";
-import { abortOnSignals } from "./signals.js";
+import { addFlags, define } from "./support/flags.js";
+import { EXIT, type OutputFlags, show, tell } from "./support/output.js";
+import { statusLine } from "./support/progress.js";
+import { abortOnSignals } from "./support/signals.js";
 
 const views = (): Promise<typeof import("../sweep/view.js")> => import("../sweep/view.js");
 

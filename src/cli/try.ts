@@ -4,8 +4,8 @@ import { optionsFor } from "../core/options.js";
 import { quote } from "../core/words.js";
 import type { TryOptions } from "../tuning/options.js";
 import { TRY_OPTIONS } from "../tuning/options.js";
-import { addFlags, commandLine, define } from "./flags.js";
-import { type OutputFlags, show } from "./output.js";
+import { addFlags, commandLine, define } from "./support/flags.js";
+import { type OutputFlags, show } from "./support/output.js";
 
 function parseChange(change: string): [string, number] {
   const match = /^(.+)=\s*([-+]?\d+(?:\.\d+)?)\s*$/s.exec(change);

@@ -8,10 +8,12 @@ import type { Spec } from "../core/model/spec.js";
 import { columnsInUse, withoutIdle } from "../core/model/spec.js";
 import type { Notice } from "../core/notice.js";
 import { note, noticesBehind } from "../core/notice.js";
+import { allRows } from "../core/numbers.js";
 import { count } from "../core/words.js";
+import { columnIn } from "../data/formats/batch.js";
 import { loadSpec } from "../data/spec-file.js";
 import type { Books } from "../snapshot/books.js";
-import { snapshotDataset } from "../snapshot/dataset.js";
+import { accountsByOutcome, snapshotDataset } from "../snapshot/dataset.js";
 import { DEFAULT_HORIZON } from "../snapshot/days.js";
 import { readHistory } from "../tuning/journal/history.js";
 import { writeSpec } from "../tuning/outputs.js";
@@ -126,9 +128,9 @@ async function duelWith(champion: CardInUse, books: Books, today: number): Promi
   if (isTooSoon) return { spec };
   const { table } = await books.take({ asOf: isoOfDay(day), horizon: end - day, through: isoOfDay(today - 1) });
   const rows = sampledRows(table);
-  return new Set(rows.map(({ churned }) => churned)).size < 2
+  return new Set(columnIn<Float64Array>(rows, "churned")).size < 2
     ? { spec }
-    : { spec, dataset: await snapshotDataset(rows) };
+    : { spec, dataset: snapshotDataset(rows) };
 }
 
 export interface Fitted {
@@ -155,9 +157,7 @@ export async function fitCardFor(
   if (!plan) return without("the exports go back too short a time to see who left");
   const built = await books.take(plan.days);
   const rows = sampledRows(built.table);
-  const [stayed, lost] = [0, 1].map(
-    (churned) => new Set(rows.flatMap((row) => (row.churned === churned ? row.account_id : []))).size,
-  );
+  const { stayed, lost } = accountsByOutcome(rows, allRows(rows[0][1].length));
   if (Math.min(stayed, lost) < LEAST_OF_EACH)
     return without(
       `${Math.min(stayed, lost) === 0 ? "no account" : `only ${count(Math.min(stayed, lost), "account")}`} ${lost < stayed ? "left" : "stayed"} in the time that the exports cover, and a card needs at least ${LEAST_OF_EACH}`,
@@ -178,7 +178,7 @@ export async function fitCardFor(
   const given = duel && { spec: { ...duel.spec, tuned_on: undefined }, isJson: false, head: [] };
   let result: Awaited<ReturnType<typeof runOn>>;
   try {
-    result = await runOn(await snapshotDataset(rows), settings, given, duel);
+    result = await runOn(snapshotDataset(rows), settings, given, duel);
   } catch (error) {
     if (error instanceof NoCardError) return without("no column tells those who left from those who stayed");
     throw error;

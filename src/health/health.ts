@@ -11,7 +11,7 @@ import { detail, note, warning, warningsOf } from "../core/notice.js";
 import { job } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { parseAsOf } from "../data/accounts/as-of.js";
-import { readTable } from "../data/formats/read.js";
+import { rowsAt, tableOfBatch } from "../data/formats/batch.js";
 import { csvText } from "../data/formats/write.js";
 import { specToPlainSql } from "../export/plain-sql.js";
 import { specToSql } from "../export/sql.js";
@@ -22,6 +22,7 @@ import { writeOutput } from "../io/output.js";
 import { allSources, isByMonth, revenueOf } from "../schema/raw/shapes.js";
 import type { Books } from "../snapshot/books.js";
 import { withBooks } from "../snapshot/books.js";
+import { rowsOn } from "../snapshot/dataset.js";
 import { DEFAULT_HORIZON } from "../snapshot/days.js";
 import { describeSources } from "../snapshot/describe.js";
 import { Profiles } from "../snapshot/load/profile.js";
@@ -41,10 +42,9 @@ import { healthPage } from "./page.js";
 import { RHYTHM_DAYS, type Rhythm, rowsInFourWeeks, signsOfBreakage } from "./soundness.js";
 import type { Found } from "./sources.js";
 import { sourcesIn } from "./sources.js";
-import { rowsAt } from "./stack.js";
 import { trackRecordOf } from "./track-record.js";
 import type { Trends } from "./trends.js";
-import { rowsOn, trendDays, trendsOf } from "./trends.js";
+import { trendDays, trendsOf } from "./trends.js";
 import type { HealthResult, ScoredAccount } from "./types.js";
 
 const PATIENCE_MILLISECONDS = 600_000;
@@ -225,12 +225,13 @@ class Week {
     this.keepSources(built.questions);
     options.onProgress?.("Scoring today's accounts");
     const rows = rowsAt(built.table, rowsOn(built.table, asOf));
-    if (rows.length === 0)
+    const ids = rows[0][1] as string[];
+    if (ids.length === 0)
       throw new InputError(
         `${revenueOf(books.sources).file}: no account was paying on ${asOf}.`,
         "Use another --as-of, or a newer export.",
       );
-    const table = await readTable(rows);
+    const table = tableOfBatch(rows);
     const lacking = (spec ? columnsInUse(spec) : []).find((name) => !table.find(name));
     if (lacking !== undefined)
       throw new InputError(
@@ -238,7 +239,6 @@ class Week {
         `Put it back into ${paths.sources}, or delete ${paths.card} to get a new card.`,
       );
 
-    const ids = rows.map(({ account_id }) => account_id as string);
     const scored = scoredAccounts(table, ids, spec, await directoryOf(books.sources, options));
     const main = books.mainLog?.name;
     const plain = card.assessment.status === "not_ready" ? byPlainRule(table, scored, main) : undefined;
@@ -269,7 +269,7 @@ class Week {
     };
     const list = broken.length > 0 ? (history.latest(isoOfDay(today + 1)) ?? fresh) : fresh;
     const usage = main && `${main}_count_${books.sources.windows[0]}d`;
-    const trends = await trendsOf(built.table, spec, usage && table.find(usage) ? usage : undefined);
+    const trends = trendsOf(built.table, spec, usage && table.find(usage) ? usage : undefined);
     const isQuiet = !spec || plain || broken.length > 0;
     const isAsked =
       built.questions.length > 0 && !card.assessment.concerns.some(({ message }) => message.startsWith(OPEN_QUESTIONS));

@@ -7,9 +7,8 @@ import { note } from "../core/notice.js";
 import { rowsWhere } from "../core/numbers.js";
 import { mix } from "../core/random.js";
 import type { Batch } from "../data/formats/batch.js";
-import { recordsOf } from "../data/formats/write.js";
+import { rowsAt } from "../data/formats/batch.js";
 import type { Books } from "../snapshot/books.js";
-import type { Row } from "../snapshot/load/engine.js";
 import type { DayOptions } from "../snapshot/options.js";
 
 const SHORTER = [120, 90, 60, 30];
@@ -51,22 +50,10 @@ export function stackDays(
   return undefined;
 }
 
-export function rowsAt(table: Batch, rows: Uint32Array): Row[] {
-  const picked = table.map(
-    ([name, values]) =>
-      [
-        name,
-        values instanceof Float64Array
-          ? Float64Array.from(rows, (row) => values[row])
-          : Array.from(rows, (row) => values[row]),
-      ] as const,
-  );
-  return [...recordsOf(picked)];
-}
-
 /** All the rows, or of a large firm those of a sample of its accounts. */
-export function sampledRows(table: Batch): Row[] {
+export function sampledRows(table: Batch): Batch {
   const ids = table[0][1] as string[];
+  if (ids.length <= MOST_ROWS) return table;
   const numbers = new Map([...new Set(ids)].map((id, i) => [id, i]));
   const share = MOST_ROWS / ids.length;
   return rowsAt(

@@ -5,11 +5,12 @@ import { UNIT } from "../core/model/features.js";
 import { forTable, probabilityOf, scoreRows } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
 import { columnsInUse } from "../core/model/spec.js";
-import { clamp, rowsWhere } from "../core/numbers.js";
+import { clamp } from "../core/numbers.js";
 import type { Batch } from "../data/formats/batch.js";
-import { readTable } from "../data/formats/read.js";
+import { rowsAt, tableOfBatch } from "../data/formats/batch.js";
+import { rowsOn } from "../snapshot/dataset.js";
 import type { DayOptions } from "../snapshot/options.js";
-import { rowsAt } from "./stack.js";
+import { numbersIn } from "./list.js";
 import type { ScoredAccount } from "./types.js";
 
 const STEP = 28;
@@ -39,29 +40,22 @@ export function trendDays(today: number, firstDay: number, accounts: number): Da
   };
 }
 
-export function rowsOn(table: Batch, day: string): Uint32Array {
-  const days = table[1][1];
-  return rowsWhere(days.length, (row) => days[row] === day);
-}
-
-export async function trendsOf(table: Batch, card: Spec | null, usage: string | undefined): Promise<Trends> {
+export function trendsOf(table: Batch, card: Spec | null, usage: string | undefined): Trends {
   const days = [...new Set(table[1][1] as string[])].sort((a, b) => dayOfIso(a) - dayOfIso(b));
   const wanted = ["account_id", "mrr", usage, ...(card ? columnsInUse(card) : [])];
   const columns = table.filter(([name]) => wanted.includes(name));
-  const lists: Point[][] = [];
-  for (const day of days) {
+  const lists = days.map((day) => {
     const rows = rowsAt(columns, rowsOn(table, day));
-    const own = await readTable(rows);
+    const own = tableOfBatch(rows);
     const scores = card && scoreRows(own, forTable(card, own));
-    lists.push(
-      rows.map((row, i) => ({
-        account_id: row.account_id as string,
-        score: scores && scores[i] / UNIT,
-        probability: scores && card.calibration ? probabilityOf(card.calibration, scores[i]) : null,
-        mrr: (row.mrr ?? null) as number | null,
-        usage: usage === undefined ? null : (row[usage] as number),
-      })),
-    );
-  }
+    const [mrrAt, usageAt] = [numbersIn(own, "mrr"), usage === undefined ? undefined : numbersIn(own, usage)];
+    return (rows[0][1] as string[]).map((id, row) => ({
+      account_id: id,
+      score: scores && scores[row] / UNIT,
+      probability: scores && card.calibration ? probabilityOf(card.calibration, scores[row]) : null,
+      mrr: mrrAt(row),
+      usage: usageAt?.(row) ?? null,
+    }));
+  });
   return { days, lists };
 }

@@ -1,14 +1,14 @@
 // Runs one task in a child process, and leaves its results in a folder.
 
 import { closeSync, existsSync, openSync, readFileSync, rmSync, statSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import type { Readable } from "node:stream";
 import { InputError } from "../core/errors.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { decodeWhole } from "../io/decode.js";
 import { readSmallFile, withFile, writeAll } from "../io/files.js";
 import { parseLine } from "../io/replay.js";
+import { builtProgram } from "../io/shared-work.js";
 import { type Ending, runInShell } from "../io/shell.js";
 import { report } from "../loop/status.js";
 import { type Ended, SWEEP_FORMAT, type Task } from "./task.js";
@@ -17,10 +17,6 @@ const GRACE_SECONDS = 5;
 const MOST_LOG_BYTES = 8 * 2 ** 20;
 const MOST_SUMMARY_BYTES = 4 * 2 ** 20;
 const LOOP_LOGS = ["autoresearch.results.jsonl", "autoresearch.jsonl"];
-
-function jobProgram(): string {
-  return join(dirname(createRequire(import.meta.url).resolve("gtm-ar/package.json")), "dist/sweep-job.js");
-}
 
 const changedAt = (path: string): bigint | undefined =>
   statSync(path, { bigint: true, throwIfNoEntry: false })?.ctimeNs;
@@ -109,7 +105,7 @@ export async function execute(task: Task, folder: string, signal: AbortSignal | 
     signal?.throwIfAborted();
     if (command === undefined) writeAtomically(join(folder, "task.json"), JSON.stringify(task));
     ending = await (command === undefined
-      ? runInShell(process.execPath, { ...options, args: [jobProgram()] })
+      ? runInShell(process.execPath, { ...options, args: [builtProgram("sweep-job.js")] })
       : runInShell(command, {
           ...options,
           env: { GTM_AR_JOB: task.id, GTM_AR_RESULTS: folder, GTM_AR_REDIS_URL: "" },

@@ -46,7 +46,12 @@ export const RUN_OPTIONS = {
     "all",
     "wins",
   ]),
-  threads: whole("<n>", "threads for the search (default: more than one for large data or a long run)", 1, 64),
+  threads: whole(
+    "<n>",
+    "threads for the search and the folds (default: more than one for large data or a long run)",
+    1,
+    64,
+  ),
   /** Ends the search early; the run still returns, and saves, the best so far. */
   signal: signal(),
   /** Called as the search begins, and then many times a second. */

@@ -230,7 +230,7 @@ function refuseConflicts(options: SetupOptions): void {
 }
 
 /** `readsAll` also reads the columns that a given spec leaves out, unless the file is large. */
-export async function prepare(options: SetupOptions, readsAll = false): Promise<Setup> {
+export async function readInputs(options: SetupOptions, readsAll = false): Promise<Inputs> {
   refuseConflicts(options);
   const given = options.spec === undefined ? undefined : await loadSpec(options.spec);
   const specs = given ? [given.spec] : [];
@@ -242,7 +242,11 @@ export async function prepare(options: SetupOptions, readsAll = false): Promise<
   const objective = chooseObjective(dataset, options);
   const later =
     options.holdoutData === undefined ? undefined : await readLater(options, dataset, objective, given?.spec);
-  return setupFor({ dataset, later, objective, given }, options);
+  return { dataset, later, objective, given };
+}
+
+export async function prepare(options: SetupOptions): Promise<Setup> {
+  return setupFor(await readInputs(options), options);
 }
 
 /** What is read from files, and can serve more than one setup. */
@@ -251,11 +255,11 @@ export interface Inputs {
   later?: Dataset;
   objective: Objective;
   given: LoadedSpec | undefined;
-  /** One of several fits, of which only the score is wanted. */
-  isPart?: boolean;
+  /** A card is not fitted at its other sizes too. */
+  isOneSize?: boolean;
 }
 
-export function setupFor({ dataset, later, objective, given, isPart }: Inputs, options: SetupOptions): Setup {
+export function setupFor({ dataset, later, objective, given, isOneSize }: Inputs, options: SetupOptions): Setup {
   const specs = given ? [given.spec] : [];
   const chosen = later
     ? laterSplit(dataset, later, objective)
@@ -277,7 +281,7 @@ export function setupFor({ dataset, later, objective, given, isPart }: Inputs, o
       ? undefined
       : fitTo(dataset, search, objective, reserved, options, {
           previous: given?.spec,
-          withSizes: !isPart && options.folds === undefined,
+          withSizes: !isOneSize && options.folds === undefined,
         });
   // A fitted spec names even an id column that has the default name, so that exported SQL knows there is one.
   const id = dataset.roles.id_column && { id_column: dataset.roles.id_column };

@@ -185,7 +185,7 @@ export function readTable(data: Data, options: Wanted = {}): Promise<DataTable> 
   return only(readBatches(data, options, Infinity));
 }
 
-function hashCells(table: DataTable): string {
+export function hashCells(table: DataTable): string {
   const hash = createHash("sha256");
   for (const { name, cells } of table.columns) {
     hash.update(JSON.stringify([name, cells.labels]));

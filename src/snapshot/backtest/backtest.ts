@@ -8,19 +8,18 @@ import { forTable, rungsOf } from "../../core/model/score.js";
 import type { Spec } from "../../core/model/spec.js";
 import { ladderOf } from "../../core/model/tiers.js";
 import type { Notice } from "../../core/notice.js";
-import { alsoTelling, note, noticesBehind, warningsOf } from "../../core/notice.js";
+import { alsoTelling, note, warningsOf } from "../../core/notice.js";
 import { roundTo, sum } from "../../core/numbers.js";
 import { job } from "../../core/options.js";
-import { mix } from "../../core/random.js";
 import { Z_95 } from "../../core/stats/paired-gain.js";
 import { count } from "../../core/words.js";
 import { withAsOf } from "../../data/accounts/as-of.js";
-import { recordsOf } from "../../data/formats/write.js";
+import type { Batch } from "../../data/formats/batch.js";
+import { columnIn } from "../../data/formats/batch.js";
 import { loadSpec } from "../../data/spec-file.js";
 import { refuseToOverwrite, writeOutput } from "../../io/output.js";
 import { sampleOf } from "../../schema/dataset.js";
 import { allSources } from "../../schema/raw/shapes.js";
-import { runOn } from "../../tuning/run.js";
 import { estimateOf } from "../../validation/assessment.js";
 import { DEFAULT_SEED } from "../../validation/judge.js";
 import { juryOf } from "../../validation/seen.js";
@@ -28,43 +27,41 @@ import { tierOutcomes } from "../../validation/tier-health.js";
 import { withBooks } from "../books.js";
 import { snapshotDataset } from "../dataset.js";
 import { DEFAULT_HORIZON } from "../days.js";
-import type { Row } from "../load/engine.js";
 import { Profiles } from "../load/profile.js";
 import { BACKTEST_OPTIONS } from "../options.js";
 import { builtNotices, oneOutcomeWarnings, sourcesOf } from "../snapshot.js";
+import { fitPeriods, LEAST_OF_EACH } from "./fits.js";
 import type { BacktestResult, Period } from "./types.js";
 
-/** A fit needs this many accounts of each outcome. */
-const LEAST_OF_EACH = 20;
-/** There is a fit for each period, and an account's rows say much the same, so a sample will do. */
-const SAMPLED_ROWS = 6000;
 /** A smaller fall in AUC is not worth a new score. */
 const LEAST_FADE = 0.02;
 
 interface Day {
   day: number;
-  accounts: Row[];
-  /** For each account, the days until it left; null for one that stayed. */
-  leftAfter: (number | null)[];
+  /** Its rows of the snapshot are from this one to before that one. */
+  from: number;
+  to: number;
 }
 
-function fittedBy(day: number, history: readonly Day[], horizon: number): Row[] | undefined {
-  const all = history.filter((each) => each.day + horizon <= day).flatMap(({ accounts }) => accounts);
-  // Lost accounts may be rare, so the sample is large enough to hold some hundreds of them.
-  const share = Math.max(SAMPLED_ROWS / all.length, 400 / all.filter(({ churned }) => churned).length);
-  const known = all.filter((_, row) => mix(row) < share * 2 ** 32);
-  const lost = new Set(known.filter(({ churned }) => churned).map(({ account_id }) => account_id)).size;
-  return Math.min(lost, known.filter(({ churned }) => !churned).length) >= LEAST_OF_EACH ? known : undefined;
+/** The days that have rows. The table is in their order. */
+function daysIn(table: Batch): Day[] {
+  const days: Day[] = [];
+  const labels = table[1][1] as string[];
+  for (const [row, label] of labels.entries())
+    if (label === labels[row - 1]) days[days.length - 1].to++;
+    else days.push({ day: dayOfIso(label), from: row, to: row + 1 });
+  return days;
 }
 
 /** The period, and for each row that judged it, whether it was in the lowest tier. */
-async function judged(
-  { day, accounts }: Day,
+function judged(
+  table: Batch,
+  { day, from, to }: Day,
   own: Spec,
   first: Spec,
   isGiven: boolean,
-): Promise<[Omit<Period, "fitted_rows">, Map<number, boolean>]> {
-  const dataset = await snapshotDataset(accounts);
+): [Omit<Period, "fitted_rows">, Map<number, boolean>] {
+  const dataset = snapshotDataset(table.map(([name, values]) => [name, values.slice(from, to)]));
   const [spec, frozen] = [own, first].map((each) => forTable(withAsOf(each, isoOfDay(day)), dataset.table));
   const { sample, unfit } = isGiven
     ? juryOf(dataset, dataset.decided, [spec])
@@ -88,7 +85,7 @@ async function judged(
   };
   const bottom = ladderOf(spec.tiers).names.indexOf(lowest.tier);
   const rungs = rungsOf(dataset.table, spec, sample.rows);
-  return [period, new Map(Array.from(sample.rows, (row, i) => [row, rungs[i] === bottom]))];
+  return [period, new Map(Array.from(sample.rows, (row, i) => [from + row, rungs[i] === bottom]))];
 }
 
 /** The first score's AUC in the earlier half of the periods against the later half. Periods overlap, so each half counts as one. */
@@ -118,41 +115,38 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
   if (out !== undefined)
     refuseToOverwrite(out, [options.sources, options.spec, ...allSources(sources).map(({ file }) => file)]);
   const built = await withBooks(sources, options, profiles, (books) => books.take({ ...options, every }, true));
-  const byDay = new Map(built.plan.days.map((day): [number, Day] => [day, { day, accounts: [], leftAfter: [] }]));
-  for (const { left_after, ...account } of recordsOf(built.table)) {
-    const own = byDay.get(dayOfIso(account.as_of as string)) as Day;
-    own.accounts.push(account);
-    own.leftAfter.push(left_after as number | null);
-  }
-  const history = [...byDay.values()].filter(({ accounts }) => accounts.length > 0);
-  const outcomes = history.flatMap(({ accounts }) => accounts.map(({ churned }) => Number(churned)));
+  const table = built.table.filter(([name]) => name !== "left_after");
+  const [outcomes, leftAfter] = ["churned", "left_after"].map((name) => columnIn(built.table, name) as Float64Array);
   const [unvaried] = oneOutcomeWarnings(sum(outcomes), outcomes.length);
   if (unvaried) throw new InputError("a backtest needs accounts that left and accounts that stayed.", unvaried);
+  const history = daysIn(table);
+  const known = history.map(({ day }) => history.findLast((each) => each.day + horizon <= day)?.to ?? 0);
+  const fits = given ? [] : await fitPeriods(table, known, options);
 
   const periods: Period[] = [];
   /** For each leaving, how many days before it the account was first in the lowest tier. */
   const notice = new Map<string, number | null>();
   /** For each leaving, the chance that a score drawn by lot each time would have missed it. */
   const missed = new Map<string, number>();
+  const thinned: string[] = [];
   const ofColumns = new Map<string, Notice>();
   let first = given;
   for (const [i, each] of history.entries()) {
     signal?.throwIfAborted();
     onProgress?.(`Judging ${isoOfDay(each.day)}`, i / history.length);
     await setImmediate();
-    const data = given ? undefined : fittedBy(each.day, history, horizon);
-    const fit = data && (await runOn(await snapshotDataset(data), { card, holdout: 0, n: 20, threads: 1 }));
-    const spec = given ?? fit?.spec;
-    for (const notice of noticesBehind(fit?.warnings))
-      if (notice.column !== null) ofColumns.set(`${notice.code} ${notice.column}`, notice);
+    const spec = given ?? fits[i]?.spec;
+    for (const notice of fits[i]?.notices ?? []) ofColumns.set(`${notice.code} ${notice.column}`, notice);
     if (!spec) continue;
     first ??= spec;
-    const [period, isLowest] = await judged(each, spec, first, given !== undefined);
-    periods.push({ ...period, fitted_rows: data?.length ?? null });
-    for (const [row, days] of each.leftAfter.entries()) {
-      const leaving = `${each.day + (days ?? 0)} ${each.accounts[row].account_id}`;
-      if (days === null || period.reused || !isLowest.has(row)) continue;
-      notice.set(leaving, notice.get(leaving) ?? (isLowest.get(row) && days > 0 ? days : null));
+    const [period, isLowest] = judged(table, each, spec, first, given !== undefined);
+    periods.push({ ...period, fitted_rows: fits[i]?.rows ?? null });
+    if (period.accounts < each.to - each.from) thinned.push(period.as_of);
+    for (const [row, isWarned] of period.reused ? [] : isLowest) {
+      const days = leftAfter[row];
+      if (Number.isNaN(days)) continue;
+      const leaving = `${each.day + days} ${table[0][1][row]}`;
+      notice.set(leaving, notice.get(leaving) ?? (isWarned && days > 0 ? days : null));
       missed.set(leaving, (missed.get(leaving) ?? 1) * (days > 0 ? 1 - period.lowest_tier_share : 1));
     }
   }
@@ -163,9 +157,6 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
     );
   const warned = [...notice.values()].filter((days) => days !== null);
   const reused = periods.filter((period) => period.reused).length;
-  const thinned = periods.filter(
-    ({ as_of, accounts }) => accounts < (byDay.get(dayOfIso(as_of)) as Day).accounts.length,
-  );
   const result: BacktestResult = {
     horizon,
     every,
@@ -186,7 +177,7 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
         ? [
             note(
               "fewer_judges",
-              `Judging ${count(thinned.length, "period")}, the first on ${thinned[0].as_of}, on fewer accounts: the others, with the same outcomes, had a part in making the spec.`,
+              `Judging ${count(thinned.length, "period")}, the first on ${thinned[0]}, on fewer accounts: the others, with the same outcomes, had a part in making the spec.`,
             ),
           ]
         : []),

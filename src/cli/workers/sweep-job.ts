@@ -1,12 +1,12 @@
 // The process of one scoring job of a sweep. It finds its task in the folder that it runs in.
 import { readFileSync, writeFileSync } from "node:fs";
-import { InputError } from "../core/errors.js";
-import { doScoringJob } from "../sweep/scoring-job.js";
-import type { Task } from "../sweep/task.js";
-import { optionsOf } from "../sweep/task.js";
-import { tuneEngineForShortRuns } from "./engine.js";
-import { EXIT, warn } from "./output.js";
-import { abortOnSignals } from "./signals.js";
+import { InputError } from "../../core/errors.js";
+import { doScoringJob } from "../../sweep/scoring-job.js";
+import type { Task } from "../../sweep/task.js";
+import { optionsOf } from "../../sweep/task.js";
+import { tuneEngineForShortRuns } from "../support/engine.js";
+import { EXIT, warn } from "../support/output.js";
+import { abortOnSignals } from "../support/signals.js";
 
 const task: Task = JSON.parse(readFileSync("task.json", "utf8"));
 const stopper = new AbortController();

@@ -1,4 +1,4 @@
-import type { WriteGuard } from "../io/atomic-file.js";
+import type { WriteGuard } from "../../io/atomic-file.js";
 import { EXIT, tell } from "./output.js";
 
 /** Ctrl-C, a plain kill, a closed terminal, and Ctrl-Break on Windows. */

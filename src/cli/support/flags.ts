@@ -1,11 +1,11 @@
 // From a job's table of options to its flags.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { InputError } from "../core/errors.js";
-import type { Flag, Option as JobOption, Options } from "../core/options.js";
-import { flagName } from "../core/options.js";
-import { COLUMN_OPTIONS, READ_OPTIONS } from "../data/options.js";
-import { shellWord } from "../text/blocks.js";
+import { InputError } from "../../core/errors.js";
+import type { Flag, Option as JobOption, Options } from "../../core/options.js";
+import { flagName } from "../../core/options.js";
+import { COLUMN_OPTIONS, READ_OPTIONS } from "../../data/options.js";
+import { shellWord } from "../../text/blocks.js";
 
 function toNumber(text: string): number {
   const value = text.trim() === "" ? Number.NaN : Number(text.replaceAll("_", ""));

@@ -1,7 +1,7 @@
 // All printing. Results go to stdout; warnings, errors and progress go to stderr.
 
-import { noticesBehind } from "../core/notice.js";
-import { type Block, printable } from "../text/blocks.js";
+import { noticesBehind } from "../../core/notice.js";
+import { type Block, printable } from "../../text/blocks.js";
 
 export interface OutputFlags {
   json?: boolean;
@@ -53,7 +53,7 @@ export async function show(
   warn(warnings, [...listed, ...asked.map(({ message }) => message)]);
   if (shown === undefined) return writeJson(result);
   if (typeof shown === "string") return write(shown);
-  const { toTerminal } = await import("../text/terminal.js");
+  const { toTerminal } = await import("../../text/terminal.js");
   return write(
     await toTerminal(shown, {
       colour: usesColour(process.stdout),

@@ -1,6 +1,6 @@
 import { setFlagsFromString } from "node:v8";
-import { loadParquetWasm } from "../data/formats/parquet-wasm.js";
-import { sizeOfFile } from "../io/files.js";
+import { loadParquetWasm } from "../../data/formats/parquet-wasm.js";
+import { sizeOfFile } from "../../io/files.js";
 
 /** Past either of these, a run is long enough to repay the optimiser's best work. */
 const SHORT_RUN = { bytes: 2e6, trials: 10_000 };

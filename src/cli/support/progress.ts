@@ -1,7 +1,7 @@
 import type { SingleBar } from "cli-progress";
-import type { EngineOptions } from "../snapshot/options.js";
-import { printable } from "../text/blocks.js";
-import type { RunOptions } from "../tuning/options.js";
+import type { EngineOptions } from "../../snapshot/options.js";
+import { printable } from "../../text/blocks.js";
+import type { RunOptions } from "../../tuning/options.js";
 import { abortOnSignals } from "./signals.js";
 
 /** A run that ends sooner than this needs no bar. */

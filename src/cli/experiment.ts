@@ -72,7 +72,7 @@ function addRunning(group: Command): void {
         checked,
         settingsFrom(process.env, options.dir),
       );
-      await show(result, flags, async () => (await import("../data/formats/write.js")).csvText(result.accounts));
+      await show(result, flags, async () => (await import("../data/formats/write-csv.js")).csvText(result.accounts));
     },
   );
   subcommand(

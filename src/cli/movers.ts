@@ -27,7 +27,7 @@ async function act(flags: Flags): Promise<void> {
   const content = async (): Promise<string> => {
     if (format === "json") return `${JSON.stringify(result, null, 2)}\n`;
     if (format !== "csv") return (await import("../text/markdown.js")).toMarkdown(moversView(result, top));
-    return (await import("../data/formats/write.js")).csvText(moversTable(result));
+    return (await import("../data/formats/write-csv.js")).csvText(moversTable(result));
   };
   if (out === undefined) return show(result, flags, () => (format === "text" ? moversView(result, top) : content()));
   await show(alsoTelling(result, writeOutput(out, await content())), { json: flags.json }, () => [

@@ -35,7 +35,10 @@ export function pick(values: ArrayLike<number>, rows: Uint32Array): Float64Array
 export function rowsWhere(length: number, holds: (row: number) => boolean): Uint32Array {
   const rows = new Uint32Array(length);
   let found = 0;
-  for (let row = 0; row < length; row++) if (holds(row)) rows[found++] = row;
+  for (let row = 0; row < length; row++) {
+    rows[found] = row;
+    found += +holds(row);
+  }
   return rows.subarray(0, found);
 }
 
@@ -43,7 +46,10 @@ export function rowsWhere(length: number, holds: (row: number) => boolean): Uint
 export function keepRows(rows: Uint32Array, holds: (row: number) => boolean): Uint32Array {
   const kept = new Uint32Array(rows.length);
   let found = 0;
-  for (let i = 0; i < rows.length; i++) if (holds(rows[i])) kept[found++] = rows[i];
+  for (let i = 0; i < rows.length; i++) {
+    kept[found] = rows[i];
+    found += +holds(rows[i]);
+  }
   return kept.subarray(0, found);
 }
 

@@ -2,7 +2,7 @@
 
 import type { Condition, Spec } from "../core/model/spec.js";
 import { isCard, withoutIdle } from "../core/model/spec.js";
-import { csvText } from "../data/formats/write.js";
+import { csvText } from "../data/formats/write-csv.js";
 import { byWeight, describeRule, pointRows, tierRows } from "../text/scorecard.js";
 
 const HEADER = ["kind", "name", "when", "points", "tier", "column_1", "op_1", "value_1", "column_2", "op_2", "value_2"];

@@ -12,7 +12,7 @@ import { job } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { parseAsOf } from "../data/accounts/as-of.js";
 import { rowsAt, tableOfBatch } from "../data/formats/batch.js";
-import { csvText } from "../data/formats/write.js";
+import { csvText } from "../data/formats/write-csv.js";
 import { specToPlainSql } from "../export/plain-sql.js";
 import { specToSql } from "../export/sql.js";
 import { writeAtomically } from "../io/atomic-file.js";

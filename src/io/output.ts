@@ -91,8 +91,9 @@ export async function streamOutput(
   async function* fingerprinted(): AsyncGenerator<string | Uint8Array> {
     const hash = createHash("sha256");
     for await (const chunk of chunks) {
-      hash.update(chunk);
-      yield chunk;
+      const bytes = typeof chunk === "string" ? Buffer.from(chunk) : chunk;
+      hash.update(bytes);
+      yield bytes;
     }
     notices = keepEdits(path, hash.digest("hex"));
   }

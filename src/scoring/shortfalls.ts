@@ -97,16 +97,23 @@ export class Shortfalls {
     const unmet = Math.max(0, usual.indexOf(false));
     for (let i = 0; i < values.length; i++) {
       const gap = typical - values[i] / UNIT;
-      if (gap !== 0) subjects[holds ? holds.findIndex((each) => !each[i]) : unmet].shortfalls[i] += weight * gap;
+      let blamed = unmet;
+      while (holds && blamed < holds.length - 1 && holds[blamed][i] === 1) blamed++;
+      subjects[blamed].shortfalls[i] += weight * gap;
     }
   }
 
   /** The largest first. */
   reasons(i: number, most: number): string[] {
-    return this.all
-      .filter(({ shortfalls }) => shortfalls[i] >= LEAST)
-      .sort((a, b) => b.shortfalls[i] - a.shortfalls[i])
-      .slice(0, most)
-      .map(({ words }) => words(this.rows[i]));
+    const short: Subject[] = [];
+    for (const subject of this.all) {
+      const points = subject.shortfalls[i];
+      if (points < LEAST) continue;
+      let place = short.length;
+      for (; place > 0 && short[place - 1].shortfalls[i] < points; place--) short[place] = short[place - 1];
+      short[place] = subject;
+    }
+    short.length = Math.min(short.length, most);
+    return short.map(({ words }) => words(this.rows[i]));
   }
 }

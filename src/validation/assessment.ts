@@ -6,7 +6,7 @@ import type { Metrics, Objective } from "../core/evaluator/metrics.js";
 import { isAuc } from "../core/evaluator/metrics.js";
 import { LEAK_AUC } from "../core/fit/screen.js";
 import type { Spec } from "../core/model/spec.js";
-import { clamp, extent, sum } from "../core/numbers.js";
+import { clamp, extent, keepRows, sum } from "../core/numbers.js";
 import { describeBroken } from "../core/search/guardrails.js";
 import { chanceValue } from "../core/stats/paired-gain.js";
 import type { Verdict } from "../core/stats/verdict.js";
@@ -186,10 +186,10 @@ function moreNeeded({ value, ci_low: low, chance, rarer }: Estimate & MeasuredGa
 
 function largestLossShare({ outcomes: { start, retained }, rows, groups }: Sample): number | null {
   const lost = new Map<number, number>();
-  for (const row of rows)
-    if (retained?.[row] === 0)
-      lost.set(groups?.[row] ?? row, (lost.get(groups?.[row] ?? row) ?? 0) + (start?.[row] || 0));
-  const amounts = [...lost.values()];
+  const lostRows = keepRows(rows, (row) => retained?.[row] === 0);
+  const amountAt = (row: number): number => start?.[row] || 0;
+  if (groups) for (const row of lostRows) lost.set(groups[row], (lost.get(groups[row]) ?? 0) + amountAt(row));
+  const amounts = groups ? [...lost.values()] : Array.from(lostRows, amountAt);
   return sum(amounts) > 0 ? extent(amounts)[1] / sum(amounts) : null;
 }
 

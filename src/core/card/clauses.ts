@@ -52,7 +52,7 @@ const MOST_LISTED = 5;
 
 /** Round thresholds at about even quantiles, with finer ones in the tails. Each has some values below it and some not. */
 function thresholdsOf(sorted: Float64Array): number[] {
-  const distinct = [...new Set(sorted)];
+  const distinct = withoutRepeats(sorted, 1);
   const cuts = new Set<number>();
   const isWhole = distinct.every(Number.isInteger);
   // A value that many rows share counts for few, so that the rest of the range gets thresholds too.
@@ -61,7 +61,7 @@ function thresholdsOf(sorted: Float64Array): number[] {
   const afterLowest = distinct.slice(1, 2);
   const places =
     distinct.length <= CUTS
-      ? distinct
+      ? [...distinct]
       : [
           ...new Set([
             distinct[0],
@@ -101,15 +101,15 @@ function cutsFor(sorted: Float64Array, { wanted, isDaysSince, lastCut }: CutRule
 }
 
 function binNumbers(term: NumberTerm, isBlank: Uint8Array, rules: CutRules): Binned {
-  const { column, values, date, words } = term;
-  const sorted = values.filter((value) => !Number.isNaN(value)).sort();
+  const { column, values, sorted, date, words } = term;
   const cuts = cutsFor(sorted, rules);
   const ordinary = cuts.length + 1;
-  const bins = Uint8Array.from(values, (value, row) => {
-    if (Number.isNaN(value)) return ordinary + 1 - isBlank[row];
-    const under = countBelow(cuts, value);
-    return under + Number(cuts[under] === value);
-  });
+  const bins = new Uint8Array(values.length);
+  const edges = Float64Array.from([...cuts, Infinity]);
+  for (let row = 0; row < values.length; row++) {
+    const under = countBelow(edges, values[row]);
+    bins[row] = Number.isNaN(values[row]) ? ordinary + 1 - isBlank[row] : under + Number(edges[under] === values[row]);
+  }
   const isFlag = !date && sorted.every((value) => value === 0 || value === 1);
   // "Above 0" reads better than "at least 0.01", where nothing lies between.
   const isJustAboveZero = (cut: number): boolean =>

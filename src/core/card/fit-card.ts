@@ -128,7 +128,7 @@ function clausesOf(lines: readonly Condition[][], columns: readonly Binned[]): C
 
 function isFixed({ bins }: Binned, groups: Groups): boolean {
   const last = new Uint8Array(groups.count);
-  for (const [row, bin] of bins.entries()) last[groups.of[row]] = bin;
+  for (let row = 0; row < bins.length; row++) last[groups.of[row]] = bins[row];
   return groups.count < bins.length && bins.every((bin, row) => bin === last[groups.of[row]]);
 }
 

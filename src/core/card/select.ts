@@ -1,7 +1,7 @@
 // Chooses a card's lines: forward, one at a time, and then by dropping each in turn for a better one.
 
 import { median } from "simple-statistics";
-import { rowsWhere, sum } from "../numbers.js";
+import { allRows, sum } from "../numbers.js";
 import { Random } from "../random.js";
 import type { Groups } from "../stats/auc.js";
 import type { Binned, Clause } from "./clauses.js";
@@ -54,7 +54,19 @@ function isUnlikely({ clauses }: Line, effect: number): boolean {
   return clauses.some((clause) => clause.column.isFixed || (clause.column.isGood && effect * sideOf(clause) < 0));
 }
 
+/** Those of the rows whose bin is one that holds. */
+function rowsIn(holds: Uint8Array, bins: Uint8Array, all: Uint32Array): Uint32Array {
+  const rows = new Uint32Array(all.length);
+  let found = 0;
+  for (let i = 0; i < all.length; i++) {
+    rows[found] = all[i];
+    found += holds[bins[all[i]]];
+  }
+  return rows.subarray(0, found);
+}
+
 export class LineSelector {
+  private readonly everyRow: Uint32Array;
   private readonly shortlister: Shortlister;
   private readonly outcomeMean: number;
   private readonly empty: LineModel;
@@ -72,6 +84,7 @@ export class LineSelector {
     private readonly inUse: readonly Clause[][] = [],
   ) {
     this.shortlister = new Shortlister(columns, leastRows);
+    this.everyRow = allRows(outcomes.length);
     this.outcomeMean = sum(outcomes) / outcomes.length;
     this.empty = LineModel.of([], response);
   }
@@ -112,7 +125,9 @@ export class LineSelector {
     const draws = Array.from({ length: RESAMPLES.count }, () => {
       const drawn = new Uint8Array(this.groups.count);
       for (let draw = 0; draw < drawn.length; draw++) drawn[random.below(drawn.length)]++;
-      return Uint8Array.from(this.groups.of, (group) => drawn[group]);
+      const copies = new Uint8Array(this.groups.of.length);
+      for (let row = 0; row < copies.length; row++) copies[row] = drawn[this.groups.of[row]];
+      return copies;
     });
     const signs = new Map(model.lines.map((line, i) => [line, Math.sign(model.coefficients[i + 1])]));
     let plain = LineModel.of(model.lines, real, [...model.coefficients]);
@@ -176,7 +191,7 @@ export class LineSelector {
     let facts = this.facts.get(clause);
     if (!facts) {
       const holds = binsWhere(clause);
-      const rows = rowsWhere(this.outcomes.length, (row) => holds[clause.column.bins[row]] === 1).slice();
+      const rows = rowsIn(holds, clause.column.bins, this.everyRow).slice();
       facts = { holds, rows, lean: this.leanOf(rows) };
       this.facts.set(clause, facts);
     }
@@ -201,14 +216,8 @@ export class LineSelector {
     const [fewer, other] = clauses.toSorted((a, b) => this.factsOf(a).rows.length - this.factsOf(b).rows.length);
     const { rows: all, lean } = this.factsOf(fewer);
     if (!other) return { clauses, rows: all, lean };
-    const [{ holds }, { bins }] = [this.factsOf(other), other.column];
-    const rows = new Uint32Array(all.length);
-    let found = 0;
-    for (let i = 0; i < all.length; i++) {
-      rows[found] = all[i];
-      found += holds[bins[all[i]]];
-    }
-    return { clauses, rows: rows.subarray(0, found), lean: this.leanOf(rows.subarray(0, found)) };
+    const rows = rowsIn(this.factsOf(other).holds, other.column.bins, all);
+    return { clauses, rows, lean: this.leanOf(rows) };
   }
 
   /** `dropped` is a line that has just been taken out, whose near relations are likely replacements. */

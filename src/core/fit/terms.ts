@@ -23,6 +23,8 @@ interface Slots {
 export interface NumberTerm extends Slots {
   kind: "number";
   values: Float64Array;
+  /** The values that are not blank. */
+  sorted: Float64Array;
   knots: number[];
   codes: number[];
   /** Whether the values lie in 0..1, and fill at least half of it. */
@@ -83,7 +85,8 @@ function placeOnKnots(
 
 function numberTerm(column: string, values: Float64Array, isDate = false): NumberTerm {
   const all = values.slice().sort();
-  let sorted = Number.isNaN(all[all.length - 1]) ? all.subarray(0, all.findIndex(Number.isNaN)) : all;
+  const filled = all.subarray(0, countBelow(all, Infinity));
+  let sorted = filled;
   const codes = isDate
     ? [FAR_FUTURE, FAR_PAST].filter(
         (code) => sorted.includes(code) && sorted.some((value) => value !== FAR_FUTURE && value !== FAR_PAST),
@@ -99,7 +102,18 @@ function numberTerm(column: string, values: Float64Array, isDate = false): Numbe
     sorted[0] >= 0 &&
     sorted[sorted.length - 1] <= 1 &&
     sorted[sorted.length - 1] - sorted[0] >= 0.5;
-  return withMass({ kind: "number" as const, column, size, slots, fractions, values, knots, codes, isUnit });
+  return withMass({
+    kind: "number" as const,
+    column,
+    size,
+    slots,
+    fractions,
+    values,
+    sorted: filled,
+    knots,
+    codes,
+    isUnit,
+  });
 }
 
 export function flagTerm(flag: Condition, values: Float64Array): NumberTerm {

@@ -65,20 +65,30 @@ export function holdsFor(condition: Condition, cell: number | string | null): bo
     : meets(textTestOf(condition), String(cell ?? ""));
 }
 
-function conditionTest(column: Column, condition: Condition): (row: number) => boolean {
+/** With no branch on a cell's value, which the processor could not foresee. */
+function keepComparing(all: Uint8Array, cells: Float64Array, rows: Uint32Array, op: Comparison, value: number): void {
+  const [under, equal, over] = [-1, 0, 1].map((cell) => Number(COMPARE[op](cell, 0)));
+  for (let i = 0; i < rows.length; i++) {
+    const cell = cells[rows[i]];
+    all[i] &= (under & +(cell < value)) | (equal & +(cell === value)) | (over & +(cell > value));
+  }
+}
+
+/** Sets `all` to 0 for the rows that fail the condition. */
+function keepMeeting(all: Uint8Array, column: Column, rows: Uint32Array, condition: Condition): void {
   const { op, value, days_before: day, date_order: order } = condition;
   if (typeof value === "number") {
     const cells =
       day === undefined
         ? withoutCodes(column.numbers(false, condition.blank_codes), condition.blank_codes)
         : daysBefore(column, day, order);
-    const compare = COMPARE[op as Comparison];
-    return (row) => compare(cells[row], value);
+    keepComparing(all, cells, rows, op as Comparison, value);
+    return;
   }
   const test = textTestOf(condition);
   const { codes, labels } = column.labels();
-  const holds = labels.map((label) => meets(test, label));
-  return (row) => holds[codes[row]];
+  const holds = new Uint8Array(labels.map((label) => Number(meets(test, label))));
+  for (let i = 0; i < rows.length; i++) all[i] &= holds[codes[rows[i]]];
 }
 
 /** 1 for each of the rows in which every condition holds, and else 0. */
@@ -89,10 +99,7 @@ export function whereAllHold(
   wantedBy: string,
 ): Uint8Array {
   const all = new Uint8Array(rows.length).fill(1);
-  for (const condition of when) {
-    const holds = conditionTest(table.require(condition.column, wantedBy), condition);
-    for (let i = 0; i < rows.length; i++) if (!holds(rows[i])) all[i] = 0;
-  }
+  for (const condition of when) keepMeeting(all, table.require(condition.column, wantedBy), rows, condition);
   return all;
 }
 

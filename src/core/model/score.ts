@@ -1,7 +1,7 @@
 import { InputError } from "../errors.js";
 import { allRows, clamp, extent, sum } from "../numbers.js";
 import { quote } from "../words.js";
-import { overridesAt } from "./conditions.js";
+import { overridesAt, whereAllHold } from "./conditions.js";
 import { curveAt, featureValues, numericInput, statedRange, toFixedPoint, UNIT } from "./features.js";
 import type { Spec } from "./spec.js";
 import { columnsOfFeature } from "./spec.js";
@@ -46,7 +46,7 @@ export function largestSum(table: Table, spec: Spec): number {
   );
 }
 
-function addTimes(sums: Float64Array, weight: number, values: Float64Array): void {
+function addTimes(sums: Float64Array, weight: number, values: Float64Array | Uint8Array): void {
   for (let i = 0; i < sums.length; i++) sums[i] += weight * values[i];
 }
 
@@ -63,12 +63,13 @@ export function scoreRows(
   largestSum(table, spec);
   const sums = new Float64Array(rows.length).fill(toFixedPoint(spec.intercept));
   const values = new Float64Array(rows.length);
-  Object.entries(spec.features).forEach(([name, feature], index) => {
-    if (feature.weight === 0 && !onFeature) return;
-    featureValues(table, name, feature, rows, values);
-    addTimes(sums, feature.weight, values);
+  for (const [index, [name, feature]] of Object.entries(spec.features).entries()) {
+    if (feature.weight === 0 && !onFeature) continue;
+    if (feature.when && !onFeature)
+      addTimes(sums, feature.weight * UNIT, whereAllHold(table, feature.when, rows, `the feature ${quote(name)}`));
+    else addTimes(sums, feature.weight, featureValues(table, name, feature, rows, values));
     onFeature?.(values, index);
-  });
+  }
   const top = toFixedPoint(spec.max_score);
   for (let i = 0; i < sums.length; i++) sums[i] = clamp(sums[i], 0, top);
   return sums;

@@ -5,11 +5,16 @@ import { hashText } from "../../core/random.js";
 import { quote } from "../../core/words.js";
 import type { DataTable } from "../cells/table.js";
 
-/** An id as typed, but for the ".0" that pandas adds to whole numbers; "" for a blank. */
+/** Takes off the ".0" that pandas adds to whole numbers. */
+export function withoutPointZero(text: string): string {
+  return text.endsWith(".0") && /^\d+\.0$/.test(text) ? text.slice(0, -2) : text;
+}
+
+/** An id as typed, but for that ".0"; "" for a blank. */
 export function idAt(column: Column, row: number): string {
   const text = column.text(row);
   if (text.length <= 7 && isBlank(text) && text !== "NA") return "";
-  return text.endsWith(".0") && /^\d+\.0$/.test(text) ? text.slice(0, -2) : text;
+  return withoutPointZero(text);
 }
 
 export class DuplicateId extends InputError {}

@@ -138,10 +138,11 @@ function endAgainstLabel(
   }
   const isGone = (row: number): boolean => retained[row] === 0 && Number.isNaN(end[row]);
   const gone = rowsWhere(table.rows, isGone).length;
+  if (gone === 0) return [end, notices];
   const [lost, stayed] = [0, 1].map((label) => rowsWhere(table.rows, (row) => retained[row] === label));
   // Where the accounts that stayed are blank about as often, a blank is just a figure that is missing.
   const missing = stayed.filter((row) => Number.isNaN(end[row])).length / stayed.length || 0;
-  if (gone === 0 || (gone < lost.length / 2 && missing > gone / lost.length / 3)) return [end, notices];
+  if (gone < lost.length / 2 && missing > gone / lost.length / 3) return [end, notices];
   notices.push(
     note(
       "blank_as_zero",

@@ -25,6 +25,13 @@ export interface ColumnContext {
 /** So few words are strays even in a file of one row. */
 const FEW_WORDS = 3;
 
+/** NaN passes. Only 0 and 1 are their own squares. */
+function areZerosAndOnes(numbers: Float64Array): boolean {
+  for (let row = 0; row < numbers.length; row++)
+    if (Math.abs(numbers[row] * numbers[row] - numbers[row]) > 0) return false;
+  return true;
+}
+
 export class DataColumn implements Column {
   private cachedKind: ColumnKind | undefined;
   private cachedNumbers: Float64Array | undefined;
@@ -161,8 +168,7 @@ export class DataColumn implements Column {
       const read = survey.readings[code];
       return read ? /^[01]([.,]0+)?$/.test(label) : !survey.isWord[code] || !Number.isNaN(yesOrNo(label));
     };
-    if (numbers.every((value) => value === 0 || value === 1 || Number.isNaN(value)) && labels.every(isYesOrNo))
-      return "yes/no";
+    if (areZerosAndOnes(numbers) && labels.every(isYesOrNo)) return "yes/no";
     const namedAsDate = /(^|_)(date|timestamp)(_|$)|_(at|on)$/.test(snakeCase(this.name));
     if (isMostlyNumbers(survey) && !namedAsDate) return "number";
     const { dateRows, strayRows } = this.surveyedDates();

@@ -67,7 +67,7 @@ class Body {
     this.width = this.headers.findLastIndex((name) => name !== "") + 1;
     this.firstNamed = this.headers.findIndex((name) => name !== "");
     this.headerKeys = new Set(this.headers.filter((name) => name !== "").map(nameKey));
-    this.scanner = new LineScanner(this.headers.length);
+    this.scanner = new LineScanner(this.headers.map((_, column) => reading.wants(this.nameOf(column))));
     const firstName = (this.headers[this.firstNamed] ?? "").replace(/[^a-z\d]+/gi, ".*");
     this.notData = new RegExp(`total|summe|\\n[\\u2013\\u2014]|(?:^|\\n)\\W?${firstName}\\W`, "i");
     checkColumns(reading.source, this.width);

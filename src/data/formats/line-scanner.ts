@@ -19,7 +19,12 @@ export class LineScanner {
   /** The text's code units, which are several times quicker to read here than from a string. */
   private units = new Uint16Array(0);
 
-  constructor(columns: number) {
+  /** 1 for each column whose numbers are of no use. */
+  private readonly isSkipped: Uint8Array;
+
+  constructor(isWanted: readonly boolean[]) {
+    const columns = isWanted.length;
+    this.isSkipped = Uint8Array.from(isWanted, (each) => Number(!each));
     this.ends = new Int32Array(columns);
     this.numbers = new Float64Array(columns);
     this.decimals = new Uint8Array(columns);
@@ -33,8 +38,9 @@ export class LineScanner {
 
   /** Returns how many cells the line at `start` has. */
   scan(start: number, delimiter: number): number {
-    const { units, ends, numbers, decimals } = this;
+    const { units, ends, numbers, decimals, isSkipped } = this;
     for (let cell = 0, at = start; ; cell++, at++) {
+      if (cell < ends.length && isSkipped[cell] === 1) while (units[at] !== delimiter && units[at] !== LINE_END) at++;
       const isNegative = units[at] === MINUS;
       const first = isNegative ? ++at : at;
       let mantissa = 0;

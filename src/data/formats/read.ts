@@ -56,9 +56,10 @@ const OTHER_FORMATS: [magic: RegExp, what: string, fix: string][] = [
   ],
 ];
 
-/** Counting line ends is quick, so a file with far too many rows is refused before any is parsed. */
+/** Counting line ends is quick, so a file that looks to have far too many rows is refused before any is parsed. */
 function refuseTooManyLines(bytes: ByteSource): void {
-  if (bytes.size < MAX_ROWS * 2) return;
+  const middle = bytes.read(Math.floor(bytes.size / 2), Math.min(2 ** 16, Math.floor(bytes.size / 2)));
+  if (!((middle.filter((byte) => byte === 10).length * bytes.size) / middle.length > MAX_ROWS / 2)) return;
   let lines = 0;
   for (const chunk of bytes.chunks()) {
     if (chunk.includes(34)) return; // A line end within quotes ends no row.

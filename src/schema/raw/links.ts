@@ -1,7 +1,7 @@
 // Finds how two tables join, by the overlap of their values: a shared id, an email, or a company's domain.
 
 import { nameKey } from "../../core/words.js";
-import { idAt } from "../../data/accounts/ids.js";
+import { idAt, withoutPointZero } from "../../data/accounts/ids.js";
 import type { DataColumn } from "../../data/cells/column.js";
 import type { DataTable } from "../../data/cells/table.js";
 import type { Concept } from "../lexicon.js";
@@ -47,25 +47,44 @@ const ACCOUNT: Concept[] = ["account_id", "marked_account_id", "account", "accou
 
 function comparisons(column: DataColumn, target: DataColumn): (Compare | undefined)[] {
   const most = (pattern: RegExp): boolean =>
-    [column, target]
-      .map(levelsOf)
-      .every((labels) => labels.filter((label) => pattern.test(label)).length > 0.7 * labels.length);
+    [column, target].map(levelsOf).every((labels) => {
+      let misses = 0;
+      return labels.length > 0 && labels.every((label) => pattern.test(label) || ++misses < 0.3 * labels.length);
+    });
   if (most(/^\d+$/)) return [undefined, "digits"];
   if (most(/^[a-z\d]{15}([a-z\d]{3})?$/i)) return [undefined, "salesforce"];
   return most(/^\S+\.[a-z]{2,}(\/\S*)?$/i) ? [undefined, "text", "domain"] : [undefined, "text"];
 }
 
+/** Each log is held against the same few columns, in the same few ways. */
+const OWNED = new WeakMap<DataColumn, Map<string, Set<string>>>();
+
+/** The target's keys that belong to just one account. */
+function ownedKeys({ column, account }: LinkTarget, compare: Compare | undefined): Set<string> {
+  const ways = OWNED.get(column) ?? new Map<string, Set<string>>();
+  const known = ways.get(`${compare} ${account.name}`);
+  if (known) return known;
+  const [owners, owned] = [new Map<string, string>(), new Set<string>()];
+  for (let row = 0; row < column.cells.numbers.length; row++) {
+    const [key, owner] = [linkKey(idAt(column, row), compare), idAt(account, row)];
+    if (key === "" || owner === "") continue;
+    if (!owners.has(key)) {
+      owners.set(key, owner);
+      owned.add(key);
+    } else if (owners.get(key) !== owner) owned.delete(key);
+  }
+  OWNED.set(column, ways.set(`${compare} ${account.name}`, owned));
+  return owned;
+}
+
 /** The share of a column's rows whose value belongs to just one account. */
 function overlap(column: DataColumn, target: LinkTarget, compare: Compare | undefined): number {
-  const owners = new Map<string, string | null>();
-  for (let row = 0; row < target.column.cells.numbers.length; row++) {
-    const [key, account] = [linkKey(idAt(target.column, row), compare), idAt(target.account, row)];
-    if (key !== "" && account !== "")
-      owners.set(key, (owners.get(key) ?? account) === account && owners.get(key) !== null ? account : null);
-  }
+  const owned = ownedKeys(target, compare);
   const { codes, labels } = column.labels();
-  const isKnown = labels.map((label) => Boolean(owners.get(linkKey(label.replace(/^(\d+)\.0$/, "$1"), compare))));
-  return codes.reduce((total, code) => total + Number(isKnown[code]), 0) / codes.length;
+  const isKnown = labels.map((label) => owned.has(linkKey(withoutPointZero(label), compare)));
+  let found = 0;
+  for (let row = 0; row < codes.length; row++) found += +isKnown[codes[row]];
+  return found / codes.length;
 }
 
 /** The columns by which other tables may know an account: ids, addresses and names. */

@@ -12,7 +12,10 @@ export interface ReadOptions {
   encoding?: string;
 }
 
-export interface Nesting {
+/** How much of a file is looked into. */
+export interface Extent {
+  /** Only the first batch will be taken, so the rest of the file need not be looked at. */
+  headOnly?: boolean;
   /** Gives each value within a JSON object a column of its own. */
   flatten?: boolean;
   /** The columns that must be among those, however many there are. */
@@ -32,7 +35,7 @@ export class Reading {
 
   constructor(
     readonly source: string,
-    readonly options: ReadOptions & Nesting = {},
+    readonly options: ReadOptions & Extent = {},
     /** Which columns to keep; the rest are checked for damage and dropped. */
     readonly wants: (column: string) => boolean = () => true,
   ) {}

@@ -39,6 +39,8 @@ function checkFooter(bytes: ByteSource): void {
 interface RowGroup {
   index: number;
   rows: number;
+  /** Its other rows are not read. */
+  isCut?: boolean;
 }
 
 function rowsIn(groups: readonly RowGroup[]): number {
@@ -105,6 +107,7 @@ async function makeCalls(source: string, decoding: Decoding, file: ParquetFile, 
         rowGroups: run.map(({ index }) => index),
         columns: columns.map(([{ name }]) => name),
         batchSize,
+        ...(run[0].isCut && { limit: run[0].rows }),
       });
       // Its failure is reported in its turn, or not at all if an earlier one fails first.
       decoded.catch(() => {});
@@ -141,7 +144,8 @@ export async function* parquetTables(
   const wanted = fields.filter(({ type }, i) => isSupported(type) && reading.wants(names[i]));
 
   let before = 0;
-  for (const batch of runsOf(groups, batchRows)) {
+  const isCut = reading.options.headOnly && groups[0]?.rows > batchRows;
+  for (const batch of isCut ? [[{ index: 0, rows: batchRows, isCut }]] : runsOf(groups, batchRows)) {
     const [rows, offset] = [rowsIn(batch), before];
     const columns = new Map(wanted.map((field) => [field, new ArrowColumn(field.type, rows)]));
     await decode(source, decoding, () => makeCalls(source, decoding, file, planCalls(batch, [...columns])));

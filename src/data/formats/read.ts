@@ -7,7 +7,7 @@ import { type ByteSource, openBytes } from "../../io/byte-source.js";
 import { decodeText, sniffUtf16 } from "../../io/decode.js";
 import { partitionValues, partsOf } from "../../io/parts.js";
 import { CellsBuilder } from "../cells/cells.js";
-import type { Nesting } from "../cells/reading.js";
+import type { Extent } from "../cells/reading.js";
 import { Reading, type ReadOptions } from "../cells/reading.js";
 import { refuseOtherColumns, stackTables } from "../cells/stack.js";
 import { DataTable, HeaderOnly } from "../cells/table.js";
@@ -25,10 +25,8 @@ export interface ArrowLike {
 /** A file's path ("-" for standard input), an array of objects, or an Arrow table. */
 export type Data = string | readonly object[] | ArrowLike;
 
-export interface Wanted extends ReadOptions, Nesting {
+export interface Wanted extends ReadOptions, Extent {
   wants?: (column: string) => boolean;
-  /** Only the first batch will be taken, so the rest of the file need not be looked at. */
-  headOnly?: boolean;
 }
 
 const MAX_JSON_ARRAY_BYTES = 256 * 2 ** 20;
@@ -84,7 +82,7 @@ async function* fileTables(bytes: ByteSource, reading: Reading, batchRows: numbe
   }
 
   if (batchRows === Infinity) refuseTooManyLines(bytes);
-  const { encoding, headOnly } = reading.options as Wanted;
+  const { encoding, headOnly } = reading.options;
   const text = decodeText(bytes.name, () => bytes.chunks(2 ** 16), {
     encoding,
     headOnly,

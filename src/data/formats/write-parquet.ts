@@ -1,16 +1,5 @@
 import type { Data } from "apache-arrow";
-import {
-  Field,
-  Float64,
-  makeData,
-  RecordBatch,
-  Schema,
-  Struct,
-  Table,
-  tableToIPC,
-  Utf8,
-  vectorFromArray,
-} from "apache-arrow";
+import { Field, Float64, makeData, RecordBatch, Schema, Struct, Table, tableToIPC, Utf8 } from "apache-arrow";
 import type { Batch, Batches } from "./batch.js";
 import { loadParquetWasm } from "./parquet-wasm.js";
 
@@ -26,12 +15,22 @@ function numberData(values: Float64Array): Data {
   return makeData({ type: new Float64(), length: values.length, data: values, nullBitmap, nullCount });
 }
 
+function textData(values: readonly (string | null)[]): Data {
+  const nullBitmap = new Uint8Array(Math.ceil(values.length / 64) * 8);
+  const valueOffsets = new Int32Array(values.length + 1);
+  let nullCount = 0;
+  for (const [row, value] of values.entries()) {
+    if (value === null) nullCount++;
+    else nullBitmap[row >> 3] |= 1 << (row & 7);
+    valueOffsets[row + 1] = valueOffsets[row] + Buffer.byteLength(value ?? "");
+  }
+  const data = Buffer.alloc(valueOffsets[values.length]);
+  for (const [row, value] of values.entries()) data.write(value ?? "", valueOffsets[row]);
+  return makeData({ type: new Utf8(), length: values.length, data, valueOffsets, nullBitmap, nullCount });
+}
+
 function toIpc(batch: Batch): Uint8Array {
-  const children = batch.map(([, values]) =>
-    values instanceof Float64Array
-      ? numberData(values)
-      : vectorFromArray(values as (string | null)[], new Utf8()).data[0],
-  );
+  const children = batch.map(([, values]) => (values instanceof Float64Array ? numberData(values) : textData(values)));
   const fields = batch.map(([name], i) => new Field(name, children[i].type, true));
   const data = makeData({ type: new Struct(fields), length: children[0].length, children });
   return tableToIPC(new Table(new RecordBatch(new Schema(fields), data)), "stream");

@@ -1,12 +1,13 @@
 // Finds how two tables join, by the overlap of their values: a shared id, an email, or a company's domain.
 
+import { isBlank } from "../../core/model/levels.js";
 import { nameKey } from "../../core/words.js";
 import { idAt, withoutPointZero } from "../../data/accounts/ids.js";
 import type { DataColumn } from "../../data/cells/column.js";
 import type { DataTable } from "../../data/cells/table.js";
 import type { Concept } from "../lexicon.js";
 import { bestNamed, says } from "../names.js";
-import { isRead, levelsOf, ofKind, variety } from "../profile.js";
+import { isRead, ofKind, variety } from "../profile.js";
 import { FREE_MAIL } from "./lexicon.js";
 import { medianOf } from "./raw-table.js";
 import type { AccountsSource, Compare, Log, Revenue } from "./shapes.js";
@@ -47,7 +48,8 @@ const ACCOUNT: Concept[] = ["account_id", "marked_account_id", "account", "accou
 
 function comparisons(column: DataColumn, target: DataColumn): (Compare | undefined)[] {
   const most = (pattern: RegExp): boolean =>
-    [column, target].map(levelsOf).every((labels) => {
+    [column, target].every((each) => {
+      const labels = each.labels().labels.filter((label) => !isBlank(label));
       let misses = 0;
       return labels.length > 0 && labels.every((label) => pattern.test(label) || ++misses < 0.3 * labels.length);
     });

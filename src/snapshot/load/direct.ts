@@ -27,6 +27,8 @@ export interface StagedField extends Field {
 export interface Staging {
   file: string;
   head: DataTable;
+  /** All of a small file, where it has been read already. */
+  whole?: DataTable;
   read: ReadOptions;
   clock: Clock;
   /** The name in DuckDB. */

@@ -1,6 +1,7 @@
 // The one place that loads DuckDB. It works in memory, and spills to a folder of its own.
 
 import { mkdtempSync } from "node:fs";
+import { createRequire } from "node:module";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import type { DuckDBConnection } from "@duckdb/node-api";
@@ -117,13 +118,20 @@ export class Engine {
   }
 }
 
-export async function withEngine<T>(options: EngineOptions, work: (engine: Engine) => Promise<T>): Promise<T> {
-  const duckdb = await import("@duckdb/node-api").catch((error: Error) => {
+function loadDuckDb(): typeof import("@duckdb/node-api") {
+  try {
+    // `import` would first parse each of its many files, to find what they export.
+    return createRequire(import.meta.url)("@duckdb/node-api");
+  } catch (error) {
     throw new InputError(
-      `DuckDB, which makes snapshots, cannot be loaded here: ${error.message.split("\n")[0]}`,
+      `DuckDB, which makes snapshots, cannot be loaded here: ${(error as Error).message.split("\n")[0]}`,
       "Install gtm-ar again, without --omit=optional.",
     );
-  });
+  }
+}
+
+export async function withEngine<T>(options: EngineOptions, work: (engine: Engine) => Promise<T>): Promise<T> {
+  const duckdb = loadDuckDb();
   const spill = withFile(tmpdir(), "write", () => mkdtempSync(join(tmpdir(), "gtm-ar-")));
   const instance = await duckdb.DuckDBInstance.create(":memory:", {
     autoinstall_known_extensions: "false",

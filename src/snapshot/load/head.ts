@@ -1,6 +1,6 @@
 import { InputError } from "../../core/errors.js";
 import { sum } from "../../core/numbers.js";
-import type { Nesting, ReadOptions } from "../../data/cells/reading.js";
+import type { Extent, ReadOptions } from "../../data/cells/reading.js";
 import type { DataTable } from "../../data/cells/table.js";
 import { readBatches } from "../../data/formats/read.js";
 import { sizeOfFile } from "../../io/files.js";
@@ -21,7 +21,7 @@ export function isLarge(file: string): boolean {
 }
 
 /** A source's own settings outrank the flags, which hold for every file. */
-export function readOptionsOf(source: FileSource, flags: ReadOptions): ReadOptions & Nesting {
+export function readOptionsOf(source: FileSource, flags: ReadOptions): ReadOptions & Extent {
   return {
     flatten: true,
     sheet: source.sheet ?? flags.sheet,

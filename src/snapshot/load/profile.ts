@@ -21,10 +21,19 @@ export class Profiles {
 
   constructor(private readonly options: ReadOptions & EngineOptions) {}
 
+  private keyOf(source: FileSource): string {
+    return JSON.stringify([source.file, readOptionsOf(source, this.options)]);
+  }
+
+  /** All of a small file, if it has been looked at. */
+  wholeOf(source: FileSource): DataTable | undefined {
+    return isLarge(source.file as string) ? undefined : this.known.get(this.keyOf(source));
+  }
+
   /** A log may have a hundred million rows, so where DuckDB can read it, DuckDB draws the sample. */
   async of(source: FileSource, isLog = false): Promise<DataTable> {
     const [file, read] = [source.file as string, readOptionsOf(source, this.options)];
-    const key = JSON.stringify([file, read]);
+    const key = this.keyOf(source);
     if (!this.known.has(key)) {
       const head = await headOf(file, read);
       const drawn =

@@ -72,10 +72,11 @@ function rowHashes(table: DataTable): Float64Array {
 export async function stage(engine: Engine, staging: Staging): Promise<Notice[]> {
   const { file, head, fields } = staging;
   const lacked = fields.filter(({ column }) => !head.find(column));
-  const whole = lacked.length > 0 && head.reading.delimiter === undefined ? await profileOf(file, staging.read) : head;
-  for (const { column } of lacked) whole.require(column, "the sources");
+  const fuller = lacked.length > 0 && head.reading.delimiter === undefined ? await profileOf(file, staging.read) : head;
+  for (const { column } of lacked) fuller.require(column, "the sources");
   engine.begin(`Reading ${file}`);
-  if (!isLarge(file)) return stageCells(engine, staging, Infinity);
+  if (!isLarge(file))
+    return stageCells(engine, lacked.length > 0 ? { ...staging, whole: undefined } : staging, Infinity);
   return staging.mayBeDirect && lacked.length === 0 && (await stageDirectly(engine, staging))
     ? []
     : stageCells(engine, staging, BATCH_ROWS);
@@ -92,7 +93,7 @@ async function settledReading({ file, head, read, clock, fields }: Staging): Pro
 
 /** Through our own reader, so many rows at a time. */
 export async function stageCells(engine: Engine, staging: Staging, batchRows: number): Promise<Notice[]> {
-  const { file, head, read, clock, table, fields } = staging;
+  const { file, head, whole, read, clock, table, fields } = staging;
   const isWhole = batchRows === Infinity;
   const settled = isWhole ? undefined : await settledReading(staging);
   const types = fields.map(({ role, kind }) => `"${role}" ${kind === "text" ? "VARCHAR" : "DOUBLE"}`);
@@ -100,7 +101,7 @@ export async function stageCells(engine: Engine, staging: Staging, batchRows: nu
   const isUsed = named(fields.map(({ column }) => column));
   const wants = isWhole ? undefined : (name: string): boolean => isUsed(name) || couldBeCurrency(name);
   let [rows, last] = [0, head];
-  for await (const batch of readBatches(file, { ...read, wants, isNamed: isUsed }, batchRows)) {
+  for await (const batch of whole ? [whole] : readBatches(file, { ...read, wants, isNamed: isUsed }, batchRows)) {
     if (settled) batch.reading.follow(settled);
     staging.check?.(batch);
     await engine.append(
@@ -118,5 +119,8 @@ export async function stageCells(engine: Engine, staging: Staging, batchRows: nu
       : `"${role}"`,
   );
   await engine.rows(`CREATE VIEW ${table} AS SELECT ${typed.join(", ")} FROM ${table}_cells`);
-  return [...last.reading.notices, ...(repeats > 0 ? [warning("repeated_rows", message, { file })] : [])];
+  // To guess what the columns mean, others were read as numbers and dates too.
+  const isOfValues = named(fields.flatMap(({ column, kind }) => (kind === "text" ? [] : column)));
+  const met = last.reading.notices.filter(({ column }) => !whole || column === null || isOfValues(column));
+  return [...met, ...(repeats > 0 ? [warning("repeated_rows", message, { file })] : [])];
 }

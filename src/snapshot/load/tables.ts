@@ -129,6 +129,7 @@ export class Tables {
           read: readOptionsOf(source, this.read),
         },
         fields: [...fields.values()],
+        whole: this.profiles.wholeOf(source),
         mayBeDirect: isOfLogs,
         hasIds: [...users].some((each) => (each as Log).id || each === sources.accounts),
         check: users.has(this.revenue) ? checkRevenue : undefined,

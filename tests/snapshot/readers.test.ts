@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { writeTable } from "../../src/data/formats/write.js";
 import { Clock } from "../../src/io/clock.js";
-import { stageDirectly } from "../../src/snapshot/load/direct.js";
+import { sampleDirectly, stageDirectly } from "../../src/snapshot/load/direct.js";
 import { withEngine } from "../../src/snapshot/load/engine.js";
 import { headOf } from "../../src/snapshot/load/head.js";
 import { stageCells } from "../../src/snapshot/load/stage.js";
@@ -105,4 +105,40 @@ test("Snowflake's query converts each time to the sources' zone", async () => {
   expect((await snapshot({ sources, horizon: 0, dialect: "snowflake" })).sql).toContain(
     `CONVERT_TIMEZONE('Europe/Dublin', t."BEGAN")`,
   );
+});
+
+test("a large file's sample is the same where its first rows make it look longer than it is", async () => {
+  const rows = Array.from({ length: 30_000 }, (_, i) => `${i},${i < 2100 ? "" : "x".repeat(100)}`);
+  const drawn = async (lines) => {
+    const file = folder().write("log.csv", ["id,note", ...lines].join("\n"));
+    const head = await headOf(file, {});
+    const sample = await withEngine({}, (engine) => sampleDirectly(engine, { file, head, read: {} }));
+    return sample.columns[0].numbers().toSorted();
+  };
+  const ids = await drawn(rows);
+  expect(ids).toHaveLength(20_000);
+  expect(ids).toEqual(await drawn(rows.toReversed()));
+});
+
+test("only the first rows of a Parquet file are its head", async () => {
+  const file = folder().path("log.parquet");
+  await writeTable(file, "parquet", [[["n", Float64Array.from({ length: 5000 }, (_, i) => i)]]]);
+  const [column] = (await headOf(file, {})).columns;
+  expect([column.numbers().length, column.numbers().at(-1)]).toEqual([2000, 1999]);
+});
+
+test("stray words are told of only in the columns that a snapshot uses", async () => {
+  const { write } = folder();
+  const rows = Array.from({ length: 200 }, (_, i) => ({
+    account_id: `a${i % 20}`,
+    occurred_at: `2024-0${1 + (i % 9)}-10`,
+    synced_at: i === 5 ? "soon" : "2025-06-01",
+    minutes: i === 9 ? "lots" : i,
+  }));
+  const subscriptions = write(
+    "subs.csv",
+    toCsv(rows.slice(0, 20).map(({ account_id }) => ({ account_id, start_date: "2023-01-01", end_date: "", mrr: 5 }))),
+  );
+  const { warnings } = await snapshot({ subscriptions, events: [write("use.csv", toCsv(rows))], horizon: 0 });
+  expect(warnings.filter((each) => /count as blank/.test(each))).toEqual([expect.stringContaining('"lots"')]);
 });

@@ -13,7 +13,7 @@ test("the line scanner splits a line where its delimiters are, and reads a numbe
   );
   let numbers = 0;
   const property = fc.property(fc.array(cell, { minLength: 1, maxLength: 8 }), (cells) => {
-    const [line, scanner, plain] = [cells.join(";"), new LineScanner(8), new CellsBuilder()];
+    const [line, scanner, plain] = [cells.join(";"), new LineScanner(Array(8).fill(true)), new CellsBuilder()];
     scanner.load(`${line}\n`);
     expect([scanner.scan(0, 59), scanner.end]).toEqual([cells.length, line.length]);
     for (const text of cells) plain.pushText(text);

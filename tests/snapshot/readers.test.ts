@@ -132,7 +132,7 @@ test("stray words are told of only in the columns that a snapshot uses", async (
   const rows = Array.from({ length: 200 }, (_, i) => ({
     account_id: `a${i % 20}`,
     occurred_at: `2024-0${1 + (i % 9)}-10`,
-    synced_at: i === 5 ? "soon" : "2025-06-01",
+    received_at: i === 5 ? "soon" : "2025-06-01",
     minutes: i === 9 ? "lots" : i,
   }));
   const subscriptions = write(

@@ -149,15 +149,22 @@ test("each day of a stack has the rows that it has alone, so a later day leaks n
 
 test("a busy log added up by period gives what the warehouse's query gives by day, on every day of a stack", async () => {
   const busy = Array.from({ length: 1500 }, (_, i) => ({ ...FIRST, at: D - ((i * i) % 1399) / 2, minutes: i % 50 }));
-  const { log, subs, options: own } = written([], busy);
+  const {
+    log,
+    subs,
+    options: own,
+  } = written(
+    [{ ...ALWAYS, account: "007" }],
+    [...busy, ...busy.filter(({ at }) => at > D - 290).map((each) => ({ ...each, account: "007" }))],
+  );
   const options = { ...own, sources: { ...own.sources, format: 2 }, every: 100, from: isoOfDay(D - 200) };
   const [{ accounts }, { sql }] = [await snapshot(options), await snapshot({ ...options, dialect: "duckdb" })];
   const setup = `CREATE TABLE subs (account TEXT, start TIMESTAMP, "end" TIMESTAMP, amount DOUBLE); INSERT INTO subs VALUES ${values(subs)};
     CREATE TABLE log (account TEXT, "at" TIMESTAMP, minutes DOUBLE, kind TEXT); INSERT INTO log VALUES ${values(log)}`;
-  const [rows] = await ENGINES.duckdb(setup, [`FROM (${sql}) ORDER BY as_of`]);
+  const [rows] = await ENGINES.duckdb(setup, [`FROM (${sql}) ORDER BY as_of, account_id`]);
   const features = (row) =>
     Object.entries(row).flatMap(([name, value]) => (name.startsWith("use_") ? [[name, Number(value)]] : []));
-  expect(accounts.map(({ use_active_days_365d }) => use_active_days_365d > 250)).toEqual([true, true, true]);
+  expect(accounts.filter(({ use_active_days_365d }) => use_active_days_365d > 250).length).toBeGreaterThan(2);
   expect(accounts.map(features)).toEqual(rows.map(features));
 });
 

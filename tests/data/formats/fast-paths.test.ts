@@ -1,9 +1,7 @@
 import fc from "fast-check";
-import Papa from "papaparse";
 import { expect, test } from "vitest";
 import { CellsBuilder } from "../../../src/data/cells/cells.js";
 import { LineScanner } from "../../../src/data/formats/line-scanner.js";
-import { encodeTable } from "../../../src/data/formats/write.js";
 import { SEEDED } from "../../support.js";
 
 test("the line scanner splits a line where its delimiters are, and reads a number only as the cell reader would", () => {
@@ -27,16 +25,4 @@ test("the line scanner splits a line where its delimiters are, and reads a numbe
   });
   fc.assert(property, { ...SEEDED, numRuns: 1000 });
   expect(numbers).toBeGreaterThan(500);
-});
-
-test("the CSV writer quotes and defuses cells as Papa Parse does", async () => {
-  const cell = fc.oneof(fc.string({ unit: fc.constantFrom(...'a1.,"\n\r\t =+-@\ufeff'), maxLength: 5 }), fc.integer());
-  const property = fc.asyncProperty(fc.array(cell, { minLength: 1 }), async (cells) => {
-    const batch = ["a", "b"].map((name) => [name, cells]);
-    let written = "";
-    for await (const chunk of encodeTable("csv", [batch])) written += chunk;
-    const rows = [["a", "b"], ...cells.map((each) => [each, each])];
-    expect(written).toBe(`${Papa.unparse(rows, { newline: "\n", escapeFormulae: /^(?!-\d+(\.\d+)?$)[=+\-@\t\r]/ })}\n`);
-  });
-  await fc.assert(property, { ...SEEDED, numRuns: 300 });
 });

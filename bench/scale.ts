@@ -70,7 +70,7 @@ for (const format of ["parquet", "csv"]) {
   record("eval, with points for all 20 columns", "eval", "--data", large, "--spec", "all.json");
   table.push([
     "pandas, only reading that file",
-    python<number>("pandas", "read.py", join(work, large))?.toFixed(2) ?? "skipped",
+    python<{ seconds: number }>("pandas", "read.py", join(work, large))?.seconds.toFixed(2) ?? "skipped",
     "",
   ]);
   record("score, 100,000 × 20, csv", "score", "--data", small, "--spec", "best_spec.yaml", "--out", "scores.csv");

@@ -8,12 +8,14 @@ import { BIN, measured, printTable, work } from "./support.js";
 const ACCOUNTS = 50_000;
 const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [10_000_000];
 
-function byHand(log: string): string {
+/** With the windows of 30, 90 and 180 days it has what every column of the snapshot needs. */
+function byHand(log: string, lengths: number[]): string {
   const since = (days: number): string => `FILTER (occurred_at >= DATE '2024-07-01' - ${days})`;
-  const windows = [30, 90].map(
+  const windows = lengths.map(
     (days) =>
       `COUNT(*) ${since(days)} AS n${days}, COUNT(DISTINCT occurred_at::DATE) ${since(days)} AS days${days}, SUM(minutes::DECIMAL(18, 4)) ${since(days)} AS sum${days}`,
   );
+  if (lengths.includes(180)) windows.push(`COUNT(*) ${since(395)} AS n395, MIN(occurred_at)`);
   const mrr = (day: string): string =>
     `SUM(mrr) FILTER (start_date <= '${day}' AND (end_date IS NULL OR end_date > '${day}'))`;
   const sql = `COPY (WITH revenue AS (SELECT account_id, ${mrr("2024-07-01")} AS at_start, ${mrr("2024-12-28")} AS at_end, MIN(start_date) FROM 'subs.csv' GROUP BY 1),
@@ -30,7 +32,20 @@ function best(times: number, args: string[]): ReturnType<typeof measured> {
 const connection = await (await DuckDBInstance.create()).connect();
 await connection.run(`COPY (SELECT 'acct_' || i AS account_id, DATE '2023-01-01' + (HASH(i) % 730)::INT AS start_date,
   CASE WHEN i % 5 = 0 THEN LEAST(DATE '2024-12-31', start_date + 200) END AS end_date, 50 + i % 900 AS mrr FROM RANGE(${ACCOUNTS}) AS r(i)) TO '${join(work, "subs.csv")}'`);
-const table = [["Events", "Format", "snapshot, s", "By hand, s", "Ratio", "Peak MB", "First health, s", "Its peak MB"]];
+const table = [
+  [
+    "Events",
+    "Format",
+    "snapshot, s",
+    "By hand, s",
+    "Ratio",
+    "30 and 90 days only, s",
+    "Ratio",
+    "Peak MB",
+    "First health, s",
+    "Its peak MB",
+  ],
+];
 for (const events of sizes)
   for (const format of events > 2e7 ? ["parquet"] : ["csv", "parquet"]) {
     const log = `usage.${format}`;
@@ -47,15 +62,17 @@ for (const events of sizes)
       "--as-of",
       "2024-07-01",
     ]);
-    const theirs = best(times, ["--input-type=module", "-e", byHand(log)]);
+    const theirs = [
+      [30, 90, 180],
+      [30, 90],
+    ].map((lengths) => best(times, ["--input-type=module", "-e", byHand(log, lengths)]));
     for (const name of ["accounts.parquet", "hand.parquet"]) rmSync(join(work, name));
     const weekly = format === "parquet" ? measured([BIN, "health", "--dir", `health-${events}`]) : undefined;
     table.push([
       grouped(events),
       format,
       ours.seconds.toFixed(1),
-      theirs.seconds.toFixed(1),
-      (ours.seconds / theirs.seconds).toFixed(2),
+      ...theirs.flatMap(({ seconds }) => [seconds.toFixed(1), (ours.seconds / seconds).toFixed(2)]),
       grouped(ours.megabytes),
       weekly?.seconds.toFixed(0) ?? "",
       weekly ? grouped(weekly.megabytes) : "",

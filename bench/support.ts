@@ -51,7 +51,7 @@ export function medianOf(times: number, measure: () => number): number {
   return median(Array.from({ length: times }, measure));
 }
 
-/** Runs a baseline, or says that it is skipped where no Python has its module. */
+/** Runs a baseline, or says that it is skipped where no Python has its module. One that tells its memory is timed too. */
 export function python<T>(module: string, script: string, ...args: (string | number)[]): T | undefined {
   const interpreter = ["python3", "/usr/bin/python3"].find(
     (each) => spawnSync(each, ["-c", `import ${module}`]).status === 0,
@@ -60,13 +60,15 @@ export function python<T>(module: string, script: string, ...args: (string | num
     console.log(`Skipped a baseline: Python's ${module} is not installed.`);
     return undefined;
   }
+  const started = performance.now();
   const { status, stdout, stderr } = spawnSync(
     interpreter,
-    [join(import.meta.dirname, "baselines", script), ...args.map(String)],
+    ["-B", join(import.meta.dirname, "baselines", script), ...args.map(String)],
     { encoding: "utf8" },
   );
   if (status !== 0) throw new Error(stderr);
-  return JSON.parse(stdout);
+  const printed = JSON.parse(stdout);
+  return printed?.megabytes === undefined ? printed : { ...printed, seconds: (performance.now() - started) / 1000 };
 }
 
 export function printTable(heading: string, table: string[][]): void {

@@ -11,6 +11,8 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import GroupKFold, cross_val_predict
 
+from peak import megabytes
+
 folder, first_day, last_day, today, out = sys.argv[1:]
 HORIZON, GRACE, WINDOWS = 180, 31, [30, 90, 180, 365]
 
@@ -98,6 +100,4 @@ now = snapshot(pd.Timestamp(today))
 now["probability"] = model.fit(x, y).predict_proba(now.reindex(columns=x.columns))[:, 1]
 now[["mrr", "probability"]].to_csv(out)
 
-with open("/proc/self/status") as status:
-    peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
-print(json.dumps({"auc": roc_auc_score(y, chances), "rows": len(x), "columns": x.shape[1], "megabytes": peak / 1024}))
+print(json.dumps({"auc": roc_auc_score(y, chances), "rows": len(x), "columns": x.shape[1], "megabytes": megabytes()}))

@@ -2,14 +2,13 @@
 
 import { partsOf } from "../core/card/bands.js";
 import { freeKey } from "../core/fit/fit-spec.js";
-import { levelKey, yesOrNo } from "../core/model/levels.js";
 import type { Condition, Spec } from "../core/model/spec.js";
 import { columnsInUse, conditionsOf, withoutIdle } from "../core/model/spec.js";
 import { grouped, snakeCase } from "../core/words.js";
 import { printable } from "../text/blocks.js";
 import { columnLabel, factsOn } from "../text/column-words.js";
 import type { Language } from "./formula.js";
-import { Formulas, requireCard } from "./formula.js";
+import { Formulas, keysAmong, requireCard } from "./formula.js";
 
 export interface FormulaExport {
   text: string;
@@ -46,22 +45,11 @@ function languageOf(own: Own, fromToday: boolean): Language {
         : `(${fromToday ? "TODAY()" : call("DATE", ...day.split("-").map((part) => String(Number(part))))} - ${own.day(cell(column))})`,
     lacksText: (column) => `LEN(TRIM(${cell(column)})) = 0`,
     isAmong(column, values) {
-      const flag = values.length === 1 ? yesOrNo(values[0]) : Number.NaN;
-      const keys = new Set([
-        ...values.map(levelKey),
-        ...([
-          ["no", "false"],
-          ["yes", "true"],
-        ][flag] ?? []),
-      ]);
-      const tests = [...keys].map((key) => own.equals(lowered(column), string(key)));
+      const tests = keysAmong(values).map((key) => own.equals(lowered(column), string(key)));
       return tests.length > 1 ? call("OR", ...tests) : tests[0];
     },
     includes: (column, item) =>
-      own.contains(
-        `";" & SUBSTITUTE(SUBSTITUTE(${lowered(column)}, " ", ""), ",", ";") & ";"`,
-        string(`;${levelKey(item).replaceAll(" ", "")};`),
-      ),
+      own.contains(`";" & SUBSTITUTE(SUBSTITUTE(${lowered(column)}, " ", ""), ",", ";") & ";"`, string(item)),
     all: (tests) => call("AND", ...tests),
     not: (test) => call("NOT", test),
     choose: (branches, otherwise) =>

@@ -3,6 +3,7 @@
 import type { Part } from "../core/card/bands.js";
 import { InputError } from "../core/errors.js";
 import { UNIT } from "../core/model/features.js";
+import { levelKey, yesOrNo } from "../core/model/levels.js";
 import type { Condition, Spec } from "../core/model/spec.js";
 import { conditionsOf, isCard, withoutIdle } from "../core/model/spec.js";
 import { ladderOf } from "../core/model/tiers.js";
@@ -20,6 +21,7 @@ export interface Language {
   lacksText(column: string): string;
   /** In any letter case. */
   isAmong(column: string, values: readonly string[]): string;
+  /** `item` is as in ";sso;". The cell is held against it in small letters, with no spaces and with ; around each item. */
   includes(column: string, item: string): string;
   string(text: string): string;
   all(tests: string[]): string;
@@ -34,6 +36,19 @@ export function requireCard(spec: Spec, wanted: string): void {
       `${wanted} is for a card, and this spec has curves or levels.`,
       "Fit one with `gtm-ar run --card 12`, or export this spec with --format sql.",
     );
+}
+
+/** 1 or 0 where the only value is a yes or a no; else NaN. */
+export const flagAmong = (values: readonly string[]): number => (values.length === 1 ? yesOrNo(values[0]) : Number.NaN);
+
+const FLAG_WORDS = [
+  ["no", "false"],
+  ["yes", "true"],
+];
+
+/** What a trimmed cell in small letters is held against. A typed column may write a yes or a no in another way. */
+export function keysAmong(values: readonly string[]): string[] {
+  return [...new Set([...values.map(levelKey), ...(FLAG_WORDS[flagAmong(values)] ?? [])])];
 }
 
 export class Formulas {
@@ -63,7 +78,7 @@ export class Formulas {
         ...codes.flatMap((code) => (typeof code === "number" ? `${input} <> ${code}` : [])),
       ];
     }
-    if (op === "contains") return [language.includes(column, String(value))];
+    if (op === "contains") return [language.includes(column, `;${levelKey(String(value)).replaceAll(" ", "")};`)];
     if (op === "blank") return [this.isBlank(condition)];
     const isFilled = language.not(this.isBlank(condition));
     if (op === "not_blank") return [isFilled];

@@ -1,7 +1,6 @@
 // A card as the query that an analyst would write, for a table whose columns have their types.
 
 import { partsOf } from "../core/card/bands.js";
-import { levelKey, yesOrNo } from "../core/model/levels.js";
 import type { Condition, Spec } from "../core/model/spec.js";
 import { DEFAULT_COLUMNS } from "../core/model/spec.js";
 import { roundTo } from "../core/numbers.js";
@@ -9,7 +8,7 @@ import { tableSql, withoutJinja } from "../sql/dbt.js";
 import { DIALECTS } from "../sql/dialects.js";
 import { partWords } from "../text/column-words.js";
 import type { Language } from "./formula.js";
-import { Formulas, requireCard } from "./formula.js";
+import { Formulas, flagAmong, keysAmong, requireCard } from "./formula.js";
 import type { SqlSettings } from "./sql.js";
 import { sqlName } from "./sql-features.js";
 
@@ -35,14 +34,8 @@ function languageOf(
     lacksNumber: ({ column }) => `${cell(column)} IS NULL`,
     lacksText: (column) => `COALESCE(TRIM(${asText(column)}), '') = ''`,
     isAmong(column, values) {
-      const flag = values.length === 1 ? yesOrNo(values[0]) : Number.NaN;
-      const keys = new Set([
-        ...values.map(levelKey),
-        ...([
-          ["no", "false", "0"],
-          ["yes", "true", "1"],
-        ][flag] ?? []),
-      ]);
+      const flag = flagAmong(values);
+      const keys = [...keysAmong(values), ...(Number.isNaN(flag) ? [] : [String(flag)])];
       const isText = Number.isNaN(flag) && values.some((value) => Number.isNaN(Number(value)));
       // Some engines lower only the letters of English, so the value as it is written is listed too.
       const written = dialect.lowersOnlyAscii
@@ -51,7 +44,7 @@ function languageOf(
       return `LOWER(TRIM(${isText ? cell(column) : asText(column)})) IN (${[...new Set([...keys, ...written])].map(string).join(", ")})`;
     },
     includes: (column, item) =>
-      `${dialect.position(`';' || REPLACE(REPLACE(LOWER(${cell(column)}), ' ', ''), ',', ';') || ';'`, string(`;${levelKey(item).replaceAll(" ", "")};`))} > 0`,
+      `${dialect.position(`';' || REPLACE(REPLACE(LOWER(${cell(column)}), ' ', ''), ',', ';') || ';'`, string(item))} > 0`,
     all: (tests) => tests.join(" AND "),
     not: (test) => `NOT (${test})`,
     choose: (branches, otherwise) =>

@@ -3,7 +3,7 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../core/errors.js";
 import { guardLongWrites } from "../io/atomic-file.js";
-import { refuseSecondFiles } from "./support/flags.js";
+import { exampleFor, refuseSecondFiles } from "./support/flags.js";
 import { EXIT, tell, writeJson } from "./support/output.js";
 import { discardOnSignals } from "./support/signals.js";
 
@@ -34,6 +34,13 @@ function buildProgram(groups: Groups): Command {
   return program;
 }
 
+function usageFix(): string {
+  const example = exampleFor(process.argv.slice(2));
+  return example
+    ? `For example: gtm-ar ${example}. Add --help to see the flags.`
+    : "Add --help to see the flags and an example.";
+}
+
 /** Every error ends here, and none shows a stack trace unless GTM_AR_DEBUG asks for it. */
 async function fail(error: unknown): Promise<void> {
   if (error instanceof CommanderError && (error.exitCode === 0 || error.code === "commander.help")) {
@@ -49,7 +56,7 @@ async function fail(error: unknown): Promise<void> {
   if (error instanceof InputError) fix = error.fix;
   if (error instanceof CommanderError) {
     const [, usage, suggestion] = /^(?:error: )?(.*?)(?:\n\((Did you mean .*)\))?$/s.exec(message) as RegExpExecArray;
-    [message, fix] = [usage, suggestion ?? "Add --help to see the flags and an example."];
+    [message, fix] = [usage, suggestion ?? usageFix()];
   }
   process.exitCode = isAbort
     ? EXIT.interrupted

@@ -34,3 +34,5 @@ export function monthStart(day: number): number {
 export function nextMonthStart(day: number): number {
   return monthStart(monthStart(day) + 31);
 }
+
+export const DAYS_A_MONTH = 30.4375;

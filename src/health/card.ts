@@ -160,7 +160,9 @@ export async function fitCardFor(
   const { stayed, lost } = accountsByOutcome(rows, allRows(rows[0][1].length));
   if (Math.min(stayed, lost) < LEAST_OF_EACH)
     return without(
-      `${Math.min(stayed, lost) === 0 ? "no account" : `only ${count(Math.min(stayed, lost), "account")}`} ${lost < stayed ? "left" : "stayed"} in the time that the exports cover, and a card needs at least ${LEAST_OF_EACH}`,
+      lost < stayed
+        ? `the exports show ${lost === 0 ? "no customer" : `only ${count(lost, "customer")}`} leaving, and a card needs ${LEAST_OF_EACH} to learn from. Check that billing has those who cancelled, with the day`
+        : `the exports show ${stayed === 0 ? "no customer" : `only ${count(stayed, "customer")}`} staying, and a card needs ${LEAST_OF_EACH} to learn from`,
     );
   const duel = champion && (await duelWith(champion, books, today));
   options.onProgress?.("Fitting a card, and testing it on accounts that it never saw");

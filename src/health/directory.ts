@@ -33,18 +33,19 @@ async function lookupIn(
 
 export async function directoryOf(sources: Sources, read: ReadOptions): Promise<Directory> {
   const [revenue, { accounts }] = [revenueOf(sources), sources];
-  const lookups: [string, Lookup][] = [];
+  const billed = ofKind(await headOf(revenue.file as string, readOptionsOf(revenue, read)), "text");
+  const keys: [string, Lookup[]][] = [];
   for (const [key, concepts] of [
-    ["name", ["account_name", "account_email"]],
+    ["name", ["account_name", "account", "account_email"]],
     ["owner", ["owner"]],
   ] as const) {
-    let lookup = accounts && (await lookupIn(accounts, accounts[key], read));
-    if (!lookup) {
-      const head = await headOf(revenue.file as string, readOptionsOf(revenue, read));
-      const column = bestNamed(ofKind(head, "text"), ...concepts).find(({ name }) => name !== revenue.account);
-      lookup = await lookupIn(revenue, column?.name, read);
-    }
-    if (lookup) lookups.push([key, lookup]);
+    const column = bestNamed(billed, ...concepts).find(({ name }) => name !== revenue.account);
+    const lookups = [
+      accounts && (await lookupIn(accounts, accounts[key], read)),
+      await lookupIn(revenue, column?.name, read),
+    ];
+    if (lookups.some(Boolean)) keys.push([key, lookups.filter((lookup) => lookup !== undefined)]);
   }
-  return (id) => Object.fromEntries(lookups.map(([key, lookup]) => [key, lookup(id) ?? null]));
+  return (id) =>
+    Object.fromEntries(keys.map(([key, lookups]) => [key, lookups.map((lookup) => lookup(id)).find(Boolean) ?? null]));
 }

@@ -65,7 +65,7 @@ export function requireFolder(path: string): void {
   if (!withFile(path, "read", () => statSync(path, { throwIfNoEntry: false }))?.isDirectory())
     throw new InputError(
       `${path} is not a folder.`,
-      "Put your exports in one folder, and give its path. `gtm-ar gen-data company` makes an example.",
+      "Put your exports in one folder, and give its path. `gtm-ar gen-data company` makes an example. For a file with one row for each account, use `gtm-ar run --data FILE`.",
     );
 }
 

@@ -35,11 +35,18 @@ import { directoryOf } from "./directory.js";
 import { requireFolder } from "./folder.js";
 import type { Day } from "./history.js";
 import { dayText, History } from "./history.js";
-import { byPlainRule, byRisk, callsOf, scoredAccounts } from "./list.js";
+import { byPlainRule, byRisk, callsOf, scoredAccounts, withNotice } from "./list.js";
 import type { HealthOptions } from "./options.js";
 import { DEFAULT_DIR, HEALTH_OPTIONS } from "./options.js";
 import { healthPage } from "./page.js";
-import { RHYTHM_DAYS, type Rhythm, rowsInFourWeeks, signsOfBreakage } from "./soundness.js";
+import {
+  RHYTHM_DAYS,
+  type Rhythm,
+  rowsInFourWeeks,
+  shiftNotices,
+  signsOfBreakage,
+  vanishedNotices,
+} from "./soundness.js";
 import type { Found } from "./sources.js";
 import { sourcesIn } from "./sources.js";
 import { trackRecordOf } from "./track-record.js";
@@ -57,6 +64,9 @@ const NAMES = {
   page: "index.html",
   sql: "card.sql",
 };
+
+const SQL_HEAD = `-- This reads a table named accounts, with today's columns. For the query that makes it from your own tables, run
+-- gtm-ar snapshot --sources sources.yaml --horizon 0 --sql\n`;
 
 type Paths = Record<keyof typeof NAMES, string>;
 
@@ -239,14 +249,18 @@ class Week {
         `Put it back into ${paths.sources}, or delete ${paths.card} to get a new card.`,
       );
 
-    const scored = scoredAccounts(table, ids, spec, await directoryOf(books.sources, options));
+    const [directory, leavers] = [await directoryOf(books.sources, options), await books.leaversOn(today)];
+    const noted = (accounts: ScoredAccount[]): ScoredAccount[] =>
+      accounts.map((account) => withNotice(account, leavers.notices.get(account.account_id), today + card.horizon));
+    const byCard = scoredAccounts(table, ids, spec, directory);
+    const scored = noted(byCard);
     const main = books.mainLog?.name;
-    const plain = card.assessment.status === "not_ready" ? byPlainRule(table, scored, main) : undefined;
-    const logs = await this.rhythms();
+    const plain = card.assessment.status === "not_ready" ? byPlainRule(table, byCard, main) : undefined;
+    const [logs, billing] = [await this.rhythms(), revenueOf(books.sources).file as string];
     const broken = signsOfBreakage({
       today,
       logs,
-      billing: revenueOf(books.sources).file as string,
+      billing,
       table,
       accounts: scored,
       spec,
@@ -265,11 +279,19 @@ class Week {
           { kinds, windows, rows: rowsInFourWeeks(logs[i]) },
         ]),
       ),
-      accounts: plain?.accounts ?? byRisk(scored),
+      accounts: plain
+        ? noted(plain.accounts).sort(
+            (a, b) => Number(leavers.notices.has(b.account_id)) - Number(leavers.notices.has(a.account_id)),
+          )
+        : byRisk(scored),
     };
+    if (last && broken.length === 0)
+      this.notices.push(...vanishedNotices(billing, last, await books.payingOn(dayOfIso(last.as_of))));
+    if (!plain && broken.length === 0) this.notices.push(...shiftNotices(card.assessment, scored));
     const list = broken.length > 0 ? (history.latest(isoOfDay(today + 1)) ?? fresh) : fresh;
     const usage = main && `${main}_count_${books.sources.windows[0]}d`;
     const trends = trendsOf(built.table, spec, usage && table.find(usage) ? usage : undefined);
+    const isListed = new Set(ids);
     const isQuiet = !spec || plain || broken.length > 0;
     const isAsked =
       built.questions.length > 0 && !card.assessment.concerns.some(({ message }) => message.startsWith(OPEN_QUESTIONS));
@@ -288,6 +310,14 @@ class Week {
       newly_at_risk: isQuiet
         ? []
         : newlyAtRisk(spec, scored, listsBefore(history, today, fresh.card as string, trends)),
+      lapsed: (broken.length > 0 ? [] : leavers.lapses)
+        .filter(({ account }) => !isListed.has(account))
+        .map(({ account, mrr, since }) => ({
+          account_id: account,
+          ...directory(account),
+          mrr,
+          since: isoOfDay(since),
+        })),
       // A broken export of billing would show accounts as lost that are not.
       track_record: {
         ...(broken.length > 0 ? { lists: [], fading: null } : await trackRecordOf(books, history, today, card)),
@@ -314,9 +344,11 @@ class Week {
       writeAtomically(history.pathOf(asOf), dayText(fresh));
     this.write(paths.scores, scores);
     const sql = { dialect: "postgres", table: "accounts", dbt: false, keep: [], fromToday: false } as const;
-    if (spec) this.write(paths.sql, (isCard(withoutIdle(spec)) ? specToPlainSql : specToSql)(spec, sql));
+    if (spec) this.write(paths.sql, SQL_HEAD + (isCard(withoutIdle(spec)) ? specToPlainSql : specToSql)(spec, sql));
     this.write(paths.page, page);
-    const findings = built.findings.map(({ kind, message, file }) => detail(kind, message, { file }));
+    // What is odd in the exports is much the same each week, so it is said once.
+    const tell = this.found.firstFiles ? warning : detail;
+    const findings = built.findings.map(({ kind, message, file }) => tell(kind, message, { file }));
     const read = built.notes.filter(({ code }) => !ABOUT_DAYS.includes(code));
     return { ...result, warnings: warningsOf([...this.notices, ...notices, ...read, ...findings, ...history.notices]) };
   }

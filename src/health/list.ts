@@ -1,5 +1,6 @@
 // Today's accounts, scored and named, in the order in which to call them.
 
+import { isoOfDay } from "../core/calendar.js";
 import { UNIT } from "../core/model/features.js";
 import { forTable, mrrAtRisk, probabilityOf } from "../core/model/score.js";
 import type { Spec } from "../core/model/spec.js";
@@ -7,6 +8,7 @@ import { ladderOf } from "../core/model/tiers.js";
 import type { DataTable } from "../data/cells/table.js";
 import { snapshotLabel } from "../schema/labels.js";
 import { Explained } from "../scoring/reasons.js";
+import type { GivenNotice } from "../snapshot/load/leavers.js";
 import type { Directory } from "./directory.js";
 import type { ScoredAccount } from "./types.js";
 
@@ -48,6 +50,20 @@ export function scoredAccounts(
       ...{ reason_1, reason_2, reason_3 },
     };
   });
+}
+
+/** No card is needed to tell that an account which has cancelled is leaving. `until` is the horizon's last day. */
+export function withNotice(account: ScoredAccount, notice: GivenNotice | undefined, until: number): ScoredAccount {
+  if (!notice) return account;
+  const { given, ends } = notice;
+  const isSure = account.probability !== null && (ends ?? until) <= until;
+  return {
+    ...account,
+    ...(isSure && { probability: 0, mrr_at_risk: account.mrr }),
+    reason_1: `Cancelled on ${isoOfDay(given)}${ends === null ? "" : `, and ends on ${isoOfDay(ends)}`}`,
+    reason_2: account.reason_1,
+    reason_3: account.reason_2,
+  };
 }
 
 export function byRisk(accounts: readonly ScoredAccount[]): ScoredAccount[] {

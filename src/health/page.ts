@@ -23,6 +23,8 @@ import {
   alertsOf,
   callsSentence,
   incumbentSentences,
+  LATE_RENEWALS,
+  lapsedSentences,
   NO_SHORTFALL,
   reasonsOf,
   renewalDate,
@@ -170,7 +172,7 @@ ${section(
   assessment.auc !== null &&
     html`${table(outcomeTable(assessment.tiers, "retention"))}<p class="about">An account counts once for each as-of day on which it was paying.</p>`,
 )}
-${section("The track record", track.lists.length > 0 ? "What became of each tier of the earlier lists." : "What becomes of each list will be shown here, as the weeks go by.", track.lists.length > 0 && table(trackTable(track.lists)))}
+${section("The track record", track.lists.length > 0 ? `What became of each tier of the earlier lists. ${LATE_RENEWALS}` : "What becomes of each list will be shown here, as the weeks go by.", track.lists.length > 0 && table(trackTable(track.lists)))}
 ${section(
   "What was read",
   lastEnd
@@ -220,6 +222,7 @@ ${controls(shown, result)}<p id="status" class="about" role="status">${calls.len
 <button type="button" id="more" hidden>Show more</button>
 ${shown.length < accounts.length && html`<p class="about">This page holds the first ${grouped(shown.length)} of ${count(accounts.length, "account")}. All are in scores.csv.</p>`}
 ${newly.length > 0 && html`<div id="newly">${section("Newly at risk", "Their scores have really fallen, and they are now about twice as likely to leave as the average account, or more.", accountsTable(newly.slice(0, MOST_WITHOUT_SCRIPTS), columns, otherwise))}</div>`}
+${lapsedSentences(result).map((text) => html`<p>${text}</p>`)}
 ${evidence(result)}
 <footer>A score shows what goes with leaving, not what causes it. Made by gtm-ar.</footer>
 <script type="application/json" id="data">${new Markup(json)}</script>`;

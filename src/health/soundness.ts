@@ -4,10 +4,14 @@ import { basename } from "node:path";
 import { dayOfIso, isoOfDay } from "../core/calendar.js";
 import type { Spec } from "../core/model/spec.js";
 import { columnsInUse } from "../core/model/spec.js";
+import type { Notice } from "../core/notice.js";
+import { warning } from "../core/notice.js";
 import { sum } from "../core/numbers.js";
-import { count, grouped, quote } from "../core/words.js";
+import { count, grouped, quote, quoteList } from "../core/words.js";
 import type { DataTable } from "../data/cells/table.js";
 import { columnLabel, factsOn } from "../text/column-words.js";
+import { wholePercent } from "../text/figures.js";
+import type { Assessment } from "../validation/assessment.js";
 import type { Day } from "./history.js";
 import type { ScoredAccount } from "./types.js";
 
@@ -99,4 +103,30 @@ export function signsOfBreakage({ today, logs, billing, table, accounts, spec, l
     recent && billingProblem(billing, accounts, recent),
   ].flatMap((each) => each ?? []);
   return ofFiles.length > 0 || !spec ? [...new Set(ofFiles)] : emptiedColumns(spec, table);
+}
+
+/** A few are usual, since a cancellation may be dated back. */
+const MOST_VANISHED = { accounts: 2, share: 0.02 };
+
+/** `paying` are the accounts of the last list's day, by today's export. A past day should not change. */
+export function vanishedNotices(billing: string, last: Day, paying: ReadonlySet<string>): Notice[] {
+  const gone = last.accounts.filter(({ account_id }) => !paying.has(account_id));
+  if (gone.length <= Math.max(MOST_VANISHED.accounts, MOST_VANISHED.share * last.accounts.length)) return [];
+  const names = quoteList(
+    gone.map(({ name, account_id }) => name ?? account_id),
+    3,
+  );
+  const message = `The past has changed: ${count(gone.length, "account")} in the list of ${last.as_of} were not paying then, by today's ${basename(billing)} (${names}). Unless you changed that on purpose, the export is cut short or filtered: export it again.`;
+  return [warning("past_changed", message, { file: billing })];
+}
+
+/** Today's accounts may be unlike those that the card learned from, as when the log was young then. */
+export function shiftNotices(
+  { lowest_tier: { tier, account_share: then } }: Assessment,
+  accounts: readonly ScoredAccount[],
+): Notice[] {
+  const now = accounts.filter((account) => account.tier === tier).length / accounts.length;
+  const isShifted = accounts.length >= LEAST_ROWS && then > 0 && now > Math.max(1.75 * then, then + 0.15);
+  const message = `Tier ${tier} holds ${wholePercent(now)} of today's accounts, and held ${wholePercent(then)} of those that the card was tested on. The order of the calls may still be right, but take their chances of leaving as rough.`;
+  return isShifted ? [warning("tiers_shifted", message)] : [];
 }

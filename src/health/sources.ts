@@ -7,10 +7,12 @@ import { freeKey } from "../core/fit/fit-spec.js";
 import { snakeCase } from "../core/words.js";
 import type { DataTable } from "../data/cells/table.js";
 import { isSamePath } from "../io/files.js";
-import { says } from "../schema/names.js";
-import { fitAsAccounts, fitAsRevenue } from "../schema/raw/file-kinds.js";
+import { bestNamed, says } from "../schema/names.js";
+import { fitAsAccounts, fitAsRevenue, hasCurrencySigns } from "../schema/raw/file-kinds.js";
 import { bestLink, linkColumns, resolveAccounts } from "../schema/raw/links.js";
 import { resolveLog } from "../schema/raw/logs.js";
+import { monthColumns } from "../schema/raw/periods.js";
+import { RawTable } from "../schema/raw/raw-table.js";
 import type { FileSource, Sources, SourcesInput } from "../schema/raw/shapes.js";
 import { allSources, GAP, revenueOf } from "../schema/raw/shapes.js";
 import { formWords } from "../snapshot/describe.js";
@@ -18,6 +20,7 @@ import { guessSources, targetsOf } from "../snapshot/guess.js";
 import type { Profiles } from "../snapshot/load/profile.js";
 import { loadSources } from "../snapshot/sources.js";
 import { refuseGaps } from "../snapshot/sources-file.js";
+import { shellWord } from "../text/blocks.js";
 import { exportName, Folder } from "./folder.js";
 import type { HealthOptions } from "./options.js";
 import type { Export } from "./types.js";
@@ -58,12 +61,22 @@ function takeBest(
 
 async function guessed(folder: Folder, profiles: Profiles): Promise<SourcesInput> {
   const tables = await tablesIn(folder, profiles);
-  const billing = takeBest(tables, fitAsRevenue);
+  const isDated = (table: DataTable): boolean =>
+    new RawTable(table).dates.length > 0 ||
+    monthColumns(table).length > 1 ||
+    bestNamed(table.columns, "month").length > 0;
+  if (tables.size > 0 && ![...tables.values()].some(isDated))
+    throw new InputError(
+      `no table in ${folder.path} has dates, so none shows who paid when.`,
+      `Put your billing export there. If each row is one account with its outcome, use \`gtm-ar run --data ${shellWord(folder.newest([...tables.keys()][0]))}\` instead.`,
+    );
+  // Under headers that are not understood, currency signs still show which table is billing.
+  const billing = takeBest(tables, fitAsRevenue) ?? takeBest(tables, (table) => Number(hasCurrencySigns(table)));
   const activity = billing ?? takeBest(tables, (table) => Number(resolveLog(table, []).time !== GAP));
   if (activity === undefined)
     throw new InputError(
       `${folder.path} has no table of subscriptions, payments or activity.`,
-      "Put your billing export there, as CSV, Excel or Parquet. `gtm-ar gen-data company` makes an example.",
+      "Put your billing export there, as CSV, Excel or Parquet. `gtm-ar gen-data company` makes an example. For a file with one row for each account, use `gtm-ar run --data FILE`.",
     );
   const sources = await guessSources(
     billing ? { subscriptions: folder.newest(billing) } : { events: [folder.newest(activity)] },
@@ -140,7 +153,13 @@ export async function sourcesIn(
     const sources = loadSources(path);
     const before = dirname(revenueOf(sources).file ?? ".");
     const folder = new Folder(options.folder ?? before, own, profiles);
-    return { sources, exports: await pointedAt(folder, sources, !isSamePath(folder.path, before)) };
+    const isMoved = !isSamePath(folder.path, before);
+    if (isMoved && !allSources(sources).some(({ file = "" }) => folder.exports.has(exportName(file))))
+      throw new InputError(
+        `${dirname(path)} is for the exports in ${before}, and ${folder.path} has none of them.`,
+        `For another firm's exports, add --dir with a new name. If these files were only renamed, say so in ${path}.`,
+      );
+    return { sources, exports: await pointedAt(folder, sources, isMoved) };
   }
   const folder = new Folder(options.folder ?? ".", own, profiles);
   const draft = await guessed(folder, profiles);

@@ -28,6 +28,11 @@ export interface Export {
   passed_over: string | null;
 }
 
+/** An account that stopped paying so lately that it may only be late to renew. */
+export interface LapsedAccount extends Pick<ScoredAccount, "account_id" | "name" | "owner" | "mrr"> {
+  since: string;
+}
+
 export interface PastList {
   as_of: string;
   /** For how many days its accounts have been followed, and whether that is the whole horizon. */
@@ -60,6 +65,8 @@ export interface HealthResult {
   plain_rule: string | null;
   calls: ScoredAccount[];
   newly_at_risk: ScoredAccount[];
+  /** The largest first. They have no row in scores.csv. */
+  lapsed: LapsedAccount[];
   track_record: TrackRecord;
   /** With `refit`. */
   refit: { kept: boolean; run_id: string; verdict: Verdict } | null;

@@ -12,6 +12,8 @@ import {
   alertsOf,
   callsSentence,
   incumbentSentences,
+  LATE_RENEWALS,
+  lapsedSentences,
   NO_SHORTFALL,
   reasonsOf,
   refitRemark,
@@ -67,7 +69,7 @@ export function healthView(result: HealthResult): Block[] {
     ...(result.refit ? [refitRemark(result.refit)] : []),
     ...(isNew
       ? answerBlocks(result)
-      : result.plain_rule === null
+      : result.plain_rule === null && track.broken.length === 0
         ? [
             { text: statusSentence(assessment), tone: STATUS_TONES[assessment.status] },
             ...concernBlocks(assessment.concerns),
@@ -85,8 +87,17 @@ export function healthView(result: HealthResult): Block[] {
       : isNew || result.plain_rule !== null || track.broken.length > 0
         ? []
         : [{ text: "No account is newly at risk." }]),
-    ...(track.lists.length > 0 ? [{ heading: "The track record" }, { table: trackTable(track.lists) }] : []),
-    { text: `Open ${files.page} for all ${count(calls.length, "call")}. Every account is in ${files.scores}.` },
+    ...lapsedSentences(result).map((text) => ({ text })),
+    ...(track.lists.length > 0
+      ? [
+          { heading: "The track record" },
+          { table: trackTable(track.lists) },
+          { text: LATE_RENEWALS, tone: "quiet" as const },
+        ]
+      : []),
+    {
+      text: `Open ${files.page} for all ${count(calls.length, "call")}. Every account is in ${files.scores}${result.card ? ', where "probability" is its chance of staying' : ""}.`,
+    },
   ];
 }
 
@@ -117,5 +128,6 @@ export function healthDigest(result: HealthResult): Block[] {
     { text: callsSentence(result) },
     ...lines(calls),
     ...(newly.length > 0 ? [{ heading: "Newly at risk" }, ...lines(newly)] : []),
+    ...lapsedSentences(result).map((text) => ({ text })),
   ];
 }

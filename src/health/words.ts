@@ -41,13 +41,13 @@ export function alertsOf({
 }
 
 export function refitRemark({ kept, verdict }: NonNullable<HealthResult["refit"]>): Remark {
-  const { gain, ci_low: low, ci_high: high, accounts, reasons } = verdict;
+  const { gain, ci_low: low, ci_high: high, accounts } = verdict;
   const how =
     gain === null || low === null || high === null
-      ? `${reasons.join("; ")}`
+      ? "too few accounts have left since the card in use was made to compare the two. Try again in two or three months"
       : `on what ${count(accounts, "account")} did since the card in use was made, its AUC is ${Math.abs(gain).toFixed(3)} ${gain < 0 ? "lower" : "higher"} (95% interval ${low.toFixed(3)} to ${high.toFixed(3)})${kept ? "" : ", so it has not shown that it is better"}`;
   return {
-    text: `The challenger is ${kept ? "kept, and is now the card" : "reverted"}: ${how}.`,
+    text: `The challenger is ${kept ? "kept, and is now the card" : "reverted, and the card in use stays"}: ${how}.`,
     tone: kept ? "good" : "unsure",
   };
 }
@@ -56,8 +56,26 @@ export function callsSentence({ calls, accounts, plain_rule: rule, horizon }: He
   const of = `${grouped(calls.length)} of ${count(accounts, "account")}`;
   if (rule !== null) return `${of}, by ${rule}.`;
   if (calls[0].mrr_at_risk === null) return `The ${of} that are likeliest to leave within ${horizon} days.`;
-  return `The ${of} with the most MRR at risk: ${grouped(sum(calls.map(({ mrr_at_risk }) => mrr_at_risk ?? 0)))} in all. That is each one's MRR times its chance of leaving within ${horizon} days.`;
+  return `The ${of} with the most MRR at risk, which adds up to ${grouped(sum(calls.map(({ mrr_at_risk }) => mrr_at_risk ?? 0)))} a month. That is each one's MRR times its chance of leaving within ${horizon} days.`;
 }
+
+const LAPSED_NAMED = 5;
+
+export function lapsedSentences({ lapsed }: HealthResult): string[] {
+  if (lapsed.length === 0) return [];
+  const named = lapsed
+    .slice(0, LAPSED_NAMED)
+    .map(
+      ({ name, account_id, mrr, since }) =>
+        `${name ?? account_id} (${mrr === null ? "" : `MRR ${grouped(mrr)}, `}since ${since})`,
+    );
+  const more = lapsed.length > named.length ? `, and ${grouped(lapsed.length - named.length)} more` : "";
+  return [
+    `Stopped paying lately, and so not in the list: ${named.join(", ")}${more}. If a renewal is only late, that is a call too.`,
+  ];
+}
+
+export const LATE_RENEWALS = "An account whose renewal is only late counts as lost until it comes in.";
 
 export function renewalDate({ days_to_renewal: days }: ScoredAccount, asOf: string): string {
   return days === null ? "" : isoOfDay(dayOfIso(asOf) + days);

@@ -59,7 +59,7 @@ export function partsOf(path: string): string[] {
     if (parts.length > 0) return parts;
     throw new InputError(
       `cannot read ${path}: it is a folder, and holds no Parquet files.`,
-      "Give the path of one file.",
+      "Give the path of one file. For a folder of billing and usage exports, use `gtm-ar health FOLDER`.",
     );
   }
   if (!/[*?]/.test(path) || existsSync(path)) return [path];

@@ -246,6 +246,11 @@ export function requireMetric(
   const hints = [
     ...(candidates.length > 0 ? [` The yes/no columns are ${quoteList(candidates)}.`] : []),
     ...(status ? [` ${quote(status.name)} holds ${listValues(status)}.`] : []),
+    ...(candidates.length === 0 && table.columns.some((column) => column.kind() === "date")
+      ? [
+          " If this is a raw export, such as a log or a list of payments, put it in a folder and use `gtm-ar health FOLDER`.",
+        ]
+      : []),
   ];
   throw new InputError(
     `${table.source} has no column that is plainly the outcome, such as ${quote(unavailable[key])}, and ${wantedBy} needs one.`,

@@ -25,8 +25,8 @@ function logLabel(log: string, rest: string): string | undefined {
   const [, what, days] = /^(.*)_(\d+)d$/.exec(rest) ?? [];
   const plain: Record<string, string> = {
     days_since: `Days since the last ${one}`,
-    trend: `${many} against just before (1 is level)`,
-    vs_usual: `${many} against usual (1 is level)`,
+    trend: `${many}, as a multiple of the period before`,
+    vs_usual: `${many}, as a multiple of a usual month`,
   };
   if (what === undefined)
     return Object.hasOwn(plain, rest)
@@ -43,10 +43,9 @@ function logLabel(log: string, rest: string): string | undefined {
     per_seat: `${many} per seat`,
   };
   const [, part, total] = /^(.+)_(sum|count)$/.exec(what) ?? [];
-  const other =
-    total === "sum"
-      ? `Total ${inWords(part)} of ${isCounted ? many : inWords(log)}`
-      : part && `${inWords(part)} ${isCounted ? many : "events"}`;
+  const kind = part && inWords(part);
+  const ofKind = kind?.includes(" ") ? `${many} (${kind})` : kind && `${kind} ${isCounted ? many : "events"}`;
+  const other = total === "sum" ? `Total ${kind} (${inWords(log)})` : ofKind;
   const subject = Object.hasOwn(windowed, what) ? windowed[what] : other;
   return subject && `${subject}, last ${days} days`;
 }
@@ -67,4 +66,10 @@ export function snapshotLabel(name: string, all: readonly string[]): string | un
 
 export function isSnapshotRatio(name: string): boolean {
   return /_(trend|vs_usual)$/.test(name);
+}
+
+/** The days over which a snapshot's column adds events up. */
+export function windowOf(name: string): number | undefined {
+  const [, days] = /_(?:count|sum|active_days)_(\d+)d$/.exec(name) ?? [];
+  return days === undefined ? undefined : Number(days);
 }

@@ -5,6 +5,8 @@ import { curveAt, UNIT } from "../core/model/features.js";
 import { levelKey, levelSpellings } from "../core/model/levels.js";
 import type { Condition, Feature, Spec } from "../core/model/spec.js";
 import type { Table } from "../core/model/table.js";
+import { count } from "../core/words.js";
+import { windowOf } from "../schema/labels.js";
 import { factsOn, inputLabel, valueWords } from "../text/column-words.js";
 
 type Input = Pick<Condition, "column" | "days_before" | "date_order">;
@@ -39,6 +41,15 @@ function typicalValue(
   if (typical === null || typical === undefined) return typical === null ? missing : undefined;
   if (levels) return levelSpellings(levels).get(levelKey(String(typical))) ?? other;
   return typeof typical === "string" ? undefined : curve ? curveAt(curve, typical) : typical;
+}
+
+/** An account of eleven days has had no time for a year's events, and whoever calls it should know that. */
+function withYouth(table: Table, column: string, words: (row: number) => string): (row: number) => string {
+  const [window, tenure] = [windowOf(column), table.find("days_as_customer")];
+  if (window === undefined || tenure?.kind() !== "number") return words;
+  const ages = tenure.numbers(false);
+  return (row) =>
+    ages[row] < window * 0.75 ? `${words(row)}, but a customer for only ${count(ages[row], "day")}` : words(row);
 }
 
 interface Subject {
@@ -80,7 +91,11 @@ export class Shortfalls {
     const beside = typical === undefined ? "" : ` (typical: ${valueWords(spec, input.column, typical)})`;
     const subject = subjects.get(label) ?? {
       shortfalls: new Float64Array(this.rows.length),
-      words: valuesInWords(table, spec, input, (value) => `${label}: ${value}${beside}`),
+      words: withYouth(
+        table,
+        input.column,
+        valuesInWords(table, spec, input, (value) => `${label}: ${value}${beside}`),
+      ),
     };
     subjects.set(label, subject);
     return subject;

@@ -17,6 +17,8 @@ import type { Coverage } from "./load/coverage.js";
 import { coverageOf } from "./load/coverage.js";
 import { type Engine, withEngine } from "./load/engine.js";
 import type { Finding } from "./load/findings.js";
+import type { GivenNotice, Lapse } from "./load/leavers.js";
+import { lapses, noticesGiven } from "./load/leavers.js";
 import type { Join } from "./load/logs.js";
 import { loadLog, settleColumns } from "./load/logs.js";
 import type { Profiles } from "./load/profile.js";
@@ -141,14 +143,23 @@ export class Books {
     return (await this.loaded.tables.engine.figures("SELECT COUNT(DISTINCT account) AS n FROM spans")).n;
   }
 
-  async lostWithin(day: number, horizon: number): Promise<Set<string>> {
+  private async accountsWhere(test: string, day: number, horizon: number): Promise<Set<string>> {
     const { engine, site, sources } = this.loaded.tables;
     const sql = snapshotSql({ sources, days: [day], horizon }, site, { hasSpans: true, noLogs: true, noFacts: true });
-    return new Set(
-      (await engine.rows(`SELECT account_id FROM (${sql}) WHERE churned = 1`)).map(({ account_id }) =>
-        String(account_id),
-      ),
-    );
+    const [[, ids]] = await engine.columns(`SELECT account_id FROM (${sql}) WHERE ${test}`);
+    return new Set(ids.map(String));
+  }
+
+  payingOn(day: number): Promise<Set<string>> {
+    return this.accountsWhere("TRUE", day, 0);
+  }
+
+  lostWithin(day: number, horizon: number): Promise<Set<string>> {
+    return this.accountsWhere("churned = 1", day, horizon);
+  }
+
+  async leaversOn(day: number): Promise<{ notices: Map<string, GivenNotice>; lapses: Lapse[] }> {
+    return { notices: await noticesGiven(this.loaded.tables, day), lapses: await lapses(this.loaded.tables, day) };
   }
 
   /** A log's rows on each day from one until the day before another. */

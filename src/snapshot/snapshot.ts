@@ -66,7 +66,7 @@ export async function sourcesOf(options: SourceOptions & { out?: string }, profi
   if (subscriptions === undefined && !events?.length)
     throw new InputError(
       "there is no table of revenue to start from.",
-      "Pass --subscriptions FILE (subscriptions, monthly revenue, payments or changes in MRR), or --sources sources.yaml.",
+      "Pass --subscriptions FILE (subscriptions, monthly revenue, payments or changes in MRR), or the sources that an earlier run wrote: --sources sources.yaml, or after `health`, --sources health/sources.yaml.",
     );
   const guessed = await guessSources(options, profiles);
   await refuseGaps(

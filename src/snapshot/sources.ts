@@ -122,7 +122,11 @@ function checked(value: unknown, locate: (path: PropertyKey[]) => string): Sourc
   );
   const [gap] = gapsIn(answered).filter(([top]) => format === SOURCES_FORMAT && top !== "answers");
   if (gap)
-    refuse(gap, "this is still a gap", `Put the right ${gap.includes("rates") ? "rate" : "column"} in place of "?".`);
+    refuse(
+      gap,
+      "this is still a gap",
+      `Put the right ${gap.includes("rates") ? "rate" : "column"} in place of "?", or delete the file to have it guessed again.`,
+    );
   const parsed = sourcesSchema.safeParse(answered, { reportInput: true });
   if (!parsed.success) throw toInputError(shapeProblem(parsed.error.issues, knownKeys, "docs/sources.md"), locate);
   const sources = parsed.data;

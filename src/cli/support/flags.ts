@@ -28,8 +28,17 @@ export function alias(command: Command, name: string, of: string): Command {
     .on(`option:${name}`, (value: string) => command.setOptionValue(of, value));
 }
 
+const EXAMPLES: string[] = [];
+
+/** The first example of the command that was typed. */
+export function exampleFor([command, next]: string[]): string | undefined {
+  const own = EXAMPLES.filter((example) => example.split(" ")[0] === command);
+  return own.find((example) => example.split(" ")[1] === next) ?? own[0];
+}
+
 /** A command with its examples and `--json`. Its action imports what it needs, so that `--help` loads nothing. */
 export function define(parent: Command, signature: string, summary: string, ...examples: string[]): Command {
+  EXAMPLES.push(...examples);
   return parent
     .command(signature)
     .description(summary)

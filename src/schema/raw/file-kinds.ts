@@ -2,7 +2,7 @@
 
 import type { DataTable } from "../../data/cells/table.js";
 import { says } from "../names.js";
-import { distinctShare } from "../profile.js";
+import { distinctShare, ofKind } from "../profile.js";
 import type { LinkTarget } from "./links.js";
 import { resolveAccounts } from "./links.js";
 import { resolveRevenue } from "./revenue.js";
@@ -35,4 +35,8 @@ export function fitAsAccounts(table: DataTable, name: string, targets: readonly 
   )
     return 0;
   return 1 + Number(says(name, "accounts_file"));
+}
+
+export function hasCurrencySigns(table: DataTable): boolean {
+  return ofKind(table, "number").some((column) => column.currencies().length > 0);
 }

@@ -256,6 +256,7 @@ export const LOGS = {
   owner: [
     "^(account |customer |success |cs )?(owner|csm|manager|rep)( name)?$",
     "^(customer success manager|assigned to|(account|company) owner( name)?)$",
+    "^(deal|opportunity|contract|subscription) owner( name)?$",
     "^(csm|owner) e mail$",
   ],
   billing_file: ["subscriptions?|subs|contracts?|mrr|arr|billing|revenue|licen[cs]es?|memberships?"],

@@ -15,11 +15,18 @@ import type { SourceDoubt, Understood } from "./doubt.js";
 import { doubt, leavingOut } from "./doubt.js";
 import { monthsOf } from "./periods.js";
 import { shareOf } from "./raw-table.js";
-import type { Filter } from "./shapes.js";
+import type { Filter, Revenue } from "./shapes.js";
 import { GAP } from "./shapes.js";
+import { usualTerm } from "./subscriptions.js";
 
 const COUNTS = "They count";
 const NOT_REVENUE = "They are no recurring revenue";
+
+type Cure = [answer: string, keys: Partial<Revenue>];
+
+function leavingAllOut(column: DataColumn, labels: string[]): Cure {
+  return ["Leave out every row with that value", leavingOut(column, labels)];
+}
 
 function labelsIn(column: DataColumn, rows: Uint32Array): string[] {
   return [...countLevels(column, rows).values()].map(({ label }) => label);
@@ -156,11 +163,35 @@ function ofShortLives({ raw, source, rows, unused }: Understood): SourceDoubt[] 
   ];
 }
 
-function ofMissingEnds({ raw, source, rows, amount }: Understood): SourceDoubt[] {
+/** What can be done about the rows that are marked as over, and have no date for it. */
+function curesForEnded({ raw, source, rows, unused }: Understood, column: DataColumn, found: Uint32Array): Cure[] {
+  const [starts, labels] = [raw.values(raw.find(source.start)), labelsIn(column, found)];
+  const ended = { [column.name]: labels };
+  const dated = unused
+    .filter(
+      (each) => raw.dates.includes(each) && !source.paid_until && !says(each.name, "created", "recorded", "later_time"),
+    )
+    .filter((each) => shareOf(found, (row) => raw.values(each)[row] > starts[row]).share > 0.9)
+    .slice(0, 2)
+    .map(({ name }): Cure => {
+      const term = usualTerm(raw, source, name);
+      return [`They ended on the day in ${quote(name)}`, { ended, paid_until: name, ...(term && { term }) }];
+    });
+  // To leave out every row with the value would take those whose end is known too, and with them every loss.
+  const hasOthers = rows.filter(raw.picker(ended)).length > found.length;
+  return [
+    ...dated,
+    hasOthers ? ["Leave out just those rows", { ended, drop_undated: true }] : leavingAllOut(column, labels),
+  ];
+}
+
+function ofMissingEnds(understood: Understood): SourceDoubt[] {
+  const { raw, source, rows, amount } = understood;
   const dated = [source.end, source.notice, source.cut_short, source.ended && source.paid_until].map((name) =>
     raw.values(raw.find(name)),
   );
-  const hasEnd = (row: number): boolean => dated.some((days) => days[row] > 0) || Boolean(source.ends_with_term);
+  const hasEnd = (row: number): boolean =>
+    dated.some((days) => days[row] > 0) || Boolean(source.ends_with_term || source.drop_undated);
   const ended = source.ended ?? endedBy(raw) ?? {};
   const stalled =
     filterOf(statusColumns(raw).map((column) => [column, isOfInvoices(raw) ? [] : raw.labels(column, "stalled")])) ??
@@ -180,7 +211,7 @@ function ofMissingEnds({ raw, source, rows, amount }: Understood): SourceDoubt[]
         "no_end_date",
         column,
         question,
-        [["Leave out every row with that value", leavingOut(column, labels)]],
+        filter === ended ? curesForEnded(understood, column, found) : [leavingAllOut(column, labels)],
         "They still pay",
       );
     });
@@ -215,6 +246,8 @@ function ofMissingEnds({ raw, source, rows, amount }: Understood): SourceDoubt[]
 /** Two rows of an account at once may be two products, or one subscription that stands twice. */
 function ofOverlaps({ raw, source, rows, amount }: Understood): SourceDoubt[] {
   if (source.one_at_a_time !== undefined || source.version || source.valid_from) return [];
+  // Deals with no end of their own follow each other, or add up, once it is known how long one lasts.
+  if (!source.end && (source.ends_with_term || dealStage(raw))) return [];
   const [starts, ends, prices] = [raw.find(source.start), raw.find(source.end), amount].map((column) =>
     raw.values(column),
   );

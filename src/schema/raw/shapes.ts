@@ -104,6 +104,7 @@ export const SHAPES = {
     notice: maybe,
     at_period_end: maybe,
     ended: filter,
+    drop_undated: flag,
     version: maybe,
     valid_from: maybe,
     one_at_a_time: flag,
@@ -229,4 +230,9 @@ export function overlaid<T>(base: T, patch: unknown): T {
     overlaid(Object.hasOwn(base, key) ? base[key as keyof T] : undefined, value),
   ]);
   return { ...base, ...Object.fromEntries(merged) };
+}
+
+/** Whether the keys say for how long a subscription is agreed, or billed. */
+export function hasStatedPeriod({ term, interval, interval_count: times, per }: Partial<Revenue>): boolean {
+  return Boolean(term ?? interval ?? times ?? per === "period");
 }

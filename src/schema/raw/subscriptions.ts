@@ -1,6 +1,6 @@
 // The dates and the period of a table with a row for each subscription, contract, deal or invoice line.
 
-import { isoOfDay } from "../../core/calendar.js";
+import { DAYS_A_MONTH, isoOfDay } from "../../core/calendar.js";
 import { extent } from "../../core/numbers.js";
 import type { DataColumn } from "../../data/cells/column.js";
 import { says } from "../names.js";
@@ -10,6 +10,7 @@ import { countedRowsOf, dealStage, endedBy } from "./counted-rows.js";
 import { monthsOf } from "./periods.js";
 import { medianOf, type RawTable, shareOf } from "./raw-table.js";
 import type { Revenue, Subscriptions } from "./shapes.js";
+import { hasStatedPeriod } from "./shapes.js";
 import { rowIdOf } from "./tables.js";
 
 /** The fullest of those that are named alike. A day of first payment is blank for a trial, and still the best start. */
@@ -187,6 +188,32 @@ function periodKeys(
   return { per, ...keys, ...dates, ...lasts };
 }
 
+const USUAL_TERMS = [12, 6, 3];
+
+/**
+ * Where no column has the term: the one of which nearly every account's first contract is a whole number. It is one figure for
+ * the file, so no account's own end reaches its features.
+ */
+export function usualTerm(raw: RawTable, source: Partial<Revenue>, end: string | undefined): number | undefined {
+  const account = raw.find(source.account);
+  if (!account || hasStatedPeriod(source)) return undefined;
+  const [starts, ends] = [source.start, end].map((name) => raw.values(raw.find(name)));
+  const isKept = new Set(raw.kept(source));
+  const months = [...raw.rowsBy(account).values()].flatMap((rows) => {
+    const [first] = rows.filter((row) => isKept.has(row)).sort((a, b) => starts[a] - starts[b] || ends[b] - ends[a]);
+    return ends[first] > starts[first] ? (ends[first] - starts[first]) / DAYS_A_MONTH : [];
+  });
+  const share = (test: (length: number) => boolean): number => months.filter(test).length / months.length;
+  const isNear = (length: number, wanted: number): boolean => Math.abs(length - wanted) < 0.15;
+  return months.length < 20
+    ? undefined
+    : USUAL_TERMS.find(
+        (term) =>
+          share((length) => isNear(length, term * Math.max(1, Math.round(length / term)))) >= 0.85 &&
+          share((length) => isNear(length, term)) >= 0.2,
+      );
+}
+
 /** What tells versions of one subscription from one another, and its lines. */
 function identityOf(raw: RawTable, account: string, start: DataColumn): Partial<Subscriptions> {
   const read = raw.table.columns.filter((column) => isRead(column) && column.name !== account);
@@ -240,7 +267,7 @@ export function resolveSubscriptions(
   const hasEnded = (row: number): boolean => (ended ? isEnded(row) : endDays[row] > 0);
   const amount = candidates.find((column) => !isZeroOnceEnded(raw, column, hasEnded, rows)) ?? candidates[0];
   const trialEnd = raw.best(raw.dates, "trial_end");
-  return {
+  const source = {
     ...identity,
     start: start.name,
     ...ends,
@@ -252,4 +279,5 @@ export function resolveSubscriptions(
     ...counted,
     leave_out: Object.keys(counted.leave_out ?? {}).length > 0 ? counted.leave_out : undefined,
   };
+  return { ...source, term: source.term ?? usualTerm(raw, { ...source, account: owner?.name }, source.end) };
 }

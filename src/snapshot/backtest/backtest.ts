@@ -130,6 +130,7 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
   const missed = new Map<string, number>();
   const thinned: string[] = [];
   const ofColumns = new Map<string, Notice>();
+  const isShop = sources.payments !== undefined && !sources.payments.recurring;
   let first = given;
   for (const [i, each] of history.entries()) {
     signal?.throwIfAborted();
@@ -145,14 +146,17 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
     for (const [row, isWarned] of period.reused ? [] : isLowest) {
       const days = leftAfter[row];
       if (Number.isNaN(days)) continue;
-      const leaving = `${each.day + days} ${table[0][1][row]}`;
-      notice.set(leaving, notice.get(leaving) ?? (isWarned && days > 0 ? days : null));
-      missed.set(leaving, (missed.get(leaving) ?? 1) * (days > 0 ? 1 - period.lowest_tier_share : 1));
+      // A shop's customer has no day of leaving, so it is judged once, as it goes quiet.
+      const leaving = `${isShop ? "" : each.day + days} ${table[0][1][row]}`;
+      if (isShop && notice.has(leaving)) continue;
+      const isInTime = isShop || days > 0;
+      notice.set(leaving, notice.get(leaving) ?? (isWarned && isInTime ? days : null));
+      missed.set(leaving, (missed.get(leaving) ?? 1) * (isInTime ? 1 - period.lowest_tier_share : 1));
     }
   }
   if (periods.length === 0)
     throw new InputError(
-      `none of the ${count(history.length, "as-of day")} has ${LEAST_OF_EACH} lost accounts before it whose ${horizon}-day outcome was known by then, so no score could have been fitted.`,
+      `the data is too short to replay: a score needs ${LEAST_OF_EACH} accounts that are known to have left within ${horizon} days, and no as-of day had so many behind it.`,
       "Use a shorter --horizon or more history, or judge a score of your own with --spec.",
     );
   const warned = [...notice.values()].filter((days) => days !== null);
@@ -165,7 +169,7 @@ export const backtest = job(BACKTEST_OPTIONS, async (options): Promise<BacktestR
     notice: {
       lost: notice.size,
       warned: warned.length,
-      median_days: warned.length > 0 ? median(warned) : null,
+      median_days: warned.length > 0 && !isShop ? median(warned) : null,
       by_chance: missed.size > 0 ? 1 - mean([...missed.values()]) : null,
     },
     fading: fadingOf(periods),

@@ -1,7 +1,7 @@
 // The step `account_days`: for each account and as-of day, its MRR then, before and at the horizon's end.
 
 import type { Log, Payments, Sources } from "../../schema/raw/shapes.js";
-import { DEFAULT_GRACE, revenueOf } from "../../schema/raw/shapes.js";
+import { DEFAULT_GRACE, hasStatedPeriod, revenueOf } from "../../schema/raw/shapes.js";
 import type { Dialect } from "../../sql/dialects.js";
 import type { Step } from "./rows.js";
 import { select } from "./rows.js";
@@ -42,8 +42,7 @@ export function totalWhere(condition: string, { exact }: Dialect): string {
 const rounded = (sum: string, { double, exact }: Dialect): string => `CAST(ROUND(${exact(sum)}, 2) AS ${double})`;
 
 export function hasTerms({ subscriptions, payments, monthly }: Sources): boolean {
-  const { term, interval, interval_count: times, per } = subscriptions ?? {};
-  return Boolean(term ?? interval ?? times ?? monthly?.term ?? (per === "period" || payments?.recurring));
+  return hasStatedPeriod(subscriptions ?? {}) || Boolean(monthly?.term ?? payments?.recurring);
 }
 
 /** The days from the as-of day to the next anniversary of the day from which a span's term counts. */

@@ -2,7 +2,7 @@
 
 import { FREE_MAIL } from "../../schema/raw/lexicon.js";
 import type { AccountsSource, Compare, FileSource, Log, Sources } from "../../schema/raw/shapes.js";
-import { revenueOf } from "../../schema/raw/shapes.js";
+import { isFirstFormat, revenueOf } from "../../schema/raw/shapes.js";
 import type { Dialect } from "../../sql/dialects.js";
 import type { Site } from "./rows.js";
 
@@ -54,10 +54,14 @@ function billedAccounts(site: Site, sources: Sources, link: string): string {
 export function ownersSql(site: Site, sources: Sources, log: Log): string | undefined {
   const { store, dialect } = site;
   const { matches, compare, through } = log;
-  if (log.subscription) return "SELECT id AS owner, MIN(account) AS account FROM revenue_rows GROUP BY 1";
-  if (!matches && !compare) return undefined;
   const revenue = revenueOf(sources);
   const cell = (source: FileSource, column: string): string => store.cell(source, { column, kind: "text" });
+  // What an account did on a trial, or on another row that brings no revenue, it did all the same.
+  if (log.subscription)
+    return isFirstFormat(sources)
+      ? "SELECT id AS owner, MIN(account) AS account FROM revenue_rows GROUP BY 1"
+      : `SELECT ${cell(revenue, revenue.id as string)} AS owner, MIN(${cell(revenue, revenue.account)}) AS account FROM ${store.from(revenue)} GROUP BY 1`;
+  if (!matches && !compare) return undefined;
   const targets = through
     ? billedAccounts(site, sources, cell(sources.accounts as AccountsSource, matches as string))
     : `SELECT DISTINCT ${cell(revenue, revenue.account)} AS account, ${cell(revenue, matches ?? revenue.account)} AS link FROM ${store.from(revenue)}`;

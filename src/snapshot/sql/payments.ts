@@ -1,10 +1,11 @@
 // Recurring payments as spans. Each covers its period: as a column states it, or else as the customer's rhythm shows.
 
+import { DAYS_A_MONTH } from "../../core/calendar.js";
 import type { Payments, Sources } from "../../schema/raw/shapes.js";
 import type { Dialect } from "../../sql/dialects.js";
 import type { Step } from "./rows.js";
 import { select } from "./rows.js";
-import { DAYS_A_MONTH, earlier, spanColumns } from "./span.js";
+import { earlier, spanColumns } from "./span.js";
 import { billedSql, netSql } from "./stated.js";
 
 /** The days between two payments that make each period. Anything shorter is monthly, as several subscriptions of one account are. */

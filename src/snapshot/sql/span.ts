@@ -4,7 +4,6 @@
 import type { Dialect } from "../../sql/dialects.js";
 import type { Step } from "./rows.js";
 
-export const DAYS_A_MONTH = 30.4375;
 /** Stands for an end that has not come. */
 export const FAR = "2999-01-01";
 

@@ -1,12 +1,13 @@
 // From the stated rows of each form to spans, and from spans to each account's unbroken runs.
 
+import { DAYS_A_MONTH } from "../../core/calendar.js";
 import type { Changes, Monthly, Sources, Subscriptions } from "../../schema/raw/shapes.js";
 import { DEFAULT_GRACE, revenueForm } from "../../schema/raw/shapes.js";
 import type { Dialect } from "../../sql/dialects.js";
 import { paymentSteps } from "./payments.js";
 import type { Step } from "./rows.js";
 import { select } from "./rows.js";
-import { DAYS_A_MONTH, earlier, FAR, later, spanColumns } from "./span.js";
+import { earlier, FAR, later, spanColumns } from "./span.js";
 import { billedSql, netSql, termSql } from "./stated.js";
 
 const coalesce = (values: string[]): string => (values.length > 1 ? `COALESCE(${values.join(", ")})` : values[0]);
@@ -18,7 +19,7 @@ function monthsIn(days: string, { floor }: Dialect): string {
 }
 
 /** Notice is not the end: an account that gives it stays until the day that it has paid for. */
-function endSql(source: Subscriptions, dialect: Dialect): string {
+export function endSql(source: Subscriptions, dialect: Dialect): string {
   const { end, end_inclusive: isInclusive, notice, paid_until: paidUntil, ended, at_period_end: isFlagged } = source;
   const { day, plus, date } = dialect;
   const known = (cell: string): string =>
@@ -30,6 +31,7 @@ function endSql(source: Subscriptions, dialect: Dialect): string {
     ...(end ? [known("ends")] : []),
     ...(ended && ends.length > 0 ? [`CASE WHEN is_ended = 1 THEN ${coalesce(ends)} END`] : ends),
     ...(source.ends_with_term ? [dialect.plusMonths(day("starts"), termSql(source, dialect) as string)] : []),
+    ...(ended && source.drop_undated ? [`CASE WHEN is_ended = 1 THEN ${day("starts")} END`] : []),
     date(FAR),
   ]);
 }
@@ -46,9 +48,10 @@ function subscriptionSteps(sources: Sources, dialect: Dialect): Step[] {
   const contract = source.end
     ? `CASE WHEN ${day("ends")} < ${date(FAR)} THEN ${monthsIn(daysFrom(day("starts"), ends), dialect)} END`
     : "NULL";
-  const months =
-    { month: "1", year: "12", period, contract: coalesce([...(term ? [term] : []), contract, "12"]) }[per as "month"] ??
-    billed;
+  // A row's own dates say more than a term that is the same for all, as for seats that were added half way through one.
+  const lengths =
+    term === undefined ? [contract] : typeof source.term === "number" ? [contract, term] : [term, contract];
+  const months = { month: "1", year: "12", period, contract: coalesce([...lengths, "12"]) }[per as "month"] ?? billed;
   const opened = trialDays
     ? dialect.plus(day("starts"), typeof trialDays === "string" ? "COALESCE(trial_days, 0)" : trialDays)
     : day("starts");

@@ -27,6 +27,8 @@ export default defineConfig({
         test: {
           ...shared,
           name: "unit",
+          // Loading the source afresh for each file is slow, and no test changes it.
+          isolate: false,
           include: ["tests/**/*.test.ts"],
           exclude: ["**/node_modules/**", ...Object.values(APART).flat()],
         },

@@ -7,7 +7,7 @@ import { NoCardError } from "../core/card/fit-card.js";
 import type { Spec } from "../core/model/spec.js";
 import { columnsInUse, withoutIdle } from "../core/model/spec.js";
 import type { Notice } from "../core/notice.js";
-import { note, noticesBehind } from "../core/notice.js";
+import { note, noticesBehind, warning } from "../core/notice.js";
 import { allRows } from "../core/numbers.js";
 import { count } from "../core/words.js";
 import { columnIn } from "../data/formats/batch.js";
@@ -19,10 +19,13 @@ import { readHistory } from "../tuning/journal/history.js";
 import { writeSpec } from "../tuning/outputs.js";
 import { runOn } from "../tuning/run.js";
 import type { Assessment } from "../validation/assessment.js";
+import { OPEN_QUESTIONS } from "../validation/concerns.js";
 import type { Duel } from "../validation/folds.js";
+import type { Paths } from "./files.js";
 import type { HealthOptions } from "./options.js";
 import { DEFAULT_LINES } from "./options.js";
 import { sampledRows, stackDays } from "./stack.js";
+import { takeTrends } from "./trends.js";
 import type { HealthResult } from "./types.js";
 
 const FOLDS = 5;
@@ -36,11 +39,6 @@ export interface CardInUse {
   runId: string | null;
   horizon: number;
   isEdited?: boolean;
-}
-
-export interface Paths {
-  card: string;
-  journal: string;
 }
 
 /** The same for two specs that give every account the same score and tier. */
@@ -115,7 +113,7 @@ export async function storedCard(
 }
 
 /** The first day whose outcomes had no part in the card. */
-export function madeOn({ assessment: { definition } }: CardInUse): number | undefined {
+function madeOn({ assessment: { definition } }: CardInUse): number | undefined {
   return definition ? dayOfIso(definition.last_day) + definition.horizon : undefined;
 }
 
@@ -140,7 +138,7 @@ export interface Fitted {
 }
 
 /** With a `champion`, the new card starts from its lines, and replaces it only if it wins. */
-export async function fitCardFor(
+async function fitCardFor(
   books: Books,
   today: number,
   paths: Paths,
@@ -203,4 +201,47 @@ export async function fitCardFor(
       ...written,
     ],
   };
+}
+
+/** The card for this week: the stored one, unless there is none or there is cause for a new one. */
+export async function cardFor(
+  books: Books,
+  today: number,
+  paths: Paths,
+  options: HealthOptions,
+  stored: CardInUse | undefined,
+): Promise<Fitted> {
+  if (!stored) return fitCardFor(books, today, paths, options);
+  const asked = stored.assessment.concerns.find(({ message }) => message.startsWith(OPEN_QUESTIONS));
+  const isAnswered = asked && !stored.isEdited && (await takeTrends(books, today)).questions.length === 0;
+  if (isAnswered || (options.refit && stored.assessment.status === "not_ready")) {
+    const fresh = await fitCardFor(books, today, paths, { ...options, horizon: options.horizon ?? stored.horizon });
+    const why = isAnswered ? "was made while questions were open" : "was not ready";
+    return fresh.card.spec
+      ? { ...fresh, notices: [note("fitted_again", `The last card ${why}, so this is a new one.`), ...fresh.notices] }
+      : { ...fresh, card: stored };
+  }
+  if (options.refit) return fitCardFor(books, today, paths, options, stored);
+  const isUnused =
+    (options.horizon ?? stored.horizon) !== stored.horizon ||
+    (options.incumbentColumn !== undefined && !stored.assessment.incumbent);
+  const notices = [
+    ...(isUnused
+      ? [
+          note(
+            "card_kept",
+            `The card in use is kept, and looks ${stored.horizon} days ahead. --horizon and --incumbent-column count only for a new card, or with --refit.`,
+          ),
+        ]
+      : []),
+    ...((madeOn(stored) ?? today) > today
+      ? [
+          warning(
+            "card_from_later",
+            `The card was made from outcomes after ${isoOfDay(today)}, so this list knows more than could have been known then.`,
+          ),
+        ]
+      : []),
+  ];
+  return { card: stored, refit: null, notices };
 }

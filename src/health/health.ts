@@ -1,20 +1,16 @@
 // The weekly job: from a folder of exports to a list of calls.
 
-import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
 import { dayOfIso, isoOfDay, monthStart } from "../core/calendar.js";
 import { InputError } from "../core/errors.js";
-import { columnsInUse, isCard, withoutIdle } from "../core/model/spec.js";
+import { columnsInUse } from "../core/model/spec.js";
 import { tiersFromTop } from "../core/model/tiers.js";
 import type { Notice } from "../core/notice.js";
-import { detail, note, warning, warningsOf } from "../core/notice.js";
+import { detail, warning, warningsOf } from "../core/notice.js";
 import { job } from "../core/options.js";
 import { quote } from "../core/words.js";
 import { parseAsOf } from "../data/accounts/as-of.js";
 import { rowsAt, tableOfBatch } from "../data/formats/batch.js";
-import { csvText } from "../data/formats/write-csv.js";
-import { specToPlainSql } from "../export/plain-sql.js";
-import { specToSql } from "../export/sql.js";
 import { writeAtomically } from "../io/atomic-file.js";
 import { makeFolder, withFile } from "../io/files.js";
 import { lockFor } from "../io/lock.js";
@@ -29,9 +25,10 @@ import { Profiles } from "../snapshot/load/profile.js";
 import { sourcesText } from "../snapshot/sources-file.js";
 import { OPEN_QUESTIONS } from "../validation/concerns.js";
 import { newlyAtRisk, QUIET_DAYS, type Scores } from "./alarms.js";
-import type { CardInUse, Fitted } from "./card.js";
-import { fingerprintOf, fitCardFor, madeOn, storedCard, withConcern } from "./card.js";
+import { cardFor, fingerprintOf, storedCard, withConcern } from "./card.js";
 import { directoryOf } from "./directory.js";
+import type { Paths } from "./files.js";
+import { cardSql, isAsWritten, pathsIn, scoresText } from "./files.js";
 import { requireFolder } from "./folder.js";
 import type { Day } from "./history.js";
 import { dayText, History } from "./history.js";
@@ -51,43 +48,12 @@ import type { Found } from "./sources.js";
 import { sourcesIn } from "./sources.js";
 import { trackRecordOf } from "./track-record.js";
 import type { Trends } from "./trends.js";
-import { trendDays, trendsOf } from "./trends.js";
+import { takeTrends, trendsOf } from "./trends.js";
 import type { HealthResult, ScoredAccount } from "./types.js";
 
 const PATIENCE_MILLISECONDS = 600_000;
-const NAMES = {
-  sources: "sources.yaml",
-  card: "card.yaml",
-  journal: "journal.jsonl",
-  scores: "scores.csv",
-  history: "history",
-  page: "index.html",
-  sql: "card.sql",
-};
-
-const SQL_HEAD = `-- This reads a table named accounts, with today's columns. For the query that makes it from your own tables, run
--- gtm-ar snapshot --sources sources.yaml --horizon 0 --sql\n`;
-
-type Paths = Record<keyof typeof NAMES, string>;
-
 /** An export that could be read for an earlier list, and now cannot. */
 export class BrokenExportError extends InputError {}
-
-function isAsWritten(path: string, text: string): boolean {
-  return existsSync(path) && withFile(path, "read", () => readFileSync(path, "utf8")) === text;
-}
-
-function scoresText(accounts: readonly ScoredAccount[]): Promise<string> {
-  const numbers = ["score", "probability", "mrr", "mrr_at_risk", "days_to_renewal"];
-  return csvText(
-    Object.keys(accounts[0]).map((key) => [
-      key,
-      numbers.includes(key)
-        ? Float64Array.from(accounts, (each) => each[key as "score"] ?? Number.NaN)
-        : accounts.map((each) => each[key as "tier"]),
-    ]),
-  );
-}
 
 function* listsBefore(
   history: History,
@@ -141,50 +107,6 @@ class Week {
       );
   }
 
-  /** The days from the trends' start to today. Without the past that a fit reads, they settle the logs' columns. */
-  private async takeToday(): ReturnType<Books["take"]> {
-    const { books, today } = this;
-    const first = Math.max(books.coverage.first + 1, (books.mainLog?.span.first ?? -Infinity) + 28);
-    return books.take(trendDays(today, first, await books.accountCount()));
-  }
-
-  private async cardFor(stored: CardInUse | undefined): Promise<Fitted> {
-    const { books, today, paths, options } = this;
-    if (!stored) return fitCardFor(books, today, paths, options);
-    const asked = stored.assessment.concerns.find(({ message }) => message.startsWith(OPEN_QUESTIONS));
-    const isAnswered = asked && !stored.isEdited && (await this.takeToday()).questions.length === 0;
-    if (isAnswered || (options.refit && stored.assessment.status === "not_ready")) {
-      const fresh = await fitCardFor(books, today, paths, { ...options, horizon: options.horizon ?? stored.horizon });
-      const why = isAnswered ? "was made while questions were open" : "was not ready";
-      return fresh.card.spec
-        ? { ...fresh, notices: [note("fitted_again", `The last card ${why}, so this is a new one.`), ...fresh.notices] }
-        : { ...fresh, card: stored };
-    }
-    if (options.refit) return fitCardFor(books, today, paths, options, stored);
-    const isUnused =
-      (options.horizon ?? stored.horizon) !== stored.horizon ||
-      (options.incumbentColumn !== undefined && !stored.assessment.incumbent);
-    const notices = [
-      ...(isUnused
-        ? [
-            note(
-              "card_kept",
-              `The card in use is kept, and looks ${stored.horizon} days ahead. --horizon and --incumbent-column count only for a new card, or with --refit.`,
-            ),
-          ]
-        : []),
-      ...((madeOn(stored) ?? today) > today
-        ? [
-            warning(
-              "card_from_later",
-              `The card was made from outcomes after ${this.asOf}, so this list knows more than could have been known then.`,
-            ),
-          ]
-        : []),
-    ];
-    return { card: stored, refit: null, notices };
-  }
-
   private write(path: string, text: string): void {
     if (!isAsWritten(path, text))
       this.notices.push(
@@ -229,9 +151,9 @@ class Week {
         log.windows ??= known.logs[name].windows;
       }
     const stored = await storedCard(paths, known?.run_id, known?.horizon ?? options.horizon ?? DEFAULT_HORIZON);
-    const { card, refit, notices } = await this.cardFor(stored);
+    const { card, refit, notices } = await cardFor(books, today, paths, options, stored);
     const { spec } = card;
-    const built = await this.takeToday();
+    const built = await takeTrends(books, today);
     this.keepSources(built.questions);
     options.onProgress?.("Scoring today's accounts");
     const rows = rowsAt(built.table, rowsOn(built.table, asOf));
@@ -343,8 +265,7 @@ class Week {
     if (broken.length === 0 && !isSettled && !isAsWritten(history.pathOf(asOf), dayText(fresh)))
       writeAtomically(history.pathOf(asOf), dayText(fresh));
     this.write(paths.scores, scores);
-    const sql = { dialect: "postgres", table: "accounts", dbt: false, keep: [], fromToday: false } as const;
-    if (spec) this.write(paths.sql, SQL_HEAD + (isCard(withoutIdle(spec)) ? specToPlainSql : specToSql)(spec, sql));
+    if (spec) this.write(paths.sql, cardSql(spec));
     this.write(paths.page, page);
     // What is odd in the exports is much the same each week, so it is said once.
     const tell = this.found.firstFiles ? warning : detail;
@@ -369,7 +290,7 @@ const ABOUT_DAYS = [
 export const health = job(HEALTH_OPTIONS, async (options): Promise<HealthResult> => {
   const { dir = DEFAULT_DIR, folder } = options;
   if (options.asOf !== undefined) parseAsOf(options.asOf, "--as-of");
-  const paths = Object.fromEntries(Object.entries(NAMES).map(([key, name]) => [key, join(dir, name)])) as Paths;
+  const paths = pathsIn(dir);
   if (folder !== undefined) requireFolder(folder);
   withFile(dir, "write", () => makeFolder(dir));
   const release = await lockFor(paths.page, PATIENCE_MILLISECONDS);

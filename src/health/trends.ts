@@ -8,6 +8,7 @@ import { columnsInUse } from "../core/model/spec.js";
 import { clamp } from "../core/numbers.js";
 import type { Batch } from "../data/formats/batch.js";
 import { rowsAt, tableOfBatch } from "../data/formats/batch.js";
+import type { Books, Built } from "../snapshot/books.js";
 import { rowsOn } from "../snapshot/dataset.js";
 import type { DayOptions } from "../snapshot/options.js";
 import { numbersIn } from "./list.js";
@@ -26,7 +27,7 @@ export interface Trends {
 }
 
 /** A large firm gets fewer days. */
-export function trendDays(today: number, firstDay: number, accounts: number): DayOptions {
+function trendDays(today: number, firstDay: number, accounts: number): DayOptions {
   const points = Math.min(
     clamp(Math.floor(MOST_ROWS / accounts), 2, MOST_POINTS),
     1 + Math.max(0, Math.floor((today - firstDay) / STEP)),
@@ -38,6 +39,12 @@ export function trendDays(today: number, firstDay: number, accounts: number): Da
     every: STEP,
     from: isoOfDay(today - (points - 1) * STEP),
   };
+}
+
+/** The days from the trends' start to today. Without the past that a fit reads, they settle the logs' columns. */
+export async function takeTrends(books: Books, today: number): Promise<Built> {
+  const first = Math.max(books.coverage.first + 1, (books.mainLog?.span.first ?? -Infinity) + STEP);
+  return books.take(trendDays(today, first, await books.accountCount()));
 }
 
 export function trendsOf(table: Batch, card: Spec | null, usage: string | undefined): Trends {

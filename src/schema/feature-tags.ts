@@ -3,10 +3,11 @@
 import { sampleRankCorrelation } from "simple-statistics";
 import type { Sample } from "../core/evaluator/freeze.js";
 import type { Exclusion, Tagger } from "../core/fit/choose-columns.js";
+import { evenlySpaced } from "../core/fit/target.js";
 import { countLevels } from "../core/fit/terms.js";
 import type { Outcomes } from "../core/model/outcomes.js";
 import type { Column, Table } from "../core/model/table.js";
-import { extent, pick } from "../core/numbers.js";
+import { extent, keepRows, pick } from "../core/numbers.js";
 import { countsGood } from "./actionable.js";
 import { isSnapshotRatio } from "./labels.js";
 import { says } from "./names.js";
@@ -71,9 +72,15 @@ function contentReason(column: Column, rows: Uint32Array, tableRows: number): Ex
 }
 
 /** Time as a customer may be of the day of the features. Where the LTV is that times the MRR, it was counted to the end. */
-function isWholeLifetime(column: Column, rows: Uint32Array, { ltv, start }: Outcomes): boolean {
+function isWholeLifetime(column: Column, all: Uint32Array, { ltv, start }: Outcomes): boolean {
   if (!ltv || !start || column.kind() !== "number" || !says(column.name, "tenure")) return false;
-  const tenure = column.numbers();
+  const [tenure, rows] = [
+    column.numbers(),
+    evenlySpaced(
+      keepRows(all, (row) => start[row] > 0 && ltv[row] >= 0),
+      500,
+    ),
+  ];
   const months = Array.from(rows, (row) => ltv[row] / start[row]);
   const known = [...months.keys()].filter((i) => Number.isFinite(months[i] + tenure[rows[i]]));
   return (

@@ -33,6 +33,14 @@ export function subtractProducts(
   out[row + 3] = d;
 }
 
+let scratch = [new Float64Array(0), new Float64Array(0)];
+
+/** Two vectors to work in, which the next call hands out again. To allocate them takes longer than to factor a small matrix. */
+function workspace(size: number): Float64Array[] {
+  if (scratch[0].length < size + SPARE_ROWS) scratch = scratch.map(() => new Float64Array(size + SPARE_ROWS));
+  return scratch;
+}
+
 export class Cholesky {
   private readonly lower: Float64Array;
 
@@ -41,7 +49,7 @@ export class Cholesky {
     readonly size: number,
   ) {
     const lower = new Float64Array((size + SPARE_ROWS) * size);
-    const [own, sums] = [new Float64Array(size), new Float64Array(size + SPARE_ROWS)];
+    const [own, sums] = workspace(size);
     for (let j = 0; j < size; j++) {
       for (let k = 0; k < j; k++) own[k] = lower[j * size + k];
       for (let i = j; i < size; i++) sums[i] = matrix[i * size + j];
@@ -80,17 +88,17 @@ export class Cholesky {
     const { lower, size } = this;
     // Row i holds column i of L⁻¹, which is 0 before the diagonal.
     const columns = new Float64Array((size + SPARE_ROWS) * size);
-    const [own, sums] = [new Float64Array(size), new Float64Array(size + SPARE_ROWS)];
+    const [own, sums] = workspace(size);
     for (let row = 0; row < size; row++) {
       for (let k = 0; k < row; k++) own[k] = lower[row * size + k];
-      sums.fill(0)[row] = 1;
+      for (let i = 0; i <= row; i++) sums[i] = Number(i === row);
       for (let i = 0; i < row; i += 4) subtractProducts(sums, columns, size, i, own, i, row);
       for (let i = 0; i <= row; i++) columns[i * size + row] = sums[i] / lower[row * size + row];
     }
     const inverse = new Float64Array(size * size);
     for (let i = 0; i < size; i++) {
       for (let k = i; k < size; k++) own[k] = -columns[i * size + k];
-      sums.fill(0);
+      for (let j = 0; j <= i; j++) sums[j] = 0;
       for (let j = 0; j <= i; j += 4) subtractProducts(sums, columns, size, j, own, i, size);
       for (let j = 0; j <= i; j++) inverse[i * size + j] = inverse[j * size + i] = sums[j];
     }

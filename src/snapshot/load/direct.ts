@@ -38,6 +38,8 @@ export interface Staging {
   check?(batch: DataTable): void;
   /** Whether DuckDB may read the file itself, if it is large and plain. */
   mayBeDirect: boolean;
+  /** The role of a column whose values will be listed anyway, so that they are best tidied then. */
+  tidiedLater?: string;
   /** Without ids, rows that are the same are worth a warning. */
   hasIds: boolean;
 }
@@ -77,10 +79,16 @@ function tidySql(cell: string): string {
     ELSE REGEXP_REPLACE(${bare}, '^(\\d+)\\.0$', '\\1') END`;
 }
 
-/** Tidying every cell is slow, so it pays to see first that no value needs it. A row's id has too many values for that. */
-async function isTidy(engine: Engine, cell: string, scan: string): Promise<boolean> {
-  const untidy = `SELECT 1 FROM (SELECT DISTINCT ${cell} AS v FROM ${scan}) GROUP BY v HAVING MAX(${tidySql("v")}) IS DISTINCT FROM v LIMIT 1`;
-  return (await engine.rows(untidy)).length === 0;
+/**
+ * Tidying every cell is slow, so a table's column is tidied only if one of its values needs it. `values` is a query that gives
+ * each of them once. Returns whether any did.
+ */
+export async function tidyIfNeeded(engine: Engine, table: string, role: string, values: string): Promise<boolean> {
+  const untidy = `SELECT 1 FROM (${values}) AS cells(v) GROUP BY v HAVING MAX(${tidySql("v")}) IS DISTINCT FROM v LIMIT 1`;
+  if ((await engine.rows(untidy)).length === 0) return false;
+  await engine.rows(`ALTER VIEW ${table} RENAME TO ${table}_${role};
+    CREATE VIEW ${table} AS SELECT * REPLACE (${tidySql(`"${role}"`)} AS "${role}") FROM ${table}_${role}`);
+  return true;
 }
 
 const isParquet = ({ file, head }: Source): boolean =>
@@ -172,19 +180,17 @@ export async function stageDirectly(engine: Engine, staging: Staging): Promise<b
   const isSound = await unlessUnreadable(async () => {
     const described = await engine.rows(`DESCRIBE SELECT ${texts.map(({ name }) => identifier(name))} FROM ${scan}`);
     if (!described.every(({ column_type }) => PLAIN_TYPES.test(String(column_type)))) return false;
+    // A row's id has too many values to look at each first.
     const isId = (field: Field): boolean => field.kind === "text" && says(field.column, "event_id");
     const cells = fields.map((field) => {
       const own = selection(field, staging, isUtc);
       return `${isId(field) ? tidySql(own) : own} AS "${field.role}"`;
     });
     await engine.rows(`CREATE ${kind} ${table}_cells AS SELECT ${cells.join(", ")} FROM ${scan}`);
-    const columns: string[] = [];
-    for (const field of fields) {
-      const cell = `"${field.role}"`;
-      const isPlain = field.kind !== "text" || isId(field) || (await isTidy(engine, cell, `${table}_cells`));
-      columns.push(`${isPlain ? cell : tidySql(cell)} AS ${cell}`);
-    }
-    await engine.rows(`CREATE VIEW ${table} AS SELECT ${columns.join(", ")} FROM ${table}_cells`);
+    await engine.rows(`CREATE VIEW ${table} AS FROM ${table}_cells`);
+    for (const { role } of fields.filter((field) => field.kind === "text" && !isId(field)))
+      if (role !== staging.tidiedLater)
+        await tidyIfNeeded(engine, table, role, `SELECT DISTINCT "${role}" FROM ${table}`);
     // A day-first date with a short year would have passed for one in the first century.
     const early = fields.flatMap(({ kind: own, role }) => (own === "time" ? `"${role}" < '1000-01-01'` : []));
     return isView || (await engine.rows(`SELECT 1 FROM ${table} WHERE ${early.join(" OR ")} LIMIT 1`)).length === 0;

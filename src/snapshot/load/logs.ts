@@ -31,11 +31,14 @@ export async function loadLog(tables: Tables, log: Log): Promise<{ span: Span; j
   const { engine, sources, site, revenue } = tables;
   const file = log.file as string;
   const isBilling = file === revenue.file && !isFirstFormat(sources);
-  const repeats = await tables.repeatsIn(log, logRoles(log), "id");
+  engine.begin(`Checking ${file}`);
   const anyAmount = (test: string): string =>
     [0, ...(log.sum ?? []).map((_, i) => countWhere(`amount_${i} ${test}`))].join(" + ");
-  await engine.rows(`CREATE OR REPLACE TABLE owners AS SELECT owner, COUNT(*) AS n, COUNT(happened) AS dated, MIN(happened) AS first, MAX(happened) AS last,
-    ${anyAmount("IS NULL")} AS blank, ${anyAmount("< 0")} AS negative FROM (${rowsSql(tables.asWritten, log, logRoles(log))}) GROUP BY 1`);
+  const byOwner = `CREATE OR REPLACE TABLE owners AS SELECT owner, COUNT(*) AS n, COUNT(happened) AS dated, MIN(happened) AS first, MAX(happened) AS last,
+    ${anyAmount("IS NULL")} AS blank, ${anyAmount("< 0")} AS negative FROM (${rowsSql(tables.asWritten, log, logRoles(log))}) GROUP BY 1`;
+  await engine.rows(byOwner);
+  if (await tables.tidyOwners(log, "SELECT owner FROM owners")) await engine.rows(byOwner);
+  const repeats = await tables.repeatsIn(log, logRoles(log), "id");
   // An account that only had a trial is known all the same.
   const billed = site.store.cell(revenue, { column: revenue.account, kind: "text" });
   const known =

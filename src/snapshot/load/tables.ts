@@ -16,6 +16,7 @@ import type { Field, Roles, Site } from "../sql/rows.js";
 import { rowsSql } from "../sql/rows.js";
 import { statedSql } from "../sql/stated.js";
 import type { StagedField } from "./direct.js";
+import { tidyIfNeeded } from "./direct.js";
 import type { Engine } from "./engine.js";
 import type { Finding } from "./findings.js";
 import { headOf, readOptionsOf } from "./head.js";
@@ -38,6 +39,8 @@ interface Staged {
   fields: Map<string, StagedField>;
   sources: Set<FileSource>;
 }
+
+const isFiltered = ({ only, leave_out }: Log): boolean => Boolean(only ?? leave_out);
 
 export class Tables {
   readonly findings: Finding[] = [];
@@ -131,11 +134,22 @@ export class Tables {
         fields: [...fields.values()],
         whole: this.profiles.wholeOf(source),
         mayBeDirect: isOfLogs,
+        tidiedLater:
+          isOfLogs && users.size === 1 && !isFiltered(source as Log) ? this.ownerRole(source as Log) : undefined,
         hasIds: [...users].some((each) => (each as Log).id || each === sources.accounts),
         check: users.has(this.revenue) ? checkRevenue : undefined,
       };
       this.notes.push(...(await stage(engine, staging)));
     }
+  }
+
+  private ownerRole(log: Log): string {
+    return this.fieldOf(log, { column: String(log.account ?? log.subscription), kind: "text" }).role;
+  }
+
+  /** `values` is a query that gives each of the log's owners as it stands. Returns whether any was changed. */
+  tidyOwners(log: Log, values: string): Promise<boolean> {
+    return tidyIfNeeded(this.engine, this.stagedOf(log).table, this.ownerRole(log), values);
   }
 
   /** Counts the rows that stand twice, and the ids whose rows differ. `key` is what should tell the rows apart. */

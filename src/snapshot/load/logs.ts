@@ -39,6 +39,7 @@ export async function loadLog(tables: Tables, log: Log): Promise<{ span: Span; j
   await engine.rows(byOwner);
   if (await tables.tidyOwners(log, "SELECT owner FROM owners")) await engine.rows(byOwner);
   const repeats = await tables.repeatsIn(log, logRoles(log), "id");
+  await tables.link(log);
   // An account that only had a trial is known all the same.
   const billed = site.store.cell(revenue, { column: revenue.account, kind: "text" });
   const known =

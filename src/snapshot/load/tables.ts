@@ -11,6 +11,7 @@ import type { FileSource, Log, Revenue, Sources } from "../../schema/raw/shapes.
 import { revenueOf } from "../../schema/raw/shapes.js";
 import { rowIdCandidates, rowIdOf } from "../../schema/raw/tables.js";
 import { DIALECTS } from "../../sql/dialects.js";
+import { ownersSql } from "../sql/links.js";
 import { snapshotSql } from "../sql/query.js";
 import type { Field, Roles, Site } from "../sql/rows.js";
 import { rowsSql } from "../sql/rows.js";
@@ -47,11 +48,13 @@ export class Tables {
   readonly notes: Notice[] = [];
   private readonly files = new Map<string, Staged>();
   private readonly repeating = new Set<string>();
+  private readonly links = new Map<FileSource, string>();
   private isOptional = false;
 
   readonly site: Site = {
     dialect: DIALECTS.duckdb,
     isLocal: true,
+    links: this.links,
     store: {
       from: (source) => `${this.stagedOf(source).table} AS t`,
       cell: (source, field) => `t.${this.fieldOf(source, field).role}`,
@@ -150,6 +153,14 @@ export class Tables {
   /** `values` is a query that gives each of the log's owners as it stands. Returns whether any was changed. */
   tidyOwners(log: Log, values: string): Promise<boolean> {
     return tidyIfNeeded(this.engine, this.stagedOf(log).table, this.ownerRole(log), values);
+  }
+
+  /** Matches a log's owners to accounts once, for every query to come. */
+  async link(log: Log): Promise<void> {
+    const [sql, table] = [ownersSql(this.site, this.sources, log), `links_${this.links.size + 1}`];
+    if (!sql) return;
+    await this.engine.rows(`CREATE TABLE ${table} AS ${sql}`);
+    this.links.set(log, table);
   }
 
   /** Counts the rows that stand twice, and the ids whose rows differ. `key` is what should tell the rows apart. */

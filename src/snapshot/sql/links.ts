@@ -54,6 +54,7 @@ function billedAccounts(site: Site, sources: Sources, link: string): string {
 export function ownersSql(site: Site, sources: Sources, log: Log): string | undefined {
   const { store, dialect } = site;
   const { matches, compare, through } = log;
+  if (site.links?.has(log)) return `SELECT * FROM ${site.links.get(log)}`;
   const revenue = revenueOf(sources);
   const cell = (source: FileSource, column: string): string => store.cell(source, { column, kind: "text" });
   // What an account did on a trial, or on another row that brings no revenue, it did all the same.

@@ -26,6 +26,8 @@ export interface Site {
   dialect: Dialect;
   /** The query is run here, and nobody reads it. */
   isLocal?: boolean;
+  /** For each log whose owners have been matched to accounts, the table that holds them. */
+  links?: Map<FileSource, string>;
 }
 
 export function select(outputs: readonly (Step | string)[], rest: string): string {

@@ -37,7 +37,7 @@ function buildProgram(groups: Groups): Command {
 function usageFix(): string {
   const example = exampleFor(process.argv.slice(2));
   return example
-    ? `For example: gtm-ar ${example}. Add --help to see the flags.`
+    ? `Add --help to see the flags. For example: gtm-ar ${example}`
     : "Add --help to see the flags and an example.";
 }
 

@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Desk } from "../../src/campaign/desk.js";
 import * as campaign from "../../src/campaign/index.js";
@@ -94,6 +95,22 @@ test("someone suppressed while a campaign may still send is warned of, and taken
   const [{ email }] = state.leads;
   expect((await suppress(write("list.txt", email))).warnings.join()).toContain("block list");
   expect((await campaign.harvest({ dir, abandon: "test-001" })).warnings.join()).toContain("block list");
+  await deploy("two", { leadsPerArm: 50 });
+  expect(state.leads.map((lead) => lead.email)).not.toContain(email);
+});
+
+test("someone suppressed is taken out even where this machine's pool never had them", async () => {
+  const { dir, deploy, state, suppress, write, path } = await withPool();
+  await deploy("one", { leadsPerArm: 50 });
+  const [{ email }] = state.leads;
+  rmSync(path("data/leads.db"));
+  const others = Array.from({ length: 100 }, (_, i) => ({
+    email: `al@new${i}.example`,
+    first_name: "Al",
+    company_name: "New",
+  }));
+  await campaign.importLeads({ dir, file: write("new.csv", toCsv(others)) });
+  await suppress(write("list.txt", email));
   await deploy("two", { leadsPerArm: 50 });
   expect(state.leads.map((lead) => lead.email)).not.toContain(email);
 });

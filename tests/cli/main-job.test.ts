@@ -161,3 +161,9 @@ test("a command that was never built says how to build it", () => {
   const { status, stderr } = spawnSync(process.execPath, [path("bin/gtm-ar.mjs")], { encoding: "utf8" });
   expect([status, stderr]).toEqual([2, expect.stringMatching(/^error: gtm-ar is not built.*\n.*npm ci.*\n$/)]);
 });
+
+test("a mistake in a command's words is answered with that command's example", () => {
+  const { cli } = folder();
+  expect(cli("run accounts.csv").stderr).toContain("For example: gtm-ar run --data");
+  expect(cli("loop log --nonsense-flag").stderr).toContain("For example: gtm-ar loop log");
+});

@@ -56,11 +56,11 @@ export function scoredAccounts(
 export function withNotice(account: ScoredAccount, notice: GivenNotice | undefined, until: number): ScoredAccount {
   if (!notice) return account;
   const { given, ends } = notice;
-  const isSure = account.probability !== null && (ends ?? until) <= until;
+  const isSure = account.probability !== null && ends <= until;
   return {
     ...account,
     ...(isSure && { probability: 0, mrr_at_risk: account.mrr }),
-    reason_1: `Cancelled on ${isoOfDay(given)}${ends === null ? "" : `, and ends on ${isoOfDay(ends)}`}`,
+    reason_1: `Cancelled on ${isoOfDay(given)}, and ends on ${isoOfDay(ends)}`,
     reason_2: account.reason_1,
     reason_3: account.reason_2,
   };

@@ -8,6 +8,7 @@ import { snakeCase } from "../core/words.js";
 import type { DataTable } from "../data/cells/table.js";
 import { isSamePath } from "../io/files.js";
 import { bestNamed, says } from "../schema/names.js";
+import { ofKind } from "../schema/profile.js";
 import { fitAsAccounts, fitAsRevenue, hasCurrencySigns } from "../schema/raw/file-kinds.js";
 import { bestLink, linkColumns, resolveAccounts } from "../schema/raw/links.js";
 import { resolveLog } from "../schema/raw/logs.js";
@@ -65,10 +66,11 @@ async function guessed(folder: Folder, profiles: Profiles): Promise<SourcesInput
     new RawTable(table).dates.length > 0 ||
     monthColumns(table).length > 1 ||
     bestNamed(table.columns, "month").length > 0;
-  if (tables.size > 0 && ![...tables.values()].some(isDated))
+  const flat = [...tables].find(([, table]) => ofKind(table, "yes/no").length > 0);
+  if (flat && ![...tables.values()].some(isDated))
     throw new InputError(
       `no table in ${folder.path} has dates, so none shows who paid when.`,
-      `Put your billing export there. If each row is one account with its outcome, use \`gtm-ar run --data ${shellWord(folder.newest([...tables.keys()][0]))}\` instead.`,
+      `Put your billing export there. If each row is one account with its outcome, use \`gtm-ar run --data ${shellWord(folder.newest(flat[0]))}\` instead.`,
     );
   // Under headers that are not understood, currency signs still show which table is billing.
   const billing = takeBest(tables, fitAsRevenue) ?? takeBest(tables, (table) => Number(hasCurrencySigns(table)));

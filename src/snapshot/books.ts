@@ -159,7 +159,10 @@ export class Books {
   }
 
   async leaversOn(day: number): Promise<{ notices: Map<string, GivenNotice>; lapses: Lapse[] }> {
-    return { notices: await noticesGiven(this.loaded.tables, day), lapses: await lapses(this.loaded.tables, day) };
+    return {
+      notices: await noticesGiven(this.loaded.tables, day, day > this.coverage.sure),
+      lapses: await lapses(this.loaded.tables, day),
+    };
   }
 
   /** A log's rows on each day from one until the day before another. */

@@ -79,6 +79,7 @@ function described(form: string, source: Partial<Revenue & Pick<Log, "matches" |
   ].filter(Boolean);
   const more = [
     unit.length > 0 && `The amount is ${unit.join(", ")}.`,
+    source.usual_term && `Contracts are taken to renew every ${source.usual_term} months, as nearly all of them last.`,
     source.only && `Only rows count where ${filterWords(source.only)}.`,
     source.leave_out && `Rows are left out where ${filterWords(source.leave_out)}.`,
     source.recurring === false && "An account is lost if the whole horizon has none of its rows.",

@@ -107,7 +107,7 @@ test("someone suppressed is taken out even where this machine's pool never had t
   const others = Array.from({ length: 100 }, (_, i) => ({
     email: `al@new${i}.example`,
     first_name: "Al",
-    company_name: "New",
+    company_name: `New ${i}`,
   }));
   await campaign.importLeads({ dir, file: write("new.csv", toCsv(others)) });
   await suppress(write("list.txt", email));

@@ -55,6 +55,35 @@ test("an account that has cancelled all that it has comes first, and one that ha
   expect(read("health/index.html")).toContain("Firm 3 (MRR 103, since 2025-05-20)");
 });
 
+const noticed = ({ calls }) => calls.filter(({ reason_1 }) => reason_1).map(({ account_id }) => account_id);
+
+test("a notice that was taken back, or a change of plan, is no cancellation; and a free plan hides none", async () => {
+  const rows = [
+    ...ROWS.slice(4),
+    stripe(50, cancelled("2024-10-01")),
+    stripe(51, { ...cancelled("2025-05-28"), "Cancel At Period End": false }),
+    stripe(52, { ...cancelled("2025-05-28"), Interval: "year", "Current Period End (UTC)": "2026-01-20 09:00" }),
+    stripe(52, { id: "sub_52b", "Start Date (UTC)": "2026-01-20 09:00" }),
+    ...Array.from({ length: 28 }, (_, i) =>
+      stripe(60 + i, { "Start Date (UTC)": `2025-05-${String(i + 1).padStart(2, "0")} 09:00` }),
+    ),
+    stripe(53, cancelled("2025-05-28")),
+    stripe(53, { id: "sub_53b", Amount: 0 }),
+  ];
+  expect(noticed(await firm().week("2025-06-02", rows))).toEqual(["cus_53"]);
+});
+
+test("in a history, the row that held on the day says whether an account had cancelled", async () => {
+  const rows = [
+    ...ROWS.slice(4).map((row) => ({ ...row, valid_from: row["Start Date (UTC)"] })),
+    ...[50, 51].map((i) => stripe(i, { valid_from: "2024-09-20 09:00" })),
+    stripe(50, { ...cancelled("2025-05-28"), valid_from: "2025-05-28 10:00" }),
+    stripe(50, { valid_from: "2025-06-10 10:00" }),
+    stripe(51, { ...cancelled("2025-05-28"), valid_from: "2025-06-10 10:00" }),
+  ];
+  expect(noticed(await firm().week("2025-06-02", rows))).toEqual(["cus_50"]);
+});
+
 test("all of a cancelled account's MRR is at risk only if it ends within the horizon", () => {
   const account = { probability: 0.9, mrr: 100, mrr_at_risk: 10, reason_1: "Quiet", reason_2: null };
   expect(withNotice(account, { given: 0, ends: 180 }, 180)).toMatchObject({ mrr_at_risk: 100, reason_2: "Quiet" });

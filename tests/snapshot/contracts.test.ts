@@ -50,8 +50,11 @@ test("deals with no end are asked how long they last, and not whether one replac
       "Close Date": `${year}-${month}-15`,
     })),
   );
-  const { accounts, questions } = await answered(rows, "Twelve months");
-  expect([questions, accounts[1].mrr]).toEqual([[], 100]);
+  const { accounts, questions } = await answered(
+    [...rows, { ...rows[1], ARR: 600, "Close Date": "2024-10-15" }],
+    "Twelve months",
+  );
+  expect([questions, accounts[0].mrr]).toEqual([[], 150]);
 });
 
 test("where those who left have no end, another of the file's dates is offered for it", async () => {

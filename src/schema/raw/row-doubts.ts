@@ -175,7 +175,10 @@ function curesForEnded({ raw, source, rows, unused }: Understood, column: DataCo
     .slice(0, 2)
     .map(({ name }): Cure => {
       const term = usualTerm(raw, source, name);
-      return [`They ended on the day in ${quote(name)}`, { ended, paid_until: name, ...(term && { term }) }];
+      return [
+        `They ended on the day in ${quote(name)}`,
+        { ended, paid_until: name, ...(term && { usual_term: term }) },
+      ];
     });
   // To leave out every row with the value would take those whose end is known too, and with them every loss.
   const hasOthers = rows.filter(raw.picker(ended)).length > found.length;

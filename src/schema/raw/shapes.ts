@@ -97,6 +97,7 @@ export const SHAPES = {
     ...term,
     period_start: maybe,
     paid_until: maybe,
+    usual_term: z.optional(z.int().check(z.gte(1), z.lte(120))),
     ends_with_term: flag,
     cut_short: maybe,
     trial_end: maybe,
@@ -233,6 +234,6 @@ export function overlaid<T>(base: T, patch: unknown): T {
 }
 
 /** Whether the keys say for how long a subscription is agreed, or billed. */
-export function hasStatedPeriod({ term, interval, interval_count: times, per }: Partial<Revenue>): boolean {
-  return Boolean(term ?? interval ?? times ?? per === "period");
+export function hasStatedPeriod({ term, interval, interval_count: times, per, usual_term }: Partial<Revenue>): boolean {
+  return Boolean(term ?? interval ?? times ?? usual_term ?? per === "period");
 }

@@ -279,5 +279,5 @@ export function resolveSubscriptions(
     ...counted,
     leave_out: Object.keys(counted.leave_out ?? {}).length > 0 ? counted.leave_out : undefined,
   };
-  return { ...source, term: source.term ?? usualTerm(raw, { ...source, account: owner?.name }, source.end) };
+  return { ...source, usual_term: usualTerm(raw, { ...source, account: owner?.name }, source.end) };
 }

@@ -48,14 +48,13 @@ function subscriptionSteps(sources: Sources, dialect: Dialect): Step[] {
   const contract = source.end
     ? `CASE WHEN ${day("ends")} < ${date(FAR)} THEN ${monthsIn(daysFrom(day("starts"), ends), dialect)} END`
     : "NULL";
-  // A row's own dates say more than a term that is the same for all, as for seats that were added half way through one.
-  const lengths =
-    term === undefined ? [contract] : typeof source.term === "number" ? [contract, term] : [term, contract];
-  const months = { month: "1", year: "12", period, contract: coalesce([...lengths, "12"]) }[per as "month"] ?? billed;
+  const months =
+    { month: "1", year: "12", period, contract: coalesce([...(term ? [term] : []), contract, "12"]) }[per as "month"] ??
+    billed;
   const opened = trialDays
     ? dialect.plus(day("starts"), typeof trialDays === "string" ? "COALESCE(trial_days, 0)" : trialDays)
     : day("starts");
-  const terms = [term, billed].filter((each) => each !== undefined);
+  const terms = [term, billed, source.usual_term?.toString()].filter((each) => each !== undefined);
   const line = `PARTITION BY id${source.item ? ", item" : ""} ORDER BY valid_from`;
   const priced = select(
     [

@@ -92,6 +92,7 @@ const subs = [
 const log = ["2024-05-20 10:00:00", "2024-06-30 23:00:00", "2024-07-01 00:00:00"].map((at) => ({
   account: "a",
   at,
+  synced: at.replace("05-20", "07-02"),
   minutes: 1.5,
   person: at.slice(5, 7),
 }));
@@ -116,7 +117,7 @@ function snapshotOptions(format) {
         account: "account",
         time: "at",
         sum: ["minutes"],
-        ...(format === 2 && { user: "person", latest: ["minutes"] }),
+        ...(format === 2 && { user: "person", latest: ["minutes"], recorded: "synced" }),
       },
     },
   };

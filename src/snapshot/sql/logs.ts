@@ -27,6 +27,12 @@ export function logRoles({ id, account, subscription, time, by, sum = [], latest
   };
 }
 
+/** A day has a row for each day on which its events were recorded. `days` is 1 on the first to be known, and 0 on the rest. */
+function eachDayOnce(rows: string): string {
+  const place = "ROW_NUMBER() OVER (PARTITION BY e.account, e.last_day ORDER BY COALESCE(e.known, e.last_day))";
+  return select(["e.*", ["days", `CASE WHEN ${place} = 1 THEN 1 ELSE 0 END`]], `FROM (${rows}) AS e`);
+}
+
 /** What a log adds to the query. Each of `joined` is a step with a row for an account and a day. */
 export class LogColumns {
   readonly steps: Step[] = [];
@@ -84,10 +90,14 @@ export class LogColumns {
     return `\nGROUP BY ${Array.from({ length: keys + 1 + Number(Boolean(this.log.recorded)) }, (_, i) => i + 1).join(", ")}`;
   }
 
-  /** Each row of a step beside the as-of days that knew of it. */
+  /**
+   * Each row of a step beside the as-of days that knew of it. With an account's rows together, DuckDB finishes its sums for
+   * all those days at once. With them scattered, it writes gigabytes of part sums to disk.
+   */
   private known(step: string, more = ""): string {
+    const rows = this.site.isLocal && this.plan.days.length > 1 ? `(FROM ${step} ORDER BY account)` : step;
     const recorded = this.log.recorded ? " AND (e.known IS NULL OR e.known < d.as_of)" : "";
-    return `FROM ${step} AS e JOIN snapshot_days AS d ON e.last_day < d.as_of${recorded}${more}`;
+    return `FROM ${rows} AS e JOIN snapshot_days AS d ON e.last_day < d.as_of${recorded}${more}`;
   }
 
   private output(name: string, sql: string): void {
@@ -98,12 +108,9 @@ export class LogColumns {
     return `CAST(${sql} AS ${this.dialect.double})`;
   }
 
-  private within(window: number, value: string, total = "SUM("): string {
+  private within(window: number, value: string): string {
     const name = `f_${this.sums.length}`;
-    this.sums.push([
-      name,
-      `${total}CASE WHEN e.last_day >= ${this.dialect.plus("d.as_of", -window)} THEN ${value} END)`,
-    ]);
+    this.sums.push([name, `SUM(CASE WHEN e.last_day >= ${this.dialect.plus("d.as_of", -window)} THEN ${value} END)`]);
     return this.double(`COALESCE(${this.names.table}.${name}, 0)`);
   }
 
@@ -144,9 +151,7 @@ export class LogColumns {
     ];
     const counts = windows.map((window) => {
       const [events, scale] = [this.within(window, "e.n"), this.scale(window)];
-      const days = log.recorded
-        ? this.within(window, "e.last_day", "COUNT(DISTINCT ")
-        : this.within(window, this.isByPeriod ? "e.days" : "1");
+      const days = this.within(window, this.isByPeriod || log.recorded ? "e.days" : "1");
       this.output(`count_${window}d`, this.scaledCount(events, scale));
       this.output(`active_days_${window}d`, this.scaledCount(days, scale));
       for (const [i, [word]] of amounts.entries())
@@ -169,7 +174,7 @@ export class LogColumns {
         )
       : this.events([["bucket", recent(dialect.day("e.happened"))], ...totals], this.groupBy(1));
     this.steps.push(
-      [`${table}_days`, buckets],
+      [`${table}_days`, log.recorded ? eachDayOnce(buckets) : buckets],
       [
         table,
         select(
